@@ -1,0 +1,8 @@
+"""Track files, geometry, Frenet conversion and the lap seam."""
+
+from track_description.built_in import BUILT_IN_TRACKS
+from track_description.errors import InputError
+from track_description.load import load_track
+from track_description.track import Track
+
+__all__ = ["BUILT_IN_TRACKS", "InputError", "Track", "load_track"]

@@ -1,0 +1,45 @@
+"""A track as its file describes it, before a reference line is fitted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from track_description.polyline import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Centreline points in driving order, with the room on each side. Lengths in metres.
+
+    Attributes:
+        centre: (n, 2) points. The last joins the first.
+        left: Distance from each point to the left wall.
+        right: The same to the right.
+        walls: The left and right wall beside each point, where the format has them.
+        places: Where each point stands in the file ("line 12"), for messages.
+        notes: What the reader assumed or dropped, as sentences.
+    """
+
+    centre: Array
+    left: Array
+    right: Array
+    walls: tuple[Array, Array] | None = None
+    places: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def half_width(self) -> float:
+        """The typical half-width. Tolerances are multiples of it, so they fit any scale."""
+        return float(np.median(self.left + self.right)) / 2
+
+    def scaled(self, scale: float) -> Layout:
+        """The same track with every length multiplied by `scale`."""
+        return replace(
+            self,
+            centre=self.centre * scale,
+            left=self.left * scale,
+            right=self.right * scale,
+            walls=self.walls and (self.walls[0] * scale, self.walls[1] * scale),
+        )
