@@ -1,0 +1,16 @@
+"""Car parameters and equations of motion."""
+
+from vehicle_model.state import Car, Command, State
+from vehicle_model.vehicle import Tyre, Vehicle
+from vehicle_model.vehicle_file import BUILT_IN_VEHICLES, load_vehicle, save_vehicle
+
+__all__ = [
+    "BUILT_IN_VEHICLES",
+    "Car",
+    "Command",
+    "State",
+    "Tyre",
+    "Vehicle",
+    "load_vehicle",
+    "save_vehicle",
+]

@@ -1,0 +1,65 @@
+"""The parameters of a car. The defaults are those of the paper's."""
+
+from dataclasses import dataclass, field
+
+from track_description.fields import setting, validate
+
+GRAVITY = 9.81
+"""[m/s²]"""
+
+
+@dataclass(frozen=True)
+class Tyre:
+    """Pacejka's lateral force for an axle of two tyres: 2·D·sin(C·atan(B·slip))."""
+
+    B: float = setting(1.0, "Stiffness factor.", unit="1/rad", above=0.0, high=100.0)
+    C: float = setting(1.25, "Shape factor.", above=0.0, high=2.0)
+    D: float = setting(7.76952, "Peak force of one tyre.", unit="N", above=0.0, high=1e6)
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+    @property
+    def stiffness(self) -> float:
+        """Cornering stiffness of the axle at zero slip [N/rad]."""
+        return 2.0 * self.D * self.C * self.B
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A single-track car whose centre of mass is the centre of its rectangle."""
+
+    mass: float = setting(1.98, "Mass.", unit="kg", low=0.001, high=1e5)
+    yaw_inertia: float = setting(0.024, "Yaw inertia.", unit="kg·m²", low=1e-8, high=1e7)
+    l_f: float = setting(0.125, "Centre to front axle.", unit="m", low=0.001, high=10.0)
+    l_r: float = setting(0.125, "Centre to rear axle.", unit="m", low=0.001, high=10.0)
+    length: float = setting(0.4, "Length of the rectangle.", unit="m", low=0.01, high=30.0)
+    width: float = setting(0.2, "Width of the rectangle.", unit="m", low=0.005, high=5.0)
+    max_steering: float = setting(0.5, "Steering limit.", unit="rad", low=0.01, high=1.2)
+    max_steering_rate: float = setting(
+        100.0, "Steering rate limit.", unit="rad/s", low=0.01, high=1000.0
+    )
+    max_acceleration: float = setting(
+        1.0, "Limit of acceleration and of braking.", unit="m/s²", low=0.01, high=100.0
+    )
+    front: Tyre = field(default_factory=Tyre)
+    rear: Tyre = field(default_factory=Tyre)
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+    @property
+    def wheelbase(self) -> float:
+        """[m]"""
+        return self.l_f + self.l_r
+
+    @property
+    def lateral_damping(self) -> float:
+        """Decay rate of v_y, times the speed [m/s²]."""
+        return (self.front.stiffness + self.rear.stiffness) / self.mass
+
+    @property
+    def yaw_damping(self) -> float:
+        """Decay rate of the yaw rate, times the speed [m/s²]."""
+        moment = self.front.stiffness * self.l_f**2 + self.rear.stiffness * self.l_r**2
+        return moment / self.yaw_inertia

@@ -1,0 +1,52 @@
+"""Vehicle files: YAML with every key of `Vehicle`, and `front` and `rear` tyres."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+
+from track_description.errors import InputError
+from track_description.fields import describe, refuse_unknown, updated
+from track_description.yaml_file import read_yaml
+from vehicle_model.vehicle import Tyre, Vehicle
+
+FORMAT_VERSION = 1
+_FOLDER = Path(__file__).parent / "vehicles"
+_AXLES = ("front", "rear")
+BUILT_IN_VEHICLES = tuple(sorted(path.stem for path in _FOLDER.glob("*.yaml")))
+
+Part = TypeVar("Part", Vehicle, Tyre)
+
+
+def load_vehicle(name_or_path: str | Path) -> Vehicle:
+    """Load a built-in car by name, or a vehicle file."""
+    built_in = name_or_path in BUILT_IN_VEHICLES
+    path = _FOLDER / f"{name_or_path}.yaml" if built_in else Path(name_or_path)
+    if not path.exists():
+        raise InputError(
+            f"{path}: no such vehicle; give a YAML file or one of {', '.join(BUILT_IN_VEHICLES)}"
+        )
+    values = dict(read_yaml(path))
+    known = [spec.name for spec in describe(Vehicle)]
+    refuse_unknown(values, ["format_version", *known, *_AXLES], str(path))
+    version = values.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format_version must be {FORMAT_VERSION}, not {version!r}")
+    front, rear = (_complete(Tyre(), values.pop(axle, {}), f"{path}: {axle}") for axle in _AXLES)
+    return replace(_complete(Vehicle(), values, str(path)), front=front, rear=rear)
+
+
+def save_vehicle(vehicle: Vehicle, path: Path) -> None:
+    """Write a file that `load_vehicle` reads back."""
+    values = {"format_version": FORMAT_VERSION, **asdict(vehicle)}
+    path.write_text(yaml.safe_dump(values, sort_keys=False), encoding="utf-8")
+
+
+def _complete(part: Part, values: Any, where: str) -> Part:
+    """Every key is required: another car's default would be a silent mistake."""
+    part = updated(part, values, where)
+    for spec in describe(part):
+        if spec.name not in values:
+            raise InputError(f"{where}: {spec.name} is missing; it must be {spec.allowed}")
+    return part
