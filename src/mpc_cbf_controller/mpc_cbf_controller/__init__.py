@@ -1,0 +1,7 @@
+"""Model predictive control with discrete-time control barrier functions, for any system."""
+
+from mpc_cbf_controller.mpc_cbf import MpcCbf, MpcDc
+from mpc_cbf_controller.plan import Plan, Status
+from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
+
+__all__ = ["Barrier", "MpcCbf", "MpcDc", "Plan", "Problem", "Relaxation", "Status"]

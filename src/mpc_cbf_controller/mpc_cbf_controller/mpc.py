@@ -1,0 +1,100 @@
+"""The receding-horizon loop that MPC-CBF and MPC-DC share: built once, then warm started."""
+
+import time
+from abc import ABC, abstractmethod
+
+import casadi as ca
+import numpy as np
+
+from mpc_cbf_controller.buffered import Buffered
+from mpc_cbf_controller.plan import Plan, Status
+from mpc_cbf_controller.problem import Array, Problem, Relaxation, Values
+from mpc_cbf_controller.solvers import Iterate, SolverOptions, make_solver
+from mpc_cbf_controller.transcription import barrier_values, relaxed_gamma, transcribe
+
+
+class Mpc(ABC):
+    """A controller. A subclass supplies the condition that it puts on a barrier."""
+
+    _gamma = 1.0
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        relaxation: Relaxation | None = None,
+        solver: str | SolverOptions = "ipopt",
+    ) -> None:
+        self.problem = problem
+        self.programme = transcribe(problem, self.condition, relaxation)
+        options = SolverOptions(solver) if isinstance(solver, str) else solver
+        self._solver = make_solver(self.programme, options)
+        self._barriers = Buffered(barrier_values(problem))
+        self._relaxed = relaxation is not None
+        self._last: Iterate | None = None
+
+    @staticmethod
+    @abstractmethod
+    def condition(h: ca.SX, h_next: ca.SX, gamma: ca.SX) -> ca.SX:
+        """An expression that must not be negative at any step."""
+
+    def reset(self) -> None:
+        """Forget the last plan: the next solve starts cold."""
+        self._last = None
+
+    def solve(
+        self,
+        state: Values,
+        parameters: Values | None = None,
+        *,
+        guess: tuple[Array, Array] | None = None,
+        shift: bool = True,
+    ) -> Plan:
+        """Plan from a state.
+
+        The solver starts from the last solved plan, moved on by a step if ``shift`` is true.
+        A ``guess`` of N+1 states and N inputs takes the place of that plan's.
+        """
+        began = time.perf_counter()
+        measured = self.problem.state_vector(state)
+        table = self.problem.parameter_table(parameters)
+        start = self._start(measured, guess, shift)
+        result = self._solver.solve(measured, np.append(table, self._gamma), start)
+        self._last = result.iterate if result.status is Status.SOLVED else None
+
+        stages, last = self._split(result.iterate.variables)
+        states = np.vstack([stages[:, : len(last)], last])
+        inputs, relaxations = np.hsplit(stages[:, len(last) :], [len(self.problem.inputs)])
+        decay = relaxations[:, 0].clip(0.0, 1.0) if self._relaxed else np.zeros(len(inputs))
+        (barriers,) = self._barriers(states, table)
+        return Plan(
+            status=result.status,
+            states=states,
+            inputs=inputs.copy(),
+            barriers=barriers,
+            gamma=relaxed_gamma(self._gamma, decay),
+            cost=result.cost,
+            iterations=result.iterations,
+            solve_time=time.perf_counter() - began,
+        )
+
+    def _start(self, measured: Array, guess: tuple[Array, Array] | None, shift: bool) -> Iterate:
+        size = len(measured)
+        if self._last is None:
+            start = Iterate(np.zeros(len(self.programme.lower)))
+            stages, last = self._split(start.variables)
+            stages[:, :size] = last[:] = measured
+        else:
+            start = self._last.shifted(self.programme) if shift else self._last.copy()
+            stages, last = self._split(start.variables)
+        if guess is not None:
+            states, inputs = guess
+            stages[:, :size], last[:] = states[:-1], states[-1]
+            stages[:, size : size + len(self.problem.inputs)] = inputs
+        stages[0, :size] = measured
+        return start
+
+    def _split(self, variables: Array) -> tuple[Array, Array]:
+        """Views of the rows (x_k, w_k), and of x_N."""
+        size = self.programme.state_size
+        return variables[:-size].reshape(self.problem.horizon, -1), variables[-size:]

@@ -1,0 +1,62 @@
+"""What a racing controller returns at each tick, and the interface of every preset."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Protocol
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model import Car, Command
+
+
+class Mode(str, Enum):
+    """Where a command came from."""
+
+    SOLVED = "solved"
+    """A new plan."""
+    RECOVERING = "recovering"
+    """The car is inside a margin, and a new plan leaves it better than braking would."""
+    FALLBACK = "fallback"
+    """No new plan can be used: the car follows the last one into a stop."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The result of one control step."""
+
+    command: Command
+    status: Mode
+    prediction: Array
+    """Rows in the order of `State`, `Settings.time_step` apart. Its s runs on from the ego's."""
+    barriers: Array
+    """The smallest barrier value at each row of the prediction. Empty where there is none."""
+    gamma: float
+    """The γ in use for the step that is applied."""
+    solve_time: float
+    """Time in the solver [s]."""
+    iterations: int = 0
+    reason: str = ""
+    """Why the car falls back."""
+    outlines: Callable[[], list[Array]] = field(default=list, repr=False)
+    """Computes the lines h = 0 around the opponents, each as rows of (s, e_y), for drawing."""
+
+    @property
+    def fallback(self) -> bool:
+        """Whether no new plan could be used."""
+        return self.status is Mode.FALLBACK
+
+
+class Controller(Protocol):
+    """A racing controller. Assign ``settings`` to change the live ones at the next step."""
+
+    settings: Settings
+
+    def step(self, now: float, ego: Car, opponents: Sequence[Car]) -> Decision:
+        """Decide the command to send at the time ``now`` [s], on the clock of the stamps."""
+
+    def reset(self) -> None:
+        """Forget the past, as after a jump of the clock or of the pose."""
+
+    def close(self) -> None:
+        """Release what the controller holds."""

@@ -1,0 +1,79 @@
+"""Every parameter of the racing controller."""
+
+from dataclasses import dataclass
+
+from mpc_cbf_controller.solvers import SOLVERS
+from track_description.fields import setting, validate
+
+
+def _weight(default: float, of: str) -> float:
+    return setting(default, f"Cost of {of}, squared.", low=0.0, high=1e4, live=True)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A change to a setting that is not live needs a new controller."""
+
+    preset: str = setting(
+        "safe",
+        "`paper` is the paper to the letter. `safe` adds true footprints, walls and a way out.",
+        choices=("safe", "paper"),
+    )
+    method: str = setting(
+        "mpc_cbf",
+        "`mpc_dc` asks only for h ≥ 0 and ignores gamma, for comparison.",
+        choices=("mpc_cbf", "mpc_dc"),
+    )
+    gamma: float = setting(
+        0.3,
+        "The share of an opponent's barrier that one time_step may use up. Smaller turns earlier.",
+        above=0.0,
+        high=1.0,
+        live=True,
+    )
+    target_speed: float = setting(
+        0.6, "Speed wherever corners and traffic allow.", unit="m/s", low=0.0, high=100.0, live=True
+    )
+    horizon: int = setting(12, "Number of prediction steps.", low=3, high=200)
+    time_step: float = setting(0.1, "Length of a prediction step.", unit="s", low=0.01, high=0.2)
+    rate: float = setting(10.0, "Solves and commands a second.", unit="Hz", low=5.0, high=200.0)
+    solver: str = setting("ipopt", "The solver of the programme.", choices=tuple(SOLVERS))
+    compile: bool = setting(True, "Compile the problem's functions, if there is a C compiler.")
+    delay: float = setting(
+        0.0, "Actuation delay to compensate.", unit="s", low=0.0, high=0.5, live=True
+    )
+    speed_weight: float = _weight(10.0, "the error in speed")
+    lateral_weight: float = _weight(10.0, "the offset from the line")
+    acceleration_weight: float = _weight(1.0, "acceleration")
+    steering_weight: float = _weight(1.0, "steering")
+    margin: float = setting(
+        0.25,
+        "Room kept from cars and walls at rest, as a share of the car's width.",
+        low=0.0,
+        high=5.0,
+        live=True,
+    )
+    grip: float = setting(
+        0.6, "The share of the tyres' peak force that corners may use.", low=0.05, high=1.0
+    )
+    max_acceleration: float = setting(
+        5.0,
+        "Limit of acceleration and braking, where the car's own is higher.",
+        unit="m/s²",
+        low=0.01,
+        high=100.0,
+    )
+    opponent_braking: float = setting(
+        10.0,
+        "The hardest that an opponent is assumed to brake.",
+        unit="m/s²",
+        low=0.1,
+        high=1000.0,
+        live=True,
+    )
+    model: str = setting(
+        "", "The `paper` preset's linear model, from `mpc-cbf identify`. Empty: fit one at start."
+    )
+
+    def __post_init__(self) -> None:
+        validate(self)

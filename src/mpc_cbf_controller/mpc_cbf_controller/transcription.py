@@ -1,0 +1,141 @@
+"""From a `Problem` to a nonlinear programme, by multiple shooting.
+
+Variables:   x_0, w_0, x_1, w_1, …, x_N, where w_k is the input and then any relaxations.
+Constraints: for each k, x_{k+1} - f(x_k, u_k) = 0 and then that stage's inequalities (≥ 0).
+Parameters:  p_0, …, p_N, γ.
+
+A stage's inequalities depend on x_k and w_k alone, since h(x_{k+1}) is written h(f(x_k, u_k)).
+Solvers that exploit the structure rely on that.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+
+from mpc_cbf_controller.problem import Array, Problem, Relaxation, column, limits, named
+from track_description.errors import InputError
+
+Condition = Callable[[ca.SX, ca.SX, ca.SX], ca.SX]
+
+
+@dataclass(frozen=True)
+class Programme:
+    """The nonlinear programme, stage by stage."""
+
+    horizon: int
+    stage: ca.Function
+    """(x, w, p, p_next, γ) → (x_next, cost, inequalities)."""
+    terminal: ca.Function
+    """(x, p) → (cost, inequalities)."""
+    lower: Array
+    upper: Array
+    """Bounds of the variables. Those of x_0 are set to the measured state at each solve."""
+
+    @property
+    def state_size(self) -> int:
+        """Length of x."""
+        return int(self.stage.size1_in(0))
+
+    @property
+    def control_size(self) -> int:
+        """Length of w."""
+        return int(self.stage.size1_in(1))
+
+    @property
+    def inequality_size(self) -> int:
+        """Number of inequalities in a stage."""
+        return int(self.stage.size1_out(2))
+
+    @property
+    def equality(self) -> list[bool]:
+        """For each constraint, whether it is an equality."""
+        stage = [True] * self.state_size + [False] * self.inequality_size
+        return stage * self.horizon + [False] * int(self.terminal.size1_out(1))
+
+    def expressions(self) -> dict[str, ca.SX]:
+        """The whole programme, as `casadi.nlpsol` takes it."""
+        steps = range(self.horizon + 1)
+        x = [ca.SX.sym(f"x{k}", self.state_size) for k in steps]
+        p = [ca.SX.sym(f"p{k}", self.stage.size1_in(2)) for k in steps]
+        gamma = ca.SX.sym("gamma")
+        variables, constraints = [], []
+        total, last_rows = self.terminal(x[-1], p[-1])
+        for k in range(self.horizon):
+            w = ca.SX.sym(f"w{k}", self.control_size)
+            x_next, cost, rows = self.stage(x[k], w, p[k], p[k + 1], gamma)
+            total += cost
+            variables += [x[k], w]
+            constraints += [x[k + 1] - x_next, rows]
+        return {
+            "x": ca.vertcat(*variables, x[-1]),
+            "p": ca.vertcat(*p, gamma),
+            "f": total,
+            "g": ca.vertcat(*constraints, last_rows),
+        }
+
+
+def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | None) -> Programme:
+    """Build the programme. ``condition(h, h_next, γ) ≥ 0`` is imposed on every barrier.
+
+    With a relaxation, w is (u, 1 - ω, the constraints' slack, a slack for each barrier).
+    """
+    barriers = problem.all_barriers
+    x, u = ca.SX.sym("x", len(problem.states)), ca.SX.sym("u", len(problem.inputs))
+    p, p_next = (ca.SX.sym(name, len(problem.parameters)) for name in ("p", "p_next"))
+    gamma = ca.SX.sym("gamma")
+    state, given = named(problem.states, x), named(problem.parameters, p)
+    arguments = state, named(problem.inputs, u), given
+
+    x_next = column(problem.dynamics(*arguments))
+    if x_next.shape != x.shape:
+        raise InputError(f"dynamics must return {x.numel()} states, not {x_next.numel()}")
+    following = named(problem.states, x_next), named(problem.parameters, p_next)
+    cost = column(problem.stage_cost(*arguments))
+
+    w, (w_lower, w_upper) = u, limits(problem.inputs, problem.input_bounds)
+    decay, constraint_slack, *barrier_slacks = [0.0] * (2 + len(barriers))
+    if relaxation is not None:
+        prices = [relaxation.decay, relaxation.constraint] + [relaxation.barrier] * len(barriers)
+        extra = ca.SX.sym("relaxation", len(prices))
+        decay, constraint_slack, *barrier_slacks = ca.vertsplit(extra)
+        cost += ca.dot(ca.DM(prices), extra)
+        w = ca.vertcat(u, extra)
+        w_lower = np.concatenate([w_lower, np.zeros(len(prices))])
+        w_upper = np.concatenate([w_upper, [1.0], np.full(len(prices) - 1, np.inf)])
+
+    rows = [column(problem.constraints(*arguments)) + constraint_slack]
+    for barrier, slack in zip(barriers, barrier_slacks, strict=True):
+        h, h_next = column(barrier.function(state, given)), column(barrier.function(*following))
+        rate = relaxed_gamma(gamma, decay) if barrier.gamma is None else barrier.gamma
+        rows.append(condition(h, h_next, rate) + slack)
+
+    options = {"cse": True}
+    stage = ca.Function(
+        "stage", [x, w, p, p_next, gamma], [x_next, cost, ca.vertcat(*rows)], options
+    )
+    ending = [
+        column(problem.terminal_cost(state, given)),
+        column(problem.terminal_set(state, given)),
+    ]
+    terminal = ca.Function("terminal", [x, p], ending, options)
+
+    x_lower, x_upper = limits(problem.states, problem.state_bounds)
+    end_lower, end_upper = limits(problem.states, problem.terminal_bounds)
+    lower = np.concatenate([np.tile(np.r_[x_lower, w_lower], problem.horizon), end_lower])
+    upper = np.concatenate([np.tile(np.r_[x_upper, w_upper], problem.horizon), end_upper])
+    return Programme(problem.horizon, stage, terminal, lower, upper)
+
+
+def relaxed_gamma(gamma: ca.SX | float, decay: ca.SX | Array) -> ca.SX | Array:
+    """The γ in use, 1 - ω·(1 - γ), where ``decay`` is 1 - ω."""
+    return gamma + decay * (1.0 - gamma)
+
+
+def barrier_values(problem: Problem) -> ca.Function:
+    """(states, parameters) → h, each with a column for every step."""
+    x, p = ca.SX.sym("x", len(problem.states)), ca.SX.sym("p", len(problem.parameters))
+    arguments = named(problem.states, x), named(problem.parameters, p)
+    h = column([column(barrier.function(*arguments)) for barrier in problem.all_barriers])
+    return ca.Function("h", [x, p], [ca.densify(h)], {"cse": True}).map(problem.horizon + 1)

@@ -1,0 +1,1 @@
+"""The `mpc-cbf` command: races, experiments, campaigns, reports and benchmarks."""

@@ -1,0 +1,47 @@
+"""The `mpc-cbf` command. Only the subcommand that runs is imported, so that it starts quickly."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from track_description.errors import InputError
+
+COMMANDS = {
+    "launch": "Run the nodes over ROS 2, in real time.",
+    "race": "Run the same plant and controller with no ROS, as fast as they go.",
+    "view": "Draw a running race in a browser.",
+    "record": "Write a running race to a bag.",
+    "report": "Write the report of a run or a bag.",
+    "track": "Check and draw a track file.",
+    "campaign": "Run many seeded races, and compare settings.",
+    "paper": "Compute the paper's table and figures.",
+    "identify": "Fit the paper's linear model to a logged lap.",
+    "bench": "Time the solvers beside their peers.",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="mpc-cbf", description="Racing with MPC-CBF.")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in COMMANDS.items():
+            subparser = subparsers.add_parser(name, help=summary, description=summary)
+            if words[:1] == [name]:
+                command = importlib.import_module(f"racing_tools.commands.{name}")
+                command.add_arguments(subparser)
+        args = parser.parse_args(words)
+        return int(command.run(args))
+    except InputError as error:
+        print(f"mpc-cbf: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main())
