@@ -1,0 +1,74 @@
+"""`mpc-cbf race`: one race with no ROS."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from threading import Event
+
+from mpc_cbf_controller.racing import Decision
+from racing_tools import run_folder
+from racing_tools.cli import INTERRUPTED
+from racing_tools.race import controller_for, prepare, run_race
+from vehicle_sim import Simulation
+from vehicle_sim.motion import EGO
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "scenario", nargs="?", type=Path, metavar="SCENARIO", help="default: the paper's race"
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in runs/")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a controller parameter, such as gamma=0.2; may be repeated",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Race, and return 0 if it was clean, or 1 after a contact or leaving the track."""
+    scenario, settings = prepare(args.scenario, args.set)
+    status = run_folder.StatusLine(scenario.duration)
+
+    def show(simulation: Simulation, decision: Decision) -> None:
+        referee = simulation.referee
+        status.show(
+            simulation.time,
+            f"{simulation.states()[EGO].v_x:5.2f} m/s  laps {referee.laps:.2f}  "
+            f"overtakes {len(referee.overtakes)}  contacts {len(referee.contacts)}  "
+            f"{decision.status.value}",
+        )
+
+    with closing(controller_for(scenario, settings)) as controller:
+        folder = args.out or run_folder.new_folder("race")
+        with closing(status), _interruption() as interrupted:
+            result = run_race(
+                scenario, out=folder, controller=controller, on_step=show, stop=interrupted
+            )
+    exit_status = run_folder.finish(folder, result.summary)
+    return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
+
+
+@contextmanager
+def _interruption() -> Iterator[Event]:
+    """Turn Ctrl-C and SIGTERM into an event, so that the race ends between steps with whole files.
+
+    CasADi would otherwise take a KeyboardInterrupt for a failed solve, and the race would go on.
+    """
+    event = Event()
+    earlier = {
+        number: signal.signal(number, lambda *_: event.set())
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield event
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -1,0 +1,163 @@
+"""A race with no ROS: the plant and the controller take turns, as fast as they go."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from mpc_cbf_controller.racing import Controller, Decision, Settings, make_controller
+from racing_tools import run_folder
+from track_description import InputError
+from track_description.fields import describe, updated
+from vehicle_model import State
+from vehicle_sim import Scenario, Simulation, load_scenario
+
+PLANS_FORMAT_VERSION = 1
+DRAWN_DECIMALS = 4
+"""Predictions and outlines are kept to 0.1 mm."""
+
+
+@dataclass(frozen=True)
+class RaceResult:
+    """What a race came to."""
+
+    summary: dict[str, Any]
+    """As summary.json."""
+    simulation_time: float
+    """Spent in the plant, the opponents, the referee and the trace (s)."""
+    controller_time: float
+    """Spent in the controller's steps (s)."""
+
+
+def parse_overrides(items: Iterable[str], where: str = "--set") -> dict[str, Any]:
+    """Return checked controller parameters from words of the form NAME=VALUE."""
+    kinds = {spec.name: spec.kind for spec in describe(Settings)}
+    values: dict[str, Any] = {}
+    for item in items:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"{where}: expected NAME=VALUE, such as gamma=0.2, not {item!r}")
+        values[name] = text
+        if kinds.get(name) is bool:
+            values[name] = {"true": True, "false": False}.get(text.lower(), text)
+        elif kinds.get(name) in (int, float):
+            with suppress(ValueError):
+                values[name] = kinds[name](text)
+    updated(Settings(), values, where)
+    return _with_model_located(values, Path.cwd(), where)
+
+
+def prepare(path: Path | str | None, items: Iterable[str] = ()) -> tuple[Scenario, Settings]:
+    """Load and check a scenario and the `--set` words, which its `controller` then includes."""
+    scenario = load_scenario(path)
+    where = f"{scenario.source}: controller"
+    updated(Settings(), scenario.controller, where)
+    own = _with_model_located(scenario.controller, Path(path or "").resolve().parent, where)
+    scenario = replace(scenario, controller={**own, **parse_overrides(items)})
+    return scenario, settings_of(scenario)
+
+
+def settings_of(scenario: Scenario) -> Settings:
+    """Return the controller's settings in a scenario."""
+    return updated(Settings(), scenario.controller, f"{scenario.source}: controller")
+
+
+def controller_for(scenario: Scenario, settings: Settings) -> Controller:
+    """Build a controller. It is told of the track, the nominal car and the raceline alone."""
+    return make_controller(
+        scenario.load_track(), scenario.load_vehicle(), settings, scenario.load_raceline()
+    )
+
+
+def run_race(
+    scenario: Scenario,
+    settings: Settings | None = None,
+    out: Path | None = None,
+    *,
+    controller: Controller | None = None,
+    on_step: Callable[[Simulation, Decision], None] | None = None,
+    stop: Event | None = None,
+) -> RaceResult:
+    """Race until the scenario's duration is over, or the ego has crashed out.
+
+    Args:
+        scenario: The race.
+        settings: In place of the scenario's `controller`.
+        out: A folder for the scenario, the trace, the plans and the summary.
+        controller: A ready one, in place of `settings`. It is neither reset nor closed.
+        on_step: Called after each decision, before the simulation moves on.
+        stop: Ends the race early when it is set.
+    """
+    with ExitStack() as stack:
+        if controller is None:
+            built = controller_for(scenario, settings or settings_of(scenario))
+            controller = stack.enter_context(closing(built))
+        plans = None
+        if out is not None:
+            out = run_folder.create(out, scenario, controller.settings)
+            plans = stack.enter_context((out / "plans.jsonl").open("x", encoding="utf-8"))
+            print(json.dumps({"format_version": PLANS_FORMAT_VERSION}), file=plans)
+        simulation = stack.enter_context(Simulation(scenario, out and out / "trace.csv"))
+        period = 1 / controller.settings.rate
+        steps = []
+        simulation_time = controller_time = 0.0
+        while not (simulation.finished or (stop and stop.is_set())):
+            started = time.perf_counter()
+            ego, opponents = simulation.observe()
+            observed = time.perf_counter()
+            decision = controller.step(simulation.time, ego, opponents)
+            step_time = time.perf_counter() - observed
+            step = {
+                "t": simulation.time,
+                "status": decision.status.value,
+                "step_ms": round(1e3 * step_time, 3),
+                "late": step_time > period,
+            }
+            steps.append(step)
+            if plans:
+                print(json.dumps({**step, **_plan(decision)}, separators=(",", ":")), file=plans)
+            if on_step:
+                on_step(simulation, decision)
+            resumed = time.perf_counter()
+            simulation.send(decision.command)
+            simulation.advance(min(period, scenario.duration - simulation.time))
+            simulation_time += observed - started + time.perf_counter() - resumed
+            controller_time += step_time
+    summary = run_folder.summarise(simulation.referee.verdict(), steps)
+    if out is not None:
+        run_folder.write_summary(out, summary)
+    return RaceResult(summary, simulation_time, controller_time)
+
+
+def _plan(decision: Decision) -> dict[str, Any]:
+    """Return what a line of plans.jsonl holds of a decision."""
+    predicted = State(*np.reshape(decision.prediction, (-1, len(State._fields))).T)
+    barriers = decision.barriers[np.isfinite(decision.barriers)]
+    return {
+        "gamma": float(decision.gamma),
+        "solve_ms": round(1e3 * decision.solve_time, 3),
+        "acceleration": float(decision.command.acceleration),
+        "steering_angle": float(decision.command.steering_angle),
+        "min_barrier": float(barriers.min()) if barriers.size else None,
+        "prediction": np.column_stack([predicted.s, predicted.e_y]).round(DRAWN_DECIMALS).tolist(),
+        "outlines": [np.round(line, DRAWN_DECIMALS).tolist() for line in decision.outlines()],
+    }
+
+
+def _with_model_located(values: dict[str, Any], folder: Path, where: str) -> dict[str, Any]:
+    """Make the path of the `model` parameter absolute, as it is relative to `folder`."""
+    if not values.get("model"):
+        return values
+    path = os.path.abspath(os.path.join(folder, values["model"]))
+    if not os.path.isfile(path):
+        raise InputError(f"{where}: model: there is no file {path}; `mpc-cbf identify` writes one")
+    return {**values, "model": path}

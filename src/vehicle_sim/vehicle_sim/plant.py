@@ -1,0 +1,143 @@
+"""The true car: the model of `vehicle_model` at 1 kHz, behind its actuators."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import replace
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from track_description import Track
+from vehicle_model import Command, State, Tyre, Vehicle
+from vehicle_model.dynamics import derivative
+from vehicle_sim.motion import Kinematics
+from vehicle_sim.scenario import PlantSettings
+
+RATE = 1000
+"""Integration steps a second."""
+
+COMMAND_TIMEOUT = 0.3
+"""A command holds for this long (s). Then the car brakes fully, with its steering held."""
+
+MAX_BEND = 0.9
+"""Cap on κ·e_y. It acts only beyond the walls, where Frenet coordinates would be singular."""
+
+
+class Plant:
+    """Steps the car by the midpoint rule. Commands are delayed, limited and expire.
+
+    The brakes hold a car that has stopped: v_x is never negative.
+    """
+
+    def __init__(
+        self, track: Track, vehicle: Vehicle, settings: PlantSettings, start: State
+    ) -> None:
+        self.steps = 0
+        self._full_braking = -vehicle.max_acceleration
+        self._delay = round(settings.delay * RATE)
+        self._step = _step_function(track, vehicle, settings)
+        self._folds: dict[int, ca.Function] = {}
+        self._row = np.array([*start, *Command()], dtype=float)
+        self._commands = deque([(self._delay, Command())])
+
+    @property
+    def row(self) -> NDArray[np.float64]:
+        """The state and the inputs that act, in the order of `Kinematics`."""
+        return self._row
+
+    def send(self, command: Command) -> None:
+        """Queue a command. One that is not finite counts as none."""
+        if all(map(math.isfinite, command)):
+            self._commands.append((self.steps + self._delay, command))
+
+    def advance(self, steps: int) -> NDArray[np.float64]:
+        """Take `steps` steps in one call to CasADi, and return the `row` after each."""
+        if steps not in self._folds:
+            self._folds[steps] = self._step.mapaccum(steps, {"base": -1})
+        commands = self._due(steps)
+        rows = np.empty((steps, len(self._row)))
+        buffer, evaluate = self._folds[steps].buffer()
+        buffer.set_arg(0, self._row.data)
+        buffer.set_arg(1, commands.data)
+        buffer.set_res(0, rows.data)
+        evaluate()
+        self._row = rows[-1]
+        self.steps += steps
+        return rows
+
+    def _due(self, steps: int) -> NDArray[np.float64]:
+        """Return the command in force at each of the next steps."""
+        while len(self._commands) > 1 and self._commands[1][0] <= self.steps:
+            self._commands.popleft()
+        commands = np.zeros((steps, len(Command._fields)))
+        for arrival, command in self._commands:
+            start = arrival - self.steps
+            expiry = start + round(COMMAND_TIMEOUT * RATE)
+            commands[max(start, 0) :] = command
+            commands[max(expiry, 0) :] = command._replace(acceleration=self._full_braking)
+        return commands
+
+
+def true_vehicle(vehicle: Vehicle, settings: PlantSettings) -> Vehicle:
+    """Return the car with its mass and grip scaled.
+
+    More mass presses the tyres down in proportion, so D grows with it. B shrinks by as much, which
+    leaves the cornering stiffness 2·B·C·D as it was.
+    """
+    mass, grip = settings.mass_scale, settings.grip_scale
+
+    def loaded(tyre: Tyre) -> Tyre:
+        return replace(tyre, B=tyre.B / mass, D=tyre.D * mass * grip)
+
+    return replace(
+        vehicle,
+        mass=vehicle.mass * mass,
+        yaw_inertia=vehicle.yaw_inertia * mass,
+        front=loaded(vehicle.front),
+        rear=loaded(vehicle.rear),
+    )
+
+
+def _step_function(track: Track, vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
+    """Return (row, command) -> next row, with the curvature looked up inside."""
+    grid = np.append(track.s, track.length)
+    table = ca.interpolant("curvature", "linear", [grid], track.curvature(grid))
+    row, command = ca.MX.sym("row", len(Kinematics._fields)), ca.MX.sym("command", 2)
+    now = Kinematics(*ca.vertsplit(row))
+    s = now.s + now.v_x / (2 * RATE)
+    curvature = table(s - track.length * ca.floor(s / track.length))
+    next_row = _midpoint_step(vehicle, settings)(row, command, curvature)
+    return ca.Function("step", [row, command], [next_row])
+
+
+def _midpoint_step(vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
+    """Return (row, command, curvature) -> next row."""
+    dt = 1 / RATE
+    car = true_vehicle(vehicle, settings)
+    row, command = ca.SX.sym("row", len(Kinematics._fields)), ca.SX.sym("command", 2)
+    curvature = ca.SX.sym("curvature")
+    now, asked = Kinematics(*ca.vertsplit(row)), Command(*ca.vertsplit(command))
+    start = State(*(getattr(now, name) for name in State._fields))
+
+    turn = _limited(asked.steering_angle, car.max_steering) - now.steering_angle
+    drive = _limited(asked.acceleration, car.max_acceleration) / settings.mass_scale
+    acting = Command(
+        acceleration=ca.if_else(start.v_x > 0, drive, ca.fmax(drive, 0)),
+        steering_angle=now.steering_angle + _limited(turn, car.max_steering_rate * dt),
+    )
+    bend = curvature / ca.fmax(curvature * start.e_y / MAX_BEND, 1)
+
+    def moved(slope_at: State, time: float) -> State:
+        slope = derivative(car, slope_at, acting, bend)
+        end = State(*(value + time * rate for value, rate in zip(start, slope, strict=True)))
+        return end._replace(v_x=ca.fmax(end.v_x, 0))
+
+    end = moved(moved(start, dt / 2), dt)
+    return ca.Function("midpoint", [row, command, curvature], [ca.vertcat(*end, *acting)])
+
+
+def _limited(value: ca.SX, limit: float) -> ca.SX:
+    return ca.fmin(ca.fmax(value, -limit), limit)

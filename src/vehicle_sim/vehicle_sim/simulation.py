@@ -1,0 +1,138 @@
+"""One race: the plant, the opponents, the referee and the trace, on one clock."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from track_description import Track
+from vehicle_model import Car, Command, State
+from vehicle_sim import plant
+from vehicle_sim.motion import EGO, Kinematics, Motion, car_names
+from vehicle_sim.opponents import Opponents
+from vehicle_sim.referee import Referee
+from vehicle_sim.scenario import Scenario
+from vehicle_sim.trace import Trace
+
+REFEREE_STEPS = 10
+"""The referee looks after this many steps of the plant: at 100 Hz."""
+
+BATCH_STEPS = 100
+"""The most steps that are computed and judged at once."""
+
+
+class Simulation:
+    """The world as `race` and the simulator node both run it.
+
+    Attributes:
+        vehicle: The car as the controller knows it, before the plant's scales.
+        crashed: The ego has gone through a wall by its own length. It stays there.
+    """
+
+    def __init__(self, scenario: Scenario, trace: Path | None = None) -> None:
+        self.scenario = scenario
+        self.track: Track = scenario.load_track()
+        self.vehicle = scenario.load_vehicle()
+        self._size = self.vehicle.length, self.vehicle.width
+        self.referee = Referee(self.track, self._size, len(scenario.opponents))
+        self.crashed = False
+        ego = scenario.ego
+        start = State(v_x=ego.speed, s=ego.s, e_y=ego.e_y)
+        self._plant = plant.Plant(self.track, self.vehicle, scenario.plant, start)
+        self._opponents = Opponents(self.track, scenario.opponents)
+        self._names = car_names(len(scenario.opponents))
+        self._noise = np.random.default_rng(scenario.seed)
+        self._trace = Trace(trace, self._names) if trace else None
+        self._steps = 0
+        self._time_asked = 0.0
+        self._ego = self._plant.row
+        self._record(np.zeros(1), self._ego[None])
+
+    def __enter__(self) -> Simulation:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def time(self) -> float:
+        """Since the start (s), in whole steps of the plant."""
+        return self._steps / plant.RATE
+
+    @property
+    def finished(self) -> bool:
+        """Whether the scenario's duration is over, or the ego has crashed out."""
+        return self.crashed or self._steps >= round(self.scenario.duration * plant.RATE)
+
+    def send(self, command: Command) -> None:
+        """Give the car a command. It acts after the plant's delay."""
+        if not self.crashed:
+            self._plant.send(command)
+
+    def advance(self, seconds: float) -> None:
+        """Run the race on. Parts of a step are carried over to the next call."""
+        self._time_asked += max(seconds, 0.0)
+        end = round(self._time_asked * plant.RATE)
+        while self._steps < end:
+            count = min(end - self._steps, BATCH_STEPS)
+            rows = np.tile(self._ego, (count, 1)) if self.crashed else self._plant.advance(count)
+            steps = np.arange(self._steps + 1, self._steps + count + 1)
+            judged = steps % REFEREE_STEPS == 0
+            judged[-1] = True
+            self._steps += count
+            self._ego = rows[-1]
+            self._record(steps[judged] / plant.RATE, rows[judged])
+            if self.referee.off_track:
+                self._stop_beyond_wall()
+
+    def states(self) -> list[State]:
+        """Return the true state of every car, the ego's first."""
+        columns = [getattr(self._motion.cars, name)[-1].tolist() for name in State._fields]
+        return [State(*values) for values in zip(*columns, strict=True)]
+
+    def observe(self) -> tuple[Car, list[Car]]:
+        """Return the ego and the opponents as sensors give them, with new noise at each call."""
+        states = self.states()
+        if self.scenario.plant.position_noise:
+            errors = self._noise.normal(0.0, self.scenario.plant.position_noise, (len(states), 2))
+            states = [
+                state._replace(s=state.s + along, e_y=state.e_y + across)
+                for state, (along, across) in zip(states, errors.tolist(), strict=True)
+            ]
+        ego, *opponents = (
+            Car(name, self.time, state, *self._size)
+            for name, state in zip(self._names, states, strict=True)
+        )
+        return ego, opponents
+
+    def poses(self) -> dict[str, tuple[float, float, float]]:
+        """Return the true (x, y, yaw) of every car, by its name."""
+        motion = self._motion
+        poses = zip(*(part[-1].tolist() for part in (motion.x, motion.y, motion.yaw)), strict=True)
+        return dict(zip(self._names, poses, strict=True))
+
+    def close(self) -> None:
+        """Close the trace."""
+        if self._trace:
+            self._trace.close()
+
+    def _record(self, times: NDArray[np.float64], ego_rows: NDArray[np.float64]) -> None:
+        """Put the opponents beside the ego, and show both to the referee and the trace."""
+        columns = ego_rows.T[:, :, None]
+        if self.scenario.opponents:
+            columns = np.concatenate([columns, self._opponents.at(times)], axis=2)
+        cars = Kinematics(*columns)
+        self._motion = Motion(times, cars, *self.track.to_cartesian(cars.s, cars.e_y, cars.e_psi))
+        self.referee.watch(self._motion)
+        if self._trace:
+            self._trace.write(self._motion)
+
+    def _stop_beyond_wall(self) -> None:
+        """A car may scrape a wall and race on, but not leave the region where s has a meaning."""
+        ego = self.states()[EGO]
+        beyond = max(ego.e_y - self.track.left(ego.s), -ego.e_y - self.track.right(ego.s))
+        if beyond > self.vehicle.length:
+            self.crashed = True
+            self._ego = np.array([*State(e_psi=ego.e_psi, s=ego.s, e_y=ego.e_y), *Command()])

@@ -1,0 +1,44 @@
+"""trace.csv: the ground truth, a row for each car at each instant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from vehicle_sim.motion import Motion
+
+RATE = 50
+"""Instants a second."""
+
+COLUMNS = "t,car,x,y,yaw,s,e_y,v_x,accel,steer,v_y,yaw_rate,e_psi"
+_ROW = "%.2f,%s" + ",%.6f" * (COLUMNS.count(",") - 1) + "\n"
+
+
+class Trace:
+    """Writes whole instants as they happen, so the file is readable however the run ends."""
+
+    def __init__(self, path: Path, names: Sequence[str]) -> None:
+        self._names = names
+        self._file = path.open("x", encoding="utf-8", newline="")
+        self._file.write(COLUMNS + "\n")
+
+    def write(self, motion: Motion) -> None:
+        """Append those instants of `motion` that fall on the trace's rate."""
+        cars = motion.cars
+        place = motion.x, motion.y, motion.yaw, cars.s, cars.e_y
+        inputs = cars.acceleration, cars.steering_angle
+        values = np.stack([*place, cars.v_x, *inputs, cars.v_y, cars.yaw_rate, cars.e_psi], axis=-1)
+        due = np.isclose(motion.t * RATE, np.round(motion.t * RATE), rtol=0.0, atol=1e-6)
+        rows = [
+            _ROW % (t, name, *row)
+            for t, instant in zip(motion.t[due], values[due].tolist(), strict=True)
+            for name, row in zip(self._names, instant, strict=True)
+        ]
+        self._file.write("".join(rows))
+        self._file.flush()
+
+    def close(self) -> None:
+        """Close the file."""
+        self._file.close()
