@@ -6,6 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from track_description import polyline
+from track_description.adjustments import describe_fit, describe_overlaps
+from track_description.errors import InputError
 from track_description.layout import Layout
 from track_description.polyline import Array
 from track_description.reference_line import evenly_spaced, fit_reference_line
@@ -17,8 +19,8 @@ CAP_SLOPE = 0.5  # Room given up for that returns at this many metres per metre 
 TABLE_STEP = 0.05  # Half-widths.
 
 
-def build_track(name: str, layout: Layout) -> Track:
-    """The track of a layout that has passed `checked`."""
+def build_track(name: str, layout: Layout, path: str) -> Track:
+    """The track of a layout that has passed `checked`. `path` is for messages."""
     layout = with_straights(layout)
     left_wall, right_wall = Wall(layout, LEFT), Wall(layout, RIGHT)
     knots = polyline.stations(layout.centre)
@@ -35,18 +37,21 @@ def build_track(name: str, layout: Layout) -> Track:
     heading = first_heading + np.append(0.0, np.cumsum((turns + np.roll(turns, -1)) / 2))
 
     full_width = np.interp(stations, knots, polyline.closed(layout.left + layout.right))
-    rooms = []
+    rooms, given_up = [], np.zeros(count)
     for side, wall in ((LEFT, left_wall), (RIGHT, right_wall)):
         distance = wall.distance(points, stations)
         # What is left of each disc of free space half-way to the next grid point.
         distance = np.minimum(np.sqrt(np.maximum(distance**2 - step**2 / 4, 0.0)), full_width)
         rooms.append(np.minimum(distance, _frenet_cap(side * curvature, step, full_width.max())))
+        given_up = np.maximum(given_up, distance - rooms[-1])
 
     s_of_station = (np.append(stations, knots[-1]), np.linspace(0.0, length, count + 1))
     x, y = np.ascontiguousarray(polyline.closed(points).T)
-    return Track(
+    track = Track(
         name,
         length,
+        float((layout.left + layout.right).min()),
+        layout.centre,
         left_wall.vertices,
         right_wall.vertices,
         np.interp(knots[:-1], *s_of_station),
@@ -58,6 +63,15 @@ def build_track(name: str, layout: Layout) -> Track:
         polyline.closed(rooms[0]),
         polyline.closed(rooms[1]),
     )
+    for index in np.flatnonzero(~(np.minimum(*rooms) > 0)):
+        raise InputError(
+            f"{path}: near x = {x[index]:.2f}, y = {y[index]:.2f}: no smooth line fits between "
+            "the walls; check the points and widths there"
+        )
+    folds = np.interp(left_wall.folds + right_wall.folds, *s_of_station)
+    track.adjustments.extend(describe_fit(track, folds, given_up))
+    track.adjustments.extend(describe_overlaps(track, path))
+    return track
 
 
 def _frenet_cap(curvature: Array, step: float, widest: float) -> Array:

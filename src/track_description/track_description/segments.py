@@ -33,10 +33,11 @@ def poses_along(segments: Array, s: Array) -> tuple[Array, Array]:
 
 
 def segment_layout(segments: Array, width: float) -> Layout:
-    """The layout of segments that end where they began."""
+    """The layout of segments that end where they began. A rounding gap is spread over the lap."""
     lap = segments[:, 0].sum()
     s = np.linspace(0.0, lap, int(np.ceil(lap / (SAMPLE_STEP * width / 2))), endpoint=False)
     centre, heading = poses_along(segments, s)
+    centre -= np.outer(s / lap, poses_along(segments, np.array([lap]))[0])
     across = width / 2 * polyline.left_normals(np.column_stack([np.cos(heading), np.sin(heading)]))
     half = np.full(len(s), width / 2)
     return Layout(centre, half, half, walls=(centre + across, centre - across))

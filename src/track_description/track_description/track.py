@@ -36,6 +36,8 @@ class Track:
     Attributes:
         name: The built-in name, or the file's name without its suffix.
         length: Of one lap along the reference line.
+        min_width: The least distance from wall to wall that the file gives.
+        centreline: (n, 2) closed polyline, as in the file. The reference line may leave it.
         left_wall: (n, 2) closed polyline, where the file puts it. The first point is not repeated.
         right_wall: The same on the right, with the same n.
         wall_s: The s beside each wall vertex, rising. It tells the levels of a crossing apart.
@@ -44,6 +46,8 @@ class Track:
 
     name: str
     length: float
+    min_width: float
+    centreline: Array
     left_wall: Array
     right_wall: Array
     wall_s: Array

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -71,7 +72,7 @@ class Wall:
         blocks = (stations % self._stations[-1] // self._block).astype(int)
         result = np.empty(len(points))
         edges = np.flatnonzero(np.diff(blocks, prepend=-1, append=-1))
-        for start, end in zip(edges[:-1], edges[1:], strict=True):
+        for start, end in pairwise(edges):
             result[start:end] = self._trees[blocks[start]].query(points[start:end])[0]
         return np.sqrt(np.maximum(result**2 - (self._step / 2) ** 2, 0.0))
 

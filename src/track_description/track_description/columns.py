@@ -1,0 +1,56 @@
+"""The column titles that track files use, and their units."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from track_description.errors import InputError
+
+LENGTHS = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": 0.3048}
+SPEEDS = {"": 1.0, "mps": 1.0, "m/s": 1.0, "kmh": 1 / 3.6, "km/h": 1 / 3.6, "mph": 0.44704}
+
+# Standard name: the titles that mean it, and the units that may follow them.
+TITLES = {
+    "x": (("x", "x_ref", "pos_x"), LENGTHS),
+    "y": (("y", "y_ref", "pos_y"), LENGTHS),
+    "left": (("w_tr_left", "left", "w_left", "d_left", "width_left", "left_width"), LENGTHS),
+    "right": (("w_tr_right", "right", "w_right", "d_right", "width_right", "right_width"), LENGTHS),
+    "width": (("width", "track_width"), LENGTHS),
+    "speed": (("vx", "v_x", "v", "speed", "velocity"), SPEEDS),
+    "length": (("length",), LENGTHS),
+    "radius": (("radius",), LENGTHS),
+}
+
+
+class Column(NamedTuple):
+    """Where a quantity stands in a row, and the factor that turns it into SI units."""
+
+    position: int
+    to_si: float
+
+
+def _letters(title: str) -> str:
+    """A title without case, spaces, brackets or underscores: 'X [m]' and 'x_m' are the same."""
+    return re.sub(r"[^\w/]|_", "", title.casefold())
+
+
+_MEANINGS = {
+    _letters(title + unit): (name, factor)
+    for name, (titles, units) in TITLES.items()
+    for title in titles
+    for unit, factor in units.items()
+}
+
+
+def recognise(titles: list[str], where: str) -> dict[str, Column]:
+    """The known columns among `titles`, by standard name."""
+    columns: dict[str, Column] = {}
+    for position, title in enumerate(titles):
+        if meaning := _MEANINGS.get(_letters(title)):
+            name, factor = meaning
+            if name in columns:
+                first = titles[columns[name].position]
+                raise InputError(f"{where}: the columns {first!r} and {title!r} both give {name}")
+            columns[name] = Column(position, factor)
+    return columns

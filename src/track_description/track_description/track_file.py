@@ -1,0 +1,88 @@
+"""A file opened for the format readers: parsed once, as JSON or as a table."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from track_description.errors import InputError
+from track_description.polyline import Array
+from track_description.table import MAX_POINTS, Table, parse_table
+from track_description.text import read_text
+
+LARGEST_NUMBER = 1e300
+
+
+class TrackFile:
+    """The content decides how a file is read, never its suffix.
+
+    Attributes:
+        path: For messages.
+        width: The full width that the user gave, in the file's own units, if any.
+        json: The top-level object of a JSON file; empty for a table.
+        table: The table; None for a JSON file.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], width: float | None = None) -> None:
+        self.path, self.width = str(path), width
+        self.json: dict[str, Any] = {}
+        self.table: Table | None = None
+        text = read_text(path)
+        if text.lstrip().startswith("{"):
+            self.json = self._parse_json(text)
+        else:
+            self.table = parse_table(text, self.path)
+
+    def error(self, cause: str) -> InputError:
+        """An error that names this file."""
+        return InputError(f"{self.path}: {cause}")
+
+    def json_list(self, *keys: str) -> list[Any]:
+        """The list under a chain of keys."""
+        value: Any = self.json
+        for key in keys:
+            value = value.get(key) if isinstance(value, dict) else None
+        if not isinstance(value, list) or not value:
+            raise self.error(f"{'.'.join(keys)}: expected a list with an entry for each point")
+        if len(value) > MAX_POINTS:
+            raise self.error(f"{'.'.join(keys)}: more than the limit of {MAX_POINTS} points")
+        return value
+
+    def json_numbers(self, values: list[Any], place: str) -> Array:
+        """The values as an array. `place` names one of them, with {} for its index."""
+        for index, value in enumerate(values):
+            if type(value) not in (int, float) or not abs(value) < LARGEST_NUMBER:
+                found = "is missing" if value is None else f"{value!r:.40} is not a finite number"
+                raise self.error(f"{place.format(index)}: the value {found}")
+        return np.array(values, dtype=float)
+
+    def waypoints(self, key: str, *fields: str) -> tuple[Array, tuple[str, ...]]:
+        """Fields of the waypoint array message under `key`, and the place of each waypoint."""
+        points = [p if isinstance(p, dict) else {} for p in self.json_list(key, "wpnts")]
+        columns = [
+            self.json_numbers([point.get(field) for point in points], f"{key}.wpnts[{{}}].{field}")
+            for field in fields
+        ]
+        return np.column_stack(columns), tuple(f"{key}.wpnts[{i}]" for i in range(len(points)))
+
+    def _parse_json(self, text: str) -> dict[str, Any]:
+        def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+            mapping: dict[str, Any] = {}
+            for key, value in pairs:
+                if key in mapping:
+                    raise ValueError(f"the key {key!r} appears twice in one object")
+                mapping[key] = value
+            return mapping
+
+        try:
+            return dict(json.loads(text, object_pairs_hook=without_repeats))
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise self.error(f"{place}: not valid JSON: {error.msg}") from None
+        except RecursionError:
+            raise self.error("the JSON is nested too deeply to be a track") from None
+        except ValueError as error:
+            raise self.error(str(error)) from None
