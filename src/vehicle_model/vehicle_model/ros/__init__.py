@@ -1,0 +1,1 @@
+"""What every node of the stack shares. All modules here but `course` need ROS 2."""

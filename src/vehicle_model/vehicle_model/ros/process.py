@@ -1,0 +1,43 @@
+"""The life of a node's process: start, spin, and end cleanly on a signal."""
+
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from track_description.errors import InputError
+
+_SIGNAL_LATENCY = 0.05
+"""The longest that an idle node takes to notice a signal [s]."""
+
+
+def run_node(make_node: Callable[[], Node]) -> int:
+    """Spin a node until SIGINT, SIGTERM or SIGHUP, or until a callback raises `SystemExit`.
+
+    rclpy's own signal handler shuts ROS down at once. Here the running callback finishes, and ROS
+    is still up during ``destroy_node``: override that to send a last message or close a file.
+    Returns the exit status, which is 2 for bad input.
+    """
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: received.append(number))
+    with ExitStack() as cleanup:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        cleanup.callback(rclpy.try_shutdown)
+        try:
+            node = make_node()
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2
+        cleanup.callback(node.destroy_node)
+        executor = SingleThreadedExecutor()
+        cleanup.callback(executor.shutdown)
+        executor.add_node(node)
+        while not received:
+            executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
+    return 0
