@@ -123,9 +123,8 @@ def _midpoint_step(vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
     start = State(*(getattr(now, name) for name in State._fields))
 
     turn = _limited(asked.steering_angle, car.max_steering) - now.steering_angle
-    drive = _limited(asked.acceleration, car.max_acceleration) / settings.mass_scale
     acting = Command(
-        acceleration=ca.if_else(start.v_x > 0, drive, ca.fmax(drive, 0)),
+        acceleration=_limited(asked.acceleration, car.max_acceleration) / settings.mass_scale,
         steering_angle=now.steering_angle + _limited(turn, car.max_steering_rate * dt),
     )
     bend = curvature / ca.fmax(curvature * start.e_y / MAX_BEND, 1)
@@ -136,7 +135,9 @@ def _midpoint_step(vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
         return end._replace(v_x=ca.fmax(end.v_x, 0))
 
     end = moved(moved(start, dt / 2), dt)
-    return ca.Function("midpoint", [row, command, curvature], [ca.vertcat(*end, *acting)])
+    end = end._replace(e_psi=end.e_psi - math.tau * ca.floor(end.e_psi / math.tau + 0.5))
+    felt = acting._replace(acceleration=ca.if_else(end.v_x > 0, acting.acceleration, 0))
+    return ca.Function("midpoint", [row, command, curvature], [ca.vertcat(*end, *felt)])
 
 
 def _limited(value: ca.SX, limit: float) -> ca.SX:
