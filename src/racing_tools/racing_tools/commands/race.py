@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import signal
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
-from threading import Event
 
 from mpc_cbf_controller.racing import Decision
 from racing_tools import run_folder
 from racing_tools.cli import INTERRUPTED
+from racing_tools.interruption import interruption
 from racing_tools.race import controller_for, prepare, run_race
 from vehicle_sim import Simulation
 from vehicle_sim.motion import EGO
@@ -48,27 +46,9 @@ def run(args: argparse.Namespace) -> int:
 
     with closing(controller_for(scenario, settings)) as controller:
         folder = args.out or run_folder.new_folder("race")
-        with closing(status), _interruption() as interrupted:
+        with closing(status), interruption() as interrupted:
             result = run_race(
                 scenario, out=folder, controller=controller, on_step=show, stop=interrupted
             )
     exit_status = run_folder.finish(folder, result.summary)
     return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
-
-
-@contextmanager
-def _interruption() -> Iterator[Event]:
-    """Turn Ctrl-C and SIGTERM into an event, so that the race ends between steps with whole files.
-
-    CasADi would otherwise take a KeyboardInterrupt for a failed solve, and the race would go on.
-    """
-    event = Event()
-    earlier = {
-        number: signal.signal(number, lambda *_: event.set())
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield event
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)

@@ -1,0 +1,115 @@
+"""One race of a campaign, in whichever process it is given to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from threading import Lock
+from typing import Any
+
+from mpc_cbf_controller.racing import Controller, Settings
+from racing_tools.campaign.course import Course, Pace, measure_pace
+from racing_tools.campaign.generator import generate
+from racing_tools.campaign.passable import passable
+from racing_tools.race import controller_for, run_race, settings_of
+from track_description import InputError
+from track_description.fields import describe
+from vehicle_sim import Scenario
+
+KEPT_CONTROLLERS = 16
+
+_controllers: dict[tuple[Any, ...], Controller] = {}  # The last one used comes last.
+_one_at_a_time = Lock()  # A Dask worker may have threads, and a solver serves only one.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One line of results.jsonl. `contacts` leaves out those `from_behind`."""
+
+    settings: str
+    seed: int
+    cars: int
+    passable: list[str]
+    passed: list[str] = field(default_factory=list)
+    contacts: int = 0
+    from_behind: int = 0
+    off_track: int = 0
+    min_clearance: float | None = None
+    steps: int = 0
+    fallback_steps: int = 0
+    step_ms: float | None = None
+    """The median."""
+    error: str = ""
+    """The exception that ended the race, if one did."""
+
+    @property
+    def missed(self) -> list[str]:
+        """The cars that could be passed, and were not."""
+        return [car for car in self.passable if car not in self.passed]
+
+    @property
+    def unsafe(self) -> bool:
+        """Whether the ego ran into something, or the controller broke."""
+        return bool(self.contacts or self.off_track or self.error)
+
+    @property
+    def faults(self) -> list[str]:
+        """Everything that makes the race worth another look."""
+        found = {
+            "contact": self.contacts,
+            "struck from behind": self.from_behind,
+            "wall": self.off_track,
+            f"not passed: {', '.join(self.missed)}": self.missed,
+            self.error: self.error,
+        }
+        return [fault for fault, happened in found.items() if happened]
+
+
+def time_lap(course: Course) -> tuple[Course, Pace]:
+    """Return a course with its pace."""
+    with _one_at_a_time:
+        return course, measure_pace(course)
+
+
+def race_seed(
+    seed: int, course: Course, pace: Pace, label: str, overrides: Mapping[str, Any]
+) -> tuple[Outcome, Scenario]:
+    """Race a seed with a contender's settings. Return the outcome, and a scenario to repeat it."""
+    scenario = generate(seed, course, pace)
+    scenario = replace(scenario, controller={**scenario.controller, **overrides})
+    outcome = Outcome(label, seed, len(scenario.opponents), sorted(passable(scenario, pace)))
+    with _one_at_a_time:
+        try:
+            summary = run_race(scenario, controller=_ready_controller(scenario)).summary
+        except InputError:
+            raise
+        except Exception as error:  # One broken race is a finding, and the others still count.
+            while _controllers:
+                _controllers.popitem()[1].close()
+            return replace(outcome, error=f"{type(error).__name__}: {error}"), scenario
+    outcome = replace(
+        outcome,
+        passed=sorted({event["car"] for event in summary["overtake_events"]}),
+        contacts=summary["contacts"] - summary["contacts_from_behind"],
+        from_behind=summary["contacts_from_behind"],
+        off_track=summary["off_track"],
+        min_clearance=summary["min_clearance"],
+        steps=summary["steps"],
+        fallback_steps=summary["fallback_steps"],
+        step_ms=summary["step_ms"]["p50"],
+    )
+    return outcome, scenario
+
+
+def _ready_controller(scenario: Scenario) -> Controller:
+    """Return a controller as good as new, building one only if none has the same structure."""
+    settings = settings_of(scenario)
+    structure = [getattr(settings, spec.name) for spec in describe(Settings) if not spec.live]
+    key = (scenario.load_track(), scenario.load_vehicle(), *structure)
+    controller = _controllers.pop(key, None) or controller_for(scenario, settings)
+    _controllers[key] = controller
+    if len(_controllers) > KEPT_CONTROLLERS:
+        _controllers.pop(next(iter(_controllers))).close()
+    controller.settings = settings
+    controller.reset()
+    return controller

@@ -1,0 +1,112 @@
+"""`mpc-cbf campaign`: many seeded races, with settings side by side."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from mpc_cbf_controller.racing import Settings
+from racing_tools import run_folder
+from racing_tools.campaign.contenders import NAMED, parse_contenders
+from racing_tools.campaign.course import list_courses
+from racing_tools.campaign.logbook import Logbook
+from racing_tools.campaign.pool import open_pool
+from racing_tools.campaign.runner import run_campaign
+from racing_tools.campaign.table import results_table
+from racing_tools.cli import INTERRUPTED
+from racing_tools.interruption import interruption
+from track_description import BUILT_IN_TRACKS, InputError
+from track_description.fields import updated
+
+DEFAULT_RACES = 100
+MAX_RACES = 1_000_000
+LEAST_SPEED = 0.05  # m/s
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", help="an earlier campaign's folder is resumed")
+    seeds = parser.add_mutually_exclusive_group()
+    seeds.add_argument(
+        "--races", type=int, default=DEFAULT_RACES, metavar="N", help="seeds 0:N (%(default)s)"
+    )
+    seeds.add_argument("--seeds", metavar="START:STOP", help="STOP is not included")
+    add(
+        "--compare",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="SETTINGS",
+        help=f"{', '.join(NAMED)}, or NAME=VALUE; commas join those of one row (default: safe)",
+    )
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--sweep", metavar="NAME=VALUE,…", help="a row for each value", **repeated)
+    add("--set", metavar="NAME=VALUE", help="a controller parameter for all rows", **repeated)
+    add(
+        "--track",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="tracks to race besides the built-in ones",
+    )
+    add("--only", action="store_true", help="race only what --track names, built-in names too")
+    add("--vehicle", help="a name or a file (default: paper on l_shape, f1tenth elsewhere)")
+    add("--speeds", nargs="+", type=float, default=[], metavar="M/S", help="the target speeds")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, to race on")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Return 0, or 1 if the ego ran into a car or a wall in any row."""
+    seeds = _seeds(args)
+    contenders = parse_contenders(args.compare, args.sweep, args.set)
+    _check(args)
+    tracks = args.track if args.only else [*BUILT_IN_TRACKS, *args.track]
+    courses = list_courses(tracks, args.vehicle, args.speeds)
+    with interruption() as stop, open_pool(args.jobs, args.scheduler, stop) as pool:
+        logbook = Logbook(args.out or run_folder.new_folder("campaign"), courses)
+        done = sum((label, seed) in logbook.outcomes for label in contenders for seed in seeds)
+        total = len(contenders) * len(seeds)
+        print(f"{logbook.folder}: {done} of {total} races are already done", file=sys.stderr)
+        outcomes = run_campaign(logbook, pool, courses, contenders, seeds)
+    table = results_table(outcomes)
+    (logbook.folder / "table.md").write_text(table + "\n", encoding="utf-8")
+    print(table)
+    races = [race for rows in outcomes.values() for race in rows]
+    failures = sum(bool(race.faults) for race in races)
+    if failures:
+        print(f"\nSaved for `mpc-cbf race`: {failures} in {logbook.folder / 'failures'}")
+    if stop.is_set():
+        print(f"Interrupted. To resume, repeat with --out {logbook.folder}", file=sys.stderr)
+        return INTERRUPTED
+    return int(any(race.unsafe for race in races))
+
+
+def _seeds(args: argparse.Namespace) -> range:
+    if args.seeds is None:
+        if not 1 <= args.races <= MAX_RACES:
+            raise InputError(f"--races must be from 1 to {MAX_RACES}, not {args.races}")
+        return range(args.races)
+    start, _, stop = args.seeds.partition(":")
+    if not (start.isdecimal() and stop.isdecimal() and 1 <= int(stop) - int(start) <= MAX_RACES):
+        raise InputError(
+            f"--seeds must be START:STOP, such as 1000:2000, and span 1 to {MAX_RACES} seeds, "
+            f"not {args.seeds!r}"
+        )
+    return range(int(start), int(stop))
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if args.only and not args.track:
+        raise InputError("--only needs --track, with the tracks to race")
+    for speed in args.speeds:
+        if not speed >= LEAST_SPEED:
+            raise InputError(f"--speeds must be at least {LEAST_SPEED} m/s, not {speed:g}")
+        updated(Settings(), {"target_speed": speed}, "--speeds")
