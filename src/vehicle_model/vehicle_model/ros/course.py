@@ -1,8 +1,8 @@
 """The parameters that tell a node which track it is on, and in which car."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from track_description import Track, load_track
+from track_description import Raceline, Track, load_raceline, load_track
 from track_description.fields import setting
 from vehicle_model.vehicle import Vehicle
 from vehicle_model.vehicle_file import load_vehicle
@@ -20,6 +20,11 @@ class Course:
     vehicle: str = setting("paper", "A built-in car, or the path of a vehicle file.")
     raceline: str = setting("", "The path of a raceline to follow. Empty: the reference line.")
 
+    @classmethod
+    def of(cls, scenario: object) -> "Course":
+        """The course of a scenario, which has fields of the same names."""
+        return cls(**{field.name: getattr(scenario, field.name) for field in fields(cls)})
+
     def load_track(self) -> Track:
         """Read the track."""
         return load_track(self.track, scale=self.track_scale, width=self.track_width or None)
@@ -27,3 +32,9 @@ class Course:
     def load_vehicle(self) -> Vehicle:
         """Read the car."""
         return load_vehicle(self.vehicle)
+
+    def load_raceline(self, track: Track) -> Raceline | None:
+        """Read the raceline, if there is one."""
+        if not self.raceline:
+            return None
+        return load_raceline(self.raceline, track, scale=self.track_scale)

@@ -1,11 +1,13 @@
 """The life of a node's process: start, spin, and end cleanly on a signal."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -38,6 +40,12 @@ def run_node(make_node: Callable[[], Node]) -> int:
         executor = SingleThreadedExecutor()
         cleanup.callback(executor.shutdown)
         executor.add_node(node)
+        gc.freeze()  # or a full collection walks every imported module, in the middle of a tick
         while not received:
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
     return 0
+
+
+def every(node: Node, period: float, callback: Callable[[], None]) -> None:
+    """Call back every `period` [s] of real time, even if the node's clock pauses or jumps."""
+    node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))

@@ -24,6 +24,8 @@ FRAME = "map"
 RELIABLE = QoSProfile(depth=10)
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+RECENT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""Lets a logger that asks for it have what was sent while discovery went on."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Topic:
 EGO_STATE = Topic("ego/state", FrenetState, RELIABLE, LATEST)
 OPPONENTS = Topic("opponents", FrenetStateArray, RELIABLE, LATEST)
 COMMAND = Topic("command", DriveCommand, RELIABLE, LATEST)
-PLAN = Topic("plan", Plan, RELIABLE, RELIABLE)
+PLAN = Topic("plan", Plan, RECENT, RELIABLE)
 ESTOP = Topic("estop", Bool, RELIABLE, RELIABLE)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE, RELIABLE)
 TRACK_MARKERS = Topic("markers/track", MarkerArray, LATCHED, LATCHED)

@@ -1,0 +1,1 @@
+"""The controller and marker nodes. `settings` and `inputs` need no ROS."""

@@ -1,0 +1,222 @@
+"""The controller node.
+
+ROS callbacks only store what arrives. A thread of its own takes the control steps, and CasADi
+releases Python's lock while it solves, so a long solve holds up neither parameters nor `estop`.
+"""
+
+import math
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+from std_msgs.msg import Bool
+
+from mpc_cbf_controller.nodes.inputs import Inputs, Observation
+from mpc_cbf_controller.nodes.settings import InputSettings
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing import Decision, Mode, Settings, make_controller
+from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, Plan
+from vehicle_model import Command, State
+from vehicle_model.ros import messages, topics
+from vehicle_model.ros.course import Course
+from vehicle_model.ros.health import Health
+from vehicle_model.ros.parameters import Parameters
+from vehicle_model.ros.process import every, run_node
+
+HEALTH_PERIOD = 0.5  # s
+MISSED_TICK = 2.0
+"""Steps that start this many periods apart have lost a tick between them."""
+MILLISECONDS = 1e3
+
+_SUMMARIES = {
+    Mode.SOLVED: (DiagnosticStatus.OK, "driving"),
+    Mode.RECOVERING: (DiagnosticStatus.WARN, "recovering from inside a margin"),
+    Mode.FALLBACK: (DiagnosticStatus.WARN, "following the last plan into a stop"),
+}
+
+
+class ControllerNode(Node):
+    """Turns `ego/state` and `opponents` into `command` and `plan`."""
+
+    def __init__(self) -> None:
+        super().__init__("mpc_cbf_controller")
+        self._parameters = Parameters(self, Settings())
+        settings = self._parameters.current()
+        course = Parameters(self, Course()).current()
+        track, vehicle = course.load_track(), course.load_vehicle()
+        self._inputs = Inputs(track, Parameters(self, InputSettings()).current().state_timeout)
+        self._period = 1 / settings.rate
+        self._braking = -min(vehicle.max_acceleration, settings.max_acceleration)
+
+        # These come first, so that discovery goes on while the problem is built.
+        self._commands = topics.COMMAND.publisher(self)
+        self._plans = topics.PLAN.publisher(self)
+        self._health = Health(self)
+        topics.EGO_STATE.subscribe(self, self._on_ego)
+        self._opponents = topics.OPPONENTS.subscribe(self, self._on_opponents)
+        topics.ESTOP.subscribe(self, self._on_estop)
+        self._controller = make_controller(
+            track, vehicle, settings, course.load_raceline(track), realtime=True
+        )
+
+        self._lock = threading.Lock()  # guards the inputs, the estop and the last command
+        self._estop = False
+        self._sent: Command | None = None
+        self._settings = settings
+        self._last_step: float | None = None
+        self._plan = Plan(min_barrier=math.inf)
+        self._counts = {"steps": 0, "late_steps": 0, "fallback_steps": 0}
+        self._closing = False
+        self._due = threading.Event()
+        self._thread = ThreadPoolExecutor(max_workers=1)
+        self._stepping = self._thread.submit(self._step_when_due)
+
+        if self.get_parameter("use_sim_time").value:
+            self.create_timer(self._period, self._on_tick)
+        else:
+            every(self, self._period, self._on_tick)
+        every(self, HEALTH_PERIOD, self._publish_health)
+
+    def destroy_node(self) -> None:
+        """Leave the car braking."""
+        with self._lock:
+            self._closing = self._estop = True
+            self._brake()
+        self._due.set()
+        self._thread.shutdown()
+        self._controller.close()
+        super().destroy_node()
+
+    def _on_ego(self, message: FrenetState) -> None:
+        with self._lock:
+            self._inputs.add_ego(messages.now(self), messages.to_car(message))
+
+    def _on_opponents(self, message: FrenetStateArray) -> None:
+        stamp, cars = messages.to_seconds(message.header.stamp), messages.to_cars(message)
+        with self._lock:
+            self._inputs.add_opponents(messages.now(self), stamp, cars)
+
+    def _on_estop(self, message: Bool) -> None:
+        with self._lock:
+            pressed, self._estop = message.data and not self._estop, message.data
+            if pressed:
+                self._brake()
+
+    def _on_tick(self) -> None:
+        if self._stepping.done():
+            self._stepping.result()  # an error in the thread ends the node
+        if self._sent is None and self.count_publishers(self._opponents.topic_name):
+            self._inputs.expect_opponents()
+        self._settings = self._parameters.current()
+        self._due.set()
+
+    def _step_when_due(self) -> None:
+        """A tick that falls within a long step starts the next one as soon as that ends."""
+        while self._due.wait() and not self._closing:
+            self._due.clear()
+            started = time.perf_counter()
+            with self._lock:
+                now = messages.now(self)
+                observation = self._inputs.take(now)
+                if observation is None:
+                    self._wait(self._inputs.problem(now))
+                    continue
+            self._step(observation, started)
+
+    def _wait(self, problem: str) -> None:
+        if self._sent is None:
+            self._health.set(DiagnosticStatus.OK, f"waiting: {problem}")
+        else:
+            self._health.set(DiagnosticStatus.ERROR, f"braking: {problem}")
+        self._brake()
+        self._last_step = None
+
+    def _step(self, observation: Observation, started: float) -> None:
+        now, ego, opponents, discontinuity = observation
+        if discontinuity:
+            self.get_logger().warning(f"{discontinuity}: planning afresh")
+        if discontinuity or self._last_step is None:
+            self._controller.reset()
+            self._last_step = now
+        if self._controller.settings is not self._settings:
+            self._controller.settings = self._settings
+        decision = self._controller.step(now, ego, opponents)
+        with self._lock:
+            estop, command = self._estop, decision.command
+            if estop:  # the plan still steers, so that the car stops on the track
+                command = command._replace(acceleration=self._braking)
+            self._send(command)
+        step_time = time.perf_counter() - started
+        late = step_time > self._period or now - self._last_step >= MISSED_TICK * self._period
+        self._last_step = now
+
+        self._plan = _plan_message(now, decision, command, step_time, late)
+        self._plans.publish(self._plan)
+        self._counts["steps"] += 1
+        self._counts["late_steps"] += late
+        self._counts["fallback_steps"] += decision.fallback
+        if estop:
+            self._health.set(DiagnosticStatus.WARN, "stopped by estop")
+        else:
+            self._health.set(*_SUMMARIES[decision.status], decision.reason)
+
+    def _send(self, command: Command) -> None:
+        self._sent = command
+        self._commands.publish(messages.command_message(messages.now(self), command))
+
+    def _brake(self) -> None:
+        """Brake with the steering held. A car that has never been driven is left alone."""
+        if self._sent is not None:
+            self._send(self._sent._replace(acceleration=self._braking))
+
+    def _publish_health(self) -> None:
+        with self._lock:
+            ego_age, opponents_age = self._inputs.ages(messages.now(self))
+        plan = self._plan
+        figures = {
+            "solve_ms": plan.solve_ms,
+            "step_ms": plan.step_ms,
+            "gamma": plan.gamma,
+            "min_barrier": plan.min_barrier,
+            "ego_age": ego_age,
+            "opponents_age": opponents_age,
+        }
+        rounded = {name: f"{value:.4g}" for name, value in figures.items()}
+        self._health.publish({**self._counts, "fallback": plan.fallback, **rounded})
+
+
+def _plan_message(now: float, decision: Decision, sent: Command, time: float, late: bool) -> Plan:
+    predicted = State(*np.reshape(decision.prediction, (-1, len(State._fields))).T)
+    barriers = np.asarray(decision.barriers, dtype=float)
+    return Plan(
+        header=messages.to_header(now),
+        status=decision.status.value,
+        fallback=decision.fallback,
+        late=bool(late),
+        gamma=float(decision.gamma),
+        solve_ms=MILLISECONDS * float(decision.solve_time),
+        step_ms=MILLISECONDS * time,
+        acceleration=float(sent.acceleration),
+        steering_angle=float(sent.steering_angle),
+        min_barrier=float(barriers.min(initial=math.inf)),
+        barriers=barriers.tolist(),
+        prediction=_path(predicted.s, predicted.e_y),
+        outlines=[_path(*np.transpose(outline)) for outline in decision.outlines()],
+    )
+
+
+def _path(s: Array, e_y: Array) -> FrenetPath:
+    return FrenetPath(s=s.astype(float).tolist(), e_y=e_y.astype(float).tolist())
+
+
+def main() -> int:
+    """The `controller_node` executable."""
+    return run_node(ControllerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

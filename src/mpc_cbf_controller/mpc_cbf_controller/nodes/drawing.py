@@ -1,0 +1,110 @@
+"""The markers of a race, in the paper's colours. Sizes follow the car's, to suit any scale."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from geometry_msgs.msg import Point, Pose, Vector3
+from numpy.typing import ArrayLike
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from racing_msgs.msg import FrenetPath, Plan
+from track_description import Track
+from vehicle_model import Car
+from vehicle_model.ros import messages
+
+BLUE = ColorRGBA(r=0.0, g=0.2, b=0.9, a=1.0)
+BROWN = ColorRGBA(r=0.55, g=0.27, b=0.07, a=1.0)
+ORANGE = ColorRGBA(r=1.0, g=0.6, b=0.0, a=1.0)
+RED = ColorRGBA(r=0.9, g=0.0, b=0.0, a=1.0)
+BLACK = ColorRGBA(r=0.0, g=0.0, b=0.0, a=1.0)
+GREY = ColorRGBA(r=0.75, g=0.75, b=0.75, a=1.0)
+
+# In car widths. A line lies as high as it is wide, so the prediction is never hidden by the path.
+THIN, MEDIUM, THICK = 0.06, 0.12, 0.2
+CAR_HEIGHT = 0.5
+MOST_TRACK_POINTS = 5000
+
+
+class Drawing:
+    """Makes the markers of one track. Their stamps are zero: a viewer draws them at once."""
+
+    def __init__(self, track: Track, car_width: float) -> None:
+        self._track = track
+        self._unit = car_width
+
+    def track(self) -> list[Marker]:
+        """Both walls, and the reference line."""
+        x, y, _ = self._track.to_cartesian(self._track.s)
+        loops = [
+            ("walls", 0, self._track.left_wall, BLUE, THICK),
+            ("walls", 1, self._track.right_wall, BLUE, THICK),
+            ("reference_line", 0, np.column_stack([x, y]), GREY, THIN),
+        ]
+        markers = []
+        for name, number, loop, colour, width in loops:
+            kept = loop[:: 1 + len(loop) // MOST_TRACK_POINTS]
+            points = _points(*np.vstack([kept, kept[:1]]).T)
+            markers.append(self._line(name, number, points, colour, width))
+        return markers
+
+    def cars(self, ego: Car | None, opponents: Sequence[Car]) -> list[Marker]:
+        """A box for each car."""
+        markers = [self._box("opponents", n, car, ORANGE) for n, car in enumerate(opponents)]
+        return markers if ego is None else [self._box("ego", 0, ego, BROWN), *markers]
+
+    def prediction(self, plan: Plan) -> list[Marker]:
+        """The open-loop prediction, and the barriers' outlines."""
+        markers = [self._line("prediction", 0, self._placed(plan.prediction), RED, THICK)]
+        for number, outline in enumerate(plan.outlines):
+            markers.append(self._line("barriers", number, self._placed(outline), ORANGE, THIN))
+        return [marker for marker in markers if len(marker.points) > 1]
+
+    def path(self, points: Iterable[Point]) -> list[Marker]:
+        """The closed-loop path."""
+        marker = self._line("path", 0, list(points), BLACK, MEDIUM)
+        return [marker] if len(marker.points) > 1 else []
+
+    def position(self, car: Car) -> Point:
+        """The centre of a car."""
+        x, y, _ = self._track.to_cartesian(car.state.s, car.state.e_y)
+        return Point(x=float(x), y=float(y))
+
+    def _placed(self, path: FrenetPath) -> list[Point]:
+        s, e_y = np.asarray(path.s), np.asarray(path.e_y)
+        if s.shape != e_y.shape or not np.isfinite([s, e_y]).all():
+            return []
+        x, y, _ = self._track.to_cartesian(s, e_y)
+        return _points(x, y)
+
+    def _line(
+        self, name: str, number: int, points: list[Point], colour: ColorRGBA, width: float
+    ) -> Marker:
+        marker = _marker(name, number, Marker.LINE_STRIP, colour)
+        marker.scale.x = marker.pose.position.z = width * self._unit
+        marker.points = points
+        return marker
+
+    def _box(self, name: str, number: int, car: Car, colour: ColorRGBA) -> Marker:
+        x, y, yaw = self._track.to_cartesian(car.state.s, car.state.e_y, car.state.e_psi)
+        height = CAR_HEIGHT * car.width
+        marker = _marker(name, number, Marker.CUBE, colour)
+        marker.scale = Vector3(x=car.length, y=car.width, z=height)
+        marker.pose = Pose(
+            position=Point(x=float(x), y=float(y), z=height / 2),
+            orientation=messages.to_quaternion(yaw),
+        )
+        return marker
+
+
+def deletion(name: str, number: int) -> Marker:
+    """The marker that removes another."""
+    return Marker(header=messages.to_header(0.0), ns=name, id=number, action=Marker.DELETE)
+
+
+def _marker(name: str, number: int, kind: int, colour: ColorRGBA) -> Marker:
+    return Marker(header=messages.to_header(0.0), ns=name, id=number, type=kind, color=colour)
+
+
+def _points(xs: ArrayLike, ys: ArrayLike) -> list[Point]:
+    return [Point(x=x, y=y) for x, y in np.column_stack([xs, ys]).tolist()]

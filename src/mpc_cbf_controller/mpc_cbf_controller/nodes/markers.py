@@ -1,0 +1,117 @@
+"""The marker node: draws the race for RViz or `mpc-cbf view`, away from the control loop."""
+
+import math
+import sys
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import Point
+from rclpy.node import Node
+from visualization_msgs.msg import Marker, MarkerArray
+
+from mpc_cbf_controller.nodes.drawing import Drawing, deletion
+from mpc_cbf_controller.nodes.inputs import is_sound
+from mpc_cbf_controller.nodes.settings import MarkerSettings
+from vehicle_model import Car
+from vehicle_model.ros import messages, topics
+from vehicle_model.ros.course import Course
+from vehicle_model.ros.parameters import Parameters
+from vehicle_model.ros.process import every, run_node
+
+PATH_PERIOD = 0.2  # s
+PATH_SPACING = 0.5  # car lengths between the points of the path
+PATH_BREAK = 20.0  # car lengths: after such a jump the path starts anew
+EXPIRY = 1.0  # s after which a message that nothing has replaced is no longer drawn
+
+
+class _Latest:
+    """The last message of a topic, while it is fresh."""
+
+    def __init__(self, node: Node, topic: topics.Topic) -> None:
+        self._node = node
+        self._message, self._arrival = None, -math.inf
+        topic.subscribe(node, self._store)
+
+    def _store(self, message: Any) -> None:
+        self._message, self._arrival = message, messages.now(self._node)
+
+    def get(self) -> Any:
+        return self._message if abs(messages.now(self._node) - self._arrival) < EXPIRY else None
+
+
+class _Layer:
+    """One marker topic. It deletes what is no longer there, and draws only if someone looks."""
+
+    def __init__(self, node: Node, topic: topics.Topic, draw: Callable[[], list[Marker]]) -> None:
+        self._publisher = topic.publisher(node)
+        self._draw = draw
+        self._shown: set[tuple[str, int]] = set()
+
+    def publish(self) -> None:
+        if not self._publisher.get_subscription_count():
+            return
+        markers = self._draw()
+        before, self._shown = self._shown, {(marker.ns, marker.id) for marker in markers}
+        markers += [deletion(*key) for key in sorted(before - self._shown)]
+        if markers:
+            self._publisher.publish(MarkerArray(markers=markers))
+
+
+class MarkerNode(Node):
+    """Publishes `markers/track` once, and the cars, the prediction and the path as they change."""
+
+    def __init__(self) -> None:
+        super().__init__("race_markers")
+        settings = Parameters(self, MarkerSettings()).current()
+        course = Parameters(self, Course()).current()
+        self._drawing = Drawing(course.load_track(), course.load_vehicle().width)
+        self._path: deque[Point] = deque(maxlen=settings.path_points)
+        self._ego = _Latest(self, topics.EGO_STATE)
+        self._opponents = _Latest(self, topics.OPPONENTS)
+        self._plan = _Latest(self, topics.PLAN)
+
+        topics.TRACK_MARKERS.publisher(self).publish(MarkerArray(markers=self._drawing.track()))
+        self._cars = _Layer(self, topics.CAR_MARKERS, self._draw_cars)
+        self._prediction = _Layer(self, topics.PREDICTION_MARKERS, self._draw_prediction)
+        every(self, 1 / settings.marker_rate, self._on_tick)
+        every(self, PATH_PERIOD, _Layer(self, topics.PATH_MARKERS, self._draw_path).publish)
+
+    def _on_tick(self) -> None:
+        if ego := self._ego_car():
+            self._extend_path(self._drawing.position(ego), ego.length)
+        self._cars.publish()
+        self._prediction.publish()
+
+    def _ego_car(self) -> Car | None:
+        message = self._ego.get()
+        return ego if message and is_sound(ego := messages.to_car(message)) else None
+
+    def _extend_path(self, point: Point, car_length: float) -> None:
+        last = self._path[-1] if self._path else None
+        moved = math.hypot(point.x - last.x, point.y - last.y) / car_length if last else math.inf
+        if moved > PATH_BREAK:
+            self._path.clear()
+        if moved > PATH_SPACING:
+            self._path.append(point)
+
+    def _draw_cars(self) -> list[Marker]:
+        message = self._opponents.get()
+        opponents = messages.to_cars(message) if message else []
+        return self._drawing.cars(self._ego_car(), list(filter(is_sound, opponents)))
+
+    def _draw_prediction(self) -> list[Marker]:
+        plan = self._plan.get()
+        return self._drawing.prediction(plan) if plan else []
+
+    def _draw_path(self) -> list[Marker]:
+        return self._drawing.path(self._path)
+
+
+def main() -> int:
+    """The `marker_node` executable."""
+    return run_node(MarkerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,24 @@
+"""The parameters that the nodes have beside those of the controller itself."""
+
+from dataclasses import dataclass
+
+from track_description.fields import setting
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    """What the controller node asks of its inputs."""
+
+    state_timeout: float = setting(
+        0.3, "The car brakes when the newest state is older.", unit="s", low=0.02, high=2.0
+    )
+
+
+@dataclass(frozen=True)
+class MarkerSettings:
+    """What the marker node draws."""
+
+    marker_rate: float = setting(20.0, "How often the cars are drawn.", unit="Hz", low=1, high=100)
+    path_points: int = setting(
+        1000, "The most points of the driven path, half a car's length apart.", low=2, high=20000
+    )

@@ -1,0 +1,174 @@
+"""The simulator node: a `Simulation` that keeps pace with a clock and speaks the car's topics."""
+
+import json
+import sys
+import time
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Transform, TransformStamped, Vector3
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Bool
+from tf2_msgs.msg import TFMessage
+
+from racing_msgs.msg import DriveCommand
+from track_description import InputError
+from vehicle_model import Command
+from vehicle_model.ros import messages, topics
+from vehicle_model.ros.course import Course
+from vehicle_model.ros.health import Health
+from vehicle_model.ros.parameters import Parameters
+from vehicle_model.ros.process import every, run_node
+from vehicle_sim.motion import EGO
+from vehicle_sim.node_settings import VERDICT_FILE, SimulatorSettings
+from vehicle_sim.scenario import load_scenario
+from vehicle_sim.simulation import Simulation
+
+TF_PERIOD = 0.04  # s
+HEALTH_PERIOD = 0.2  # s
+LONGEST_CLOCK_STEP = 0.05
+"""Real time [s] that one step of /clock may cover: a stalled simulator stalls its clock too."""
+
+
+class SimulatorNode(Node):
+    """Runs one scenario, and ends its process when the race is over."""
+
+    def __init__(self) -> None:
+        super().__init__("vehicle_sim")
+        self._parameters = Parameters(self, SimulatorSettings())
+        settings = self._parameters.current()
+        scenario = load_scenario(settings.scenario or None)
+        course = Parameters(self, Course.of(scenario)).current()
+        scenario = replace(scenario, **asdict(course))
+        scenario.check()
+        self._out = Path(settings.out) if settings.out else None
+        try:
+            if self._out:
+                self._out.mkdir(parents=True, exist_ok=True)
+            self._simulation = Simulation(scenario, self._out and self._out / "trace.csv")
+        except OSError as error:
+            raise InputError(
+                f"out: {error.filename}: {error.strerror}; give a new folder"
+            ) from None
+
+        self._sim_time = self.get_parameter("use_sim_time").value
+        self._clock_publisher = None
+        if self._sim_time and settings.publish_clock:
+            self._clock_publisher = self.create_publisher(Clock, "/clock", topics.RELIABLE)
+        self._racing = not settings.wait_for_command
+        self._stopped = False
+        self._steering = 0.0
+        self._real_time = time.monotonic()
+        self._now = 0.0 if self._sim_time else messages.now(self)
+
+        self._ego = topics.EGO_STATE.publisher(self)
+        self._opponents = topics.OPPONENTS.publisher(self)
+        self._tf = self.create_publisher(TFMessage, "/tf", topics.RELIABLE)
+        self._health = Health(self)
+        topics.COMMAND.subscribe(self, self._on_command)
+        topics.ESTOP.subscribe(self, self._on_estop)
+        every(self, 1 / settings.state_rate, self._publish_states)
+        every(self, TF_PERIOD, self._publish_poses)
+        every(self, HEALTH_PERIOD, self._publish_health)
+
+    def destroy_node(self) -> None:
+        """Close the trace, and hand down the verdict."""
+        self._simulation.close()
+        if self._out:
+            verdict = json.dumps(self._simulation.referee.verdict(), indent=2)
+            (self._out / VERDICT_FILE).write_text(verdict + "\n", encoding="utf-8")
+        super().destroy_node()
+
+    def _catch_up(self) -> None:
+        """Bring the clock and the race up to the present."""
+        real_time = time.monotonic()
+        elapsed, self._real_time = real_time - self._real_time, real_time
+        if self._clock_publisher:
+            elapsed = min(elapsed, LONGEST_CLOCK_STEP) * self._parameters.current().time_scale
+            now = self._now + elapsed
+            self._clock_publisher.publish(Clock(clock=messages.to_stamp(now)))
+        else:
+            now = messages.now(self)
+            if self._sim_time:  # which is 0 until the first /clock arrives
+                elapsed = now - self._now if self._now else 0.0
+        self._now = now
+        if self._racing:
+            remaining = self._simulation.scenario.duration - self._simulation.time
+            self._simulation.advance(min(elapsed, remaining))
+
+    def _on_command(self, message: DriveCommand) -> None:
+        self._catch_up()
+        self._racing = True
+        self._drive(messages.to_command(message))
+
+    def _on_estop(self, message: Bool) -> None:
+        self._catch_up()
+        self._stopped = message.data
+        if self._stopped:
+            self._drive(Command(steering_angle=self._steering))
+
+    def _drive(self, command: Command) -> None:
+        self._steering = command.steering_angle
+        if self._stopped:
+            command = command._replace(acceleration=-self._simulation.vehicle.max_acceleration)
+        self._simulation.send(command)
+
+    def _publish_states(self) -> None:
+        self._catch_up()
+        ego, opponents = self._simulation.observe()
+        opponents = [car._replace(stamp=self._now) for car in opponents]
+        self._opponents.publish(messages.cars_message(self._now, opponents))
+        self._ego.publish(messages.car_message(ego._replace(stamp=self._now)))
+        if self._simulation.finished:
+            figures = ", ".join(f"{name} {value}" for name, value in self._score().items())
+            self.get_logger().info(f"the race is over: {figures}")
+            raise SystemExit(0)
+
+    def _publish_poses(self) -> None:
+        if not self._tf.get_subscription_count():
+            return
+        header = messages.to_header(self._now)
+        transforms = [
+            TransformStamped(
+                header=header,
+                child_frame_id=f"{self.get_namespace()}/{name}".lstrip("/"),
+                transform=Transform(
+                    translation=Vector3(x=x, y=y), rotation=messages.to_quaternion(yaw)
+                ),
+            )
+            for name, (x, y, yaw) in self._simulation.poses().items()
+        ]
+        self._tf.publish(TFMessage(transforms=transforms))
+
+    def _publish_health(self) -> None:
+        referee = self._simulation.referee
+        if referee.contacts or referee.excursions:
+            self._health.set(DiagnosticStatus.ERROR, "the ego has touched a car or a wall")
+        elif self._stopped:
+            self._health.set(DiagnosticStatus.WARN, "stopped by estop")
+        else:
+            self._health.set(DiagnosticStatus.OK, "racing" if self._racing else "at the start")
+        race_time = self._simulation.time
+        speed = round(self._simulation.states()[EGO].v_x, 3)
+        start = {"start": self._now - race_time} if self._racing else {}
+        self._health.publish({**start, "time": race_time, "speed": speed, **self._score()})
+
+    def _score(self) -> dict[str, float]:
+        referee = self._simulation.referee
+        return {
+            "laps": round(referee.laps, 2),
+            "overtakes": len(referee.overtakes),
+            "contacts": len(referee.contacts),
+            "off_track": len(referee.excursions),
+        }
+
+
+def main() -> int:
+    """The `sim_node` executable."""
+    return run_node(SimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

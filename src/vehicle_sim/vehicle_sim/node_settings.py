@@ -1,0 +1,32 @@
+"""The simulator node's own parameters. The race itself is the scenario's."""
+
+from dataclasses import dataclass
+
+from track_description.fields import setting
+
+VERDICT_FILE = "verdict.json"
+"""The referee's findings, which the node leaves in `out` when it ends."""
+
+
+@dataclass(frozen=True)
+class SimulatorSettings:
+    """How the simulation meets ROS."""
+
+    scenario: str = setting("", "The path of a scenario file. Empty: the paper's race.")
+    out: str = setting("", f"A folder for trace.csv and {VERDICT_FILE}. Empty: write nothing.")
+    state_rate: float = setting(
+        100.0, "How often states are published.", unit="Hz", low=50.0, high=1000.0
+    )
+    wait_for_command: bool = setting(
+        True, "Hold every car at the start until the first command arrives."
+    )
+    publish_clock: bool = setting(
+        True, "With `use_sim_time`, publish /clock. If false, follow another node's."
+    )
+    time_scale: float = setting(
+        1.0,
+        "The pace of the published /clock against real time. 0 pauses it.",
+        low=0.0,
+        high=100.0,
+        live=True,
+    )
