@@ -1,12 +1,145 @@
-"""The nodes of a race and their parameters: one definition for both launchers. Needs no ROS."""
+"""The nodes of a race and their parameters: one definition for both launchers. Needs no ROS.
+
+Later sources win: the defaults, the scenario, the parameter file, the command line.
+"""
 
 import json
+import re
 from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from mpc_cbf_controller.nodes.settings import InputSettings, MarkerSettings
+from mpc_cbf_controller.params_file import located, read_params_file
+from mpc_cbf_controller.racing import Settings
+from track_description import InputError
+from track_description.fields import describe, updated
+from vehicle_driver.settings import DriverSettings
+from vehicle_model.ros.course import Course
+from vehicle_sim import Scenario, load_scenario
+from vehicle_sim.node_settings import SimulatorSettings
+
+NODE_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+"""Our matrices are small: more threads would only take cores from the other nodes."""
+
+
+@dataclass(frozen=True)
+class NodeType:
+    """A node: where each launcher finds it, and the settings that it takes beside the `Course`."""
+
+    name: str
+    executable: str
+    module: str
+    settings: tuple[type, ...]
+
+    @property
+    def package(self) -> str:
+        """The ROS package, which has the name of the Python package."""
+        return self.module.partition(".")[0]
+
+
+SIMULATOR = NodeType("vehicle_sim", "sim_node", "vehicle_sim.node", (SimulatorSettings,))
+DRIVER = NodeType("vehicle_driver", "driver_node", "vehicle_driver.node", (DriverSettings,))
+CONTROLLER = NodeType(
+    "mpc_cbf_controller",
+    "controller_node",
+    "mpc_cbf_controller.nodes.controller",
+    (Settings, InputSettings),
+)
+MARKERS = NodeType(
+    "race_markers", "marker_node", "mpc_cbf_controller.nodes.markers", (MarkerSettings,)
+)
+NODE_TYPES = (CONTROLLER, SIMULATOR, DRIVER, MARKERS)
+CARS = {"sim": SIMULATOR, "ackermann": DRIVER}
+"""The node that `driver` names."""
+
+
+@dataclass(frozen=True)
+class Stack:
+    """A checked race, ready to start."""
+
+    scenario: Scenario
+    """With the course that the nodes are given."""
+    settings: Settings
+    namespace: str
+    """Absolute, and empty for the root."""
+    nodes: dict[NodeType, dict[str, Any]]
+    """Each node to start, with its parameters."""
+
+
+def define_stack(
+    scenario_path: str = "",
+    *,
+    driver: str = "sim",
+    overrides: Mapping[str, Any] | None = None,
+    params_file: str = "",
+    namespace: str = "",
+    use_sim_time: bool = False,
+) -> Stack:
+    """Check every input, or raise an `InputError`. `overrides` are controller parameters."""
+    if driver not in CARS:
+        raise InputError(f"driver must be one of {', '.join(CARS)}, not {driver!r}")
+    namespace = absolute_namespace(namespace)
+    scenario = load_scenario(scenario_path or None)
+    where = f"{scenario.source}: controller"
+    updated(Settings(), scenario.controller, where)
+    controller = located(scenario.controller, Path(scenario_path).resolve().parent, where)
+
+    given: dict[str, dict[str, Any]] = {node.name: {} for node in NODE_TYPES}
+    if params_file:
+        accepted = {node.name: (Course, *node.settings) for node in NODE_TYPES}
+        given = read_params_file(Path(params_file), accepted, namespace)
+        scenario = _on_course(scenario, given, params_file, simulated=driver == "sim")
+    given[CONTROLLER.name] = {**controller, **given[CONTROLLER.name], **(overrides or {})}
+    if scenario_path:
+        given[SIMULATOR.name]["scenario"] = str(Path(scenario_path).resolve())
+    elif "scenario" in given[SIMULATOR.name]:
+        raise InputError(f"{params_file}: scenario: give it to the launcher, for all nodes to see")
+
+    sim_time = use_sim_time or any(values.get("use_sim_time") for values in given.values())
+    common = {**asdict(Course.of(scenario)), "use_sim_time": sim_time}
+    nodes = {node: {**given[node.name], **common} for node in (CARS[driver], CONTROLLER, MARKERS)}
+    names = [spec.name for spec in describe(Settings)]
+    own = {name: value for name, value in nodes[CONTROLLER].items() if name in names}
+    return Stack(scenario, updated(Settings(), own), namespace, nodes)
+
+
+def absolute_namespace(namespace: str) -> str:
+    """A checked namespace with its leading slash. The root is empty."""
+    parts = namespace.strip("/").split("/") if namespace.strip("/") else []
+    if not all(re.fullmatch(r"[A-Za-z_]\w{0,63}", part, re.ASCII) for part in parts):
+        raise InputError(
+            "namespace must be words of letters, digits and underscores that start with a letter, "
+            f"such as car1 or team/car1, not {namespace!r}"
+        )
+    return "".join(f"/{part}" for part in parts)
 
 
 def ros_arguments(parameters: Mapping[str, object], namespace: str = "") -> list[str]:
     """The command-line arguments that give a node its parameters and namespace."""
-    arguments = ["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"]
+    arguments = ["--ros-args", "-r", f"__ns:={absolute_namespace(namespace) or '/'}"]
     for name, value in parameters.items():
         arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
     return arguments
+
+
+def _on_course(
+    scenario: Scenario, given: Mapping[str, Mapping[str, Any]], where: str, simulated: bool
+) -> Scenario:
+    """Move the scenario to the track and car that a parameter file names for any of the nodes."""
+    course = {}
+    for spec in describe(Course):
+        values = sorted({own[spec.name] for own in given.values() if spec.name in own})
+        if len(values) > 1:
+            raise InputError(
+                f"{where}: {spec.name} must be the same for every node, "
+                f"not {' and '.join(map(str, values))}"
+            )
+        if values:
+            course[spec.name] = values[0]
+    moved = replace(updated(scenario, course, where), source=f"{scenario.source} with {where}")
+    if not simulated:
+        moved = replace(moved, opponents=())
+    moved.check()
+    return moved

@@ -1,0 +1,159 @@
+"""`mpc-cbf launch`: the nodes as separate processes over ROS 2, in real time."""
+
+from __future__ import annotations
+
+import argparse
+import errno
+import json
+import os
+import socket
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from mpc_cbf_controller.stack import (
+    CARS,
+    NODE_ENVIRONMENT,
+    SIMULATOR,
+    Stack,
+    define_stack,
+    ros_arguments,
+)
+from racing_tools import run_folder
+from racing_tools.cli import BAD_INPUT, INTERRUPTED
+from racing_tools.commands import race
+from racing_tools.interruption import interruption
+from racing_tools.launching.supervisor import Supervisor, describe_exit
+from racing_tools.needs_ros import require_ros
+from racing_tools.race import parse_overrides
+from track_description import InputError
+from vehicle_sim.node_settings import VERDICT_FILE
+
+NODE_DIED = 1
+VIEWER = "the viewer"
+POLL_PERIOD = 0.1  # s
+LOG_FORMAT = "[{name}] {message}"
+DOMAINS = range(233)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of `race`, and those that only ROS has."""
+    race.add_arguments(parser)
+    parser.add_argument(
+        "--driver", choices=CARS, default="sim", help="the simulator (default), or a real car"
+    )
+    parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS 2 parameter file")
+    parser.add_argument("--namespace", default="", help="moves every node and topic")
+    parser.add_argument(
+        "--use-sim-time", action="store_true", help="follow /clock, which the simulator then sends"
+    )
+    parser.add_argument("--view", action="store_true", help="draw the race live in a browser")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Race. Returns 0 if it was clean, or 1 for a contact, leaving the track or a dead node."""
+    stack = define_stack(
+        str(args.scenario or ""),
+        driver=args.driver,
+        overrides=parse_overrides(args.set),
+        params_file=args.params_file,
+        namespace=args.namespace,
+        use_sim_time=args.use_sim_time,
+    )
+    require_ros("launch")
+    with _sole_use_of(stack.namespace), interruption() as interrupted:
+        folder = run_folder.create(args.out, stack.scenario, stack.settings)
+        if SIMULATOR in stack.nodes:
+            stack.nodes[SIMULATOR]["out"] = str(folder.resolve())
+        steps, deaths = _race(stack, folder, args.view, interrupted)
+    verdict = _take_verdict(folder)
+    if verdict and deaths.get(SIMULATOR.name) == 0 and _is_over(verdict, stack.scenario.duration):
+        del deaths[SIMULATOR.name]
+    for name, status in deaths.items():
+        print(f"mpc-cbf: {name} {describe_exit(status)}, which ended the run", file=sys.stderr)
+    exit_status = _sum_up(folder, verdict, steps)
+    if deaths:
+        return BAD_INPUT if BAD_INPUT in deaths.values() else NODE_DIED
+    return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
+
+
+def _race(
+    stack: Stack, folder: Path, view: bool, interrupted: Event
+) -> tuple[list[dict[str, Any]], dict[str, int]]:
+    """Run the nodes to the end. Returns the control steps, and the status of each that ended."""
+    from racing_tools.launching.monitor import Monitor
+
+    line = run_folder.StatusLine(stack.scenario.duration)
+
+    def echo(text: str) -> None:
+        line.close()
+        print(f"{text}\n", end="", file=sys.stderr, flush=True)
+
+    log_format = os.environ.get("RCUTILS_CONSOLE_OUTPUT_FORMAT", LOG_FORMAT)
+    environment = {**NODE_ENVIRONMENT, "RCUTILS_CONSOLE_OUTPUT_FORMAT": log_format}
+    ended: dict[str, int] = {}
+    with closing(Supervisor(echo, environment)) as supervisor, closing(line):
+        for node, parameters in stack.nodes.items():
+            supervisor.start(node.name, node.module, ros_arguments(parameters, stack.namespace))
+        if view:
+            supervisor.start(VIEWER, "racing_tools.cli", ["view", "--namespace", stack.namespace])
+        with closing(Monitor(stack, folder)) as monitor:
+            while not (ended or interrupted.is_set()):
+                if SIMULATOR not in stack.nodes and monitor.time >= stack.scenario.duration:
+                    break
+                monitor.listen(POLL_PERIOD)
+                line.show(monitor.time, monitor.status)
+                ended = supervisor.ended()
+                if (status := ended.pop(VIEWER, None)) is not None and view:
+                    echo(f"{VIEWER} {describe_exit(status)}; the race goes on")
+                    view = False
+    return monitor.steps, ended
+
+
+def _take_verdict(folder: Path) -> dict[str, Any]:
+    """Only the simulator has a referee, and one that was killed leaves no verdict."""
+    path = folder / VERDICT_FILE
+    if not path.exists():
+        return {}
+    verdict: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    path.unlink()
+    return verdict
+
+
+def _is_over(verdict: dict[str, Any], duration: float) -> bool:
+    """Whether the simulator ended by itself, which it also does once the ego is through a wall."""
+    return bool(verdict["time"] >= round(duration, 3) or verdict["off_track"])
+
+
+def _sum_up(folder: Path, verdict: dict[str, Any], steps: list[dict[str, Any]]) -> int:
+    summary = run_folder.summarise(verdict, steps)
+    if verdict:
+        return run_folder.finish(folder, summary)
+    run_folder.write_summary(folder, summary)
+    counts = "{steps} steps, of which {fallback_steps} fell back and {late_steps} were late"
+    print(f"No referee's verdict. {counts.format(**summary)}: see {folder}")
+    return 0
+
+
+@contextmanager
+def _sole_use_of(namespace: str) -> Iterator[None]:
+    """Two stacks on the same topics would drive each other's cars: refuse the second."""
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    if not (domain.isdecimal() and int(domain) in DOMAINS):
+        raise InputError(f"ROS_DOMAIN_ID must be from 0 to {DOMAINS[-1]}, not {domain!r}")
+    # The name of an abstract socket is a lock that ends with its process, and leaves no file.
+    name = f"\0mpc-cbf-launch-{int(domain)}-{zlib.crc32(namespace.encode())}"
+    with socket.socket(socket.AF_UNIX) as lock:
+        try:
+            lock.bind(name)
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise InputError(
+                    f"another launch is running in the namespace {namespace or '/'} of ROS domain "
+                    f"{domain}; give this one its own --namespace or ROS_DOMAIN_ID"
+                ) from None
+        yield

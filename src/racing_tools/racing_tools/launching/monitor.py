@@ -1,0 +1,105 @@
+"""The launcher's own node: it writes plans.jsonl, and knows how the race stands."""
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from mpc_cbf_controller.stack import CONTROLLER, SIMULATOR, Stack
+from racing_msgs.msg import Plan
+from racing_tools.plan_record import plan_record
+from racing_tools.race import PLANS_FORMAT_VERSION
+from vehicle_model.ros import messages, topics
+
+_SUMMED_UP = ("step_ms", "status", "late")
+
+
+class Monitor:
+    """Listens to `plan` and /diagnostics. Plans are timed from the start of the simulated race."""
+
+    def __init__(self, stack: Stack, folder: Path) -> None:
+        self.steps: list[dict[str, Any]] = []
+        """What the summary needs of each control step."""
+        self._namespace = stack.namespace
+        self._simulated = SIMULATOR in stack.nodes
+        self._period = 1 / stack.settings.rate
+        self._start: float | None = None
+        self._ready_since: float | None = None
+        self._pending: list[Plan] = []
+        self._score: dict[str, str] = {}
+        self._state = "starting the nodes"
+        self._file = (folder / "plans.jsonl").open("x", encoding="utf-8", buffering=1)
+        print(json.dumps({"format_version": PLANS_FORMAT_VERSION}), file=self._file)
+
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        self._node = rclpy.create_node(
+            "race_monitor", namespace=stack.namespace, start_parameter_services=False
+        )
+        self._node.create_subscription(Plan, topics.PLAN.name, self._on_plan, topics.RECENT)
+        topics.DIAGNOSTICS.subscribe(self._node, self._on_diagnostics)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
+
+    @property
+    def time(self) -> float:
+        """The race's time [s]. With a real car, that since the controller became ready."""
+        if self._simulated or self._ready_since is None:
+            return float(self._score.get("time", 0.0))
+        return time.monotonic() - self._ready_since
+
+    @property
+    def status(self) -> str:
+        """How the race stands, in one line."""
+        if not self._score:
+            return self._state
+        score = "{speed:>5.5} m/s  laps {laps}  overtakes {overtakes}  contacts {contacts}"
+        return f"{score.format(**self._score)}  {self._state}"
+
+    def listen(self, seconds: float) -> None:
+        """Take in messages for a while."""
+        deadline = time.monotonic() + seconds
+        while (remaining := deadline - time.monotonic()) > 0:
+            self._executor.spin_once(timeout_sec=remaining)
+
+    def close(self) -> None:
+        """Write what is left, and leave ROS."""
+        if self._start is None and self._pending:
+            self._start = messages.to_seconds(self._pending[0].header.stamp)
+        self._write_pending()
+        self._file.close()
+        self._executor.shutdown()
+        self._node.destroy_node()
+        rclpy.shutdown()
+
+    def _on_plan(self, plan: Plan) -> None:
+        if self._start is None and not self._simulated:
+            self._start = messages.to_seconds(plan.header.stamp)
+        self._pending.append(plan)
+        self._write_pending()
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.name == f"{self._namespace}/{CONTROLLER.name}":
+                self._state = status.message
+                self._ready_since = self._ready_since or time.monotonic()
+            elif status.name == f"{self._namespace}/{SIMULATOR.name}":
+                values = {each.key: each.value for each in status.values}
+                if "start" in values:
+                    self._score, self._start = values, float(values["start"])
+
+    def _write_pending(self) -> None:
+        if self._start is None:
+            return
+        for plan in self._pending:
+            t = messages.to_seconds(plan.header.stamp) - self._start
+            # The step whose command started the race began just before it.
+            if t > -max(self._period, plan.step_ms / 1e3) or not self._simulated:
+                record = plan_record(plan, round(max(t, 0.0), 4))
+                print(json.dumps(record, separators=(",", ":")), file=self._file)
+                self.steps.append({key: record[key] for key in _SUMMED_UP})
+        self._pending.clear()
