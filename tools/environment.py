@@ -93,8 +93,9 @@ def variables() -> dict[str, str]:
     prepend("PYTHONPATH", MESSAGES / "python")
     # The wheels restart Python once to find their libraries, unless an outer one says it has.
     env.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)
-    if "ROS_AUTOMATIC_DISCOVERY_RANGE" not in env and "ROS_LOCALHOST_ONLY" not in env:
-        env["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    env.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    if DISTRO == "humble":
+        env.setdefault("ROS_LOCALHOST_ONLY", "1")
     return env
 
 
