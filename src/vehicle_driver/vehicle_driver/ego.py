@@ -1,0 +1,149 @@
+"""The ego's state, from odometry and poses.
+
+Odometry is integrated into a path of its own. The pose is the last one in `map`, moved on by that
+path's step since the pose's stamp, so a slow or late localiser costs no accuracy. Where two poses
+disagree with the path between them, the difference corrects the estimated velocities.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+from track_description import Track
+from vehicle_driver.readings import Locator, Pose, Reading, Twist
+from vehicle_driver.settings import DriverSettings
+from vehicle_model import Car, State, Vehicle
+from vehicle_model.dynamics import slip_speed, tyre_force
+
+MEMORY = 1.5
+"""How much of the odometry's path is kept, for late poses [s]."""
+CORRECTION_TIME = 0.5
+"""Time constant with which poses correct the slip angle and the yaw rate [s]."""
+YAW_RATE_TIME = 0.06
+"""The same for a yaw rate that comes from poses alone [s]."""
+SLOW = 0.5
+"""Below this speed, poses say little about the slip angle [m/s]."""
+LARGEST_SLIP_CORRECTION = 0.5  # rad
+LINEAR_SLIP = 1e-3  # rad
+JUMP_DISTANCE = 0.3
+"""A pose further than this from where odometry puts it has jumped, and corrects nothing [m]."""
+JUMP_ANGLE = 0.3  # rad
+DISAGREEMENT = 0.6
+"""The share of the last `DISAGREEMENT_DISTANCE` by which poses and wheels may differ."""
+DISAGREEMENT_DISTANCE = 1.0  # m
+
+
+def lateral_velocity(
+    vehicle: Vehicle, before: Twist, v_x: float, yaw_rate: float, duration: float
+) -> float:
+    """v_y at the centre [m/s], by an implicit Euler step of the rear axle's balance of forces.
+
+        m·l_f·(dv_y/dt + r·v_x) - I_z·dr/dt = (l_f + l_r)·F_r,    F_r = -C·(v_y - l_r·r) / v_x
+
+    C is the tyre's force over its slip angle. The steering angle, which nothing measures, and the
+    front tyre have dropped out.
+    """
+    v_y, speed = before.velocity.imag, float(slip_speed(vehicle, abs(v_x)))
+    slip = max(abs(math.atan((v_y - vehicle.l_r * before.yaw_rate) / speed)), LINEAR_SLIP)
+    damping = duration * vehicle.wheelbase * tyre_force(vehicle.rear, slip) / slip / speed
+    inertia = vehicle.mass * vehicle.l_f
+    turning = vehicle.yaw_inertia * (yaw_rate - before.yaw_rate)
+    momentum = inertia * (v_y - duration * yaw_rate * v_x) + turning
+    return float((momentum + damping * vehicle.l_r * yaw_rate) / (inertia + damping))
+
+
+class EgoEstimator:
+    """Takes readings that have passed their checks. Repeated and late ones change nothing."""
+
+    def __init__(self, track: Track, vehicle: Vehicle, settings: DriverSettings) -> None:
+        self._vehicle, self._settings = vehicle, settings
+        self.locator = Locator(track, settings.off_track_margin)
+        self.odometry_stamp = self.pose_stamp = -math.inf
+        self.twist = Twist()
+        """Of the car's centre."""
+        self._modelled = Twist()
+        self._path: deque[tuple[float, Pose]] = deque()
+        self._fix: tuple[Pose, Pose] | None = None
+        """The last pose in `map`, and where the odometry's path was at that time."""
+        self._car: Car | None = None
+        self._slip_correction = self._yaw_rate_correction = self._disagreement = 0.0
+        self._reports_yaw_rate = False
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether the poses have lately covered quite another distance than the odometry."""
+        return abs(self._disagreement) > DISAGREEMENT * DISAGREEMENT_DISTANCE
+
+    def add_odometry(self, reading: Reading) -> None:
+        """Take the velocities of base_link."""
+        duration = reading.stamp - self.odometry_stamp
+        if duration <= 0.0:
+            return
+        sign = -1.0 if self._settings.invert_speed else 1.0
+        v_x, v_y = sign * reading.twist.velocity.real, reading.twist.velocity.imag
+        self._reports_yaw_rate |= reading.twist.yaw_rate != 0.0
+        yaw_rate = sign * reading.twist.yaw_rate + self._yaw_rate_correction
+        modelled = lateral_velocity(
+            self._vehicle, self._modelled, v_x, yaw_rate, min(duration, MEMORY)
+        )
+        self._modelled = Twist(complex(v_x, modelled), yaw_rate)
+        if v_y != 0.0 and self._settings.lateral_velocity == "auto":
+            twist = Twist(complex(v_x, v_y), yaw_rate).forward(self._settings.centre_offset)
+        else:
+            twist = Twist(complex(v_x, modelled + self._slip_correction * v_x), yaw_rate)
+
+        if duration > max(self._settings.odom_timeout, self._settings.pose_timeout):
+            self._path, self._fix = deque([(reading.stamp, Pose(0j, 0.0))]), None
+        else:
+            mean = Twist(
+                (twist.velocity + self.twist.velocity) / 2, (yaw_rate + self.twist.yaw_rate) / 2
+            )
+            self._path.append((reading.stamp, self._path[-1][1].then(mean.over(duration))))
+            while self._path[0][0] < reading.stamp - MEMORY:
+                self._path.popleft()
+        self.twist, self.odometry_stamp, self._car = twist, reading.stamp, None
+
+    def add_pose(self, stamp: float, centre: Pose) -> None:
+        """Take the pose of the car's centre in `map`."""
+        duration = stamp - self.pose_stamp
+        if duration <= 0.0:
+            return
+        self.pose_stamp = stamp
+        if stamp - self.odometry_stamp > self._settings.odom_timeout:
+            return
+        on_path = self._path_at(stamp)
+        if self._fix is not None and duration <= self._settings.pose_timeout:
+            seen, expected = self._fix[0].step_to(centre), self._fix[1].step_to(on_path)
+            self._correct(seen, expected, duration)
+        self._fix, self._car = (centre, on_path), None
+
+    def car(self) -> Car | None:
+        """The state at the stamp of the last odometry, once there is a pose to go with it."""
+        if self._car is None and self._fix is not None:
+            centre, on_path = self._fix
+            s, e_y, e_psi = self.locator.locate(centre.then(on_path.step_to(self._path[-1][1])))
+            velocity, yaw_rate = self.twist
+            state = State(velocity.real, velocity.imag, yaw_rate, e_psi, s, e_y)
+            size = self._vehicle.length, self._vehicle.width
+            self._car = Car("ego", self.odometry_stamp, state, *size)
+        return self._car
+
+    def _path_at(self, stamp: float) -> Pose:
+        t, pose = next((each for each in reversed(self._path) if each[0] <= stamp), self._path[0])
+        return pose.then(self.twist.over(stamp - t))
+
+    def _correct(self, seen: Pose, expected: Pose, duration: float) -> None:
+        """Integrate the errors, which makes each correction a first-order filter of its bias."""
+        error, turn = seen.position - expected.position, seen.yaw - expected.yaw
+        travel = max(abs(seen.position.real), abs(expected.position.real))
+        if abs(error) > JUMP_DISTANCE + abs(expected.position) or abs(turn) > JUMP_ANGLE:
+            self._disagreement = 0.0
+            return
+        self._disagreement *= math.exp(-travel / DISAGREEMENT_DISTANCE)
+        self._disagreement += error.real
+        yaw_rate_time = CORRECTION_TIME if self._reports_yaw_rate else YAW_RATE_TIME
+        self._yaw_rate_correction += turn / (yaw_rate_time + duration)
+        v_x = self.twist.velocity.real
+        slip = self._slip_correction + error.imag * v_x / (v_x**2 + SLOW**2) / CORRECTION_TIME
+        self._slip_correction = min(max(slip, -LARGEST_SLIP_CORRECTION), LARGEST_SLIP_CORRECTION)

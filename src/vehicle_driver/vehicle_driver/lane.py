@@ -1,0 +1,78 @@
+"""Steering for the watchdog's stop: straighten up in a lane that is clear of walls and cars.
+
+Frozen steering would run a car that was pulling out, or cornering, into something before it stops.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from track_description import Track
+from vehicle_driver.readings import usable_curvature
+from vehicle_model import Car, State, Vehicle
+from vehicle_model.dynamics import frenet_rates
+
+SETTLING_TIME = 0.15
+"""About how long the car goes on sideways while it straightens up [s]."""
+PREVIEW_TIME = 0.1
+"""The lag of the steering and the tyres, by which a bend is steered for early [s]."""
+LOOK_AHEAD_TIME = 0.3  # s
+LOOK_AHEAD_WHEELBASES = 1.5
+ROOM = 0.5
+"""The gap that the lane keeps from walls and cars, as a share of the car's width."""
+GRIP = 0.8
+"""The share of the tyres' peak force that the stop may steer with."""
+
+
+class Lane:
+    """The lane of one stop, which begins in the state ``start``."""
+
+    def __init__(self, track: Track, vehicle: Vehicle, deceleration: float, start: State) -> None:
+        self._track, self._vehicle, self._deceleration = track, vehicle, deceleration
+        _, _, e_y_rate = frenet_rates(start, usable_curvature(track, start))
+        self._e_y: float = start.e_y + SETTLING_TIME * e_y_rate
+
+    def steering(self, now: float, state: State, opponents: Sequence[Car]) -> float:
+        """The steering angle [rad], by pure pursuit of the lane in track coordinates.
+
+        κ = κ_lane + 2·(lane - e_y) / d² - 2·sin(course) / d,    δ = atan(L·κ) + K_us·v²·κ
+        """
+        vehicle, speed = self._vehicle, max(state.v_x, 0.0)
+        reach = max(LOOK_AHEAD_WHEELBASES * vehicle.wheelbase, LOOK_AHEAD_TIME * speed)
+        bend = usable_curvature(self._track, state._replace(s=state.s + PREVIEW_TIME * speed))
+        course = state.e_psi + math.atan2(state.v_y, speed)
+        offset = self._target(now, state, opponents) - state.e_y
+        curvature = (
+            bend / (1.0 - bend * state.e_y) + 2 * (offset / reach - math.sin(course)) / reach
+        )
+
+        grip = GRIP * 2.0 * (vehicle.front.D + vehicle.rear.D) / vehicle.mass
+        curvature /= max(abs(curvature) * speed**2 / grip, 1.0)
+        compliance = vehicle.l_r / vehicle.front.stiffness - vehicle.l_f / vehicle.rear.stiffness
+        understeer = vehicle.mass / vehicle.wheelbase * compliance
+        return float(math.atan(vehicle.wheelbase * curvature) + understeer * speed**2 * curvature)
+
+    def _target(self, now: float, state: State, opponents: Sequence[Car]) -> float:
+        """The lane's e_y, moved away from the walls and from cars that the stop comes beside."""
+        track, vehicle = self._track, self._vehicle
+        stop_time = max(state.v_x, 0.0) / self._deceleration
+        distance = state.v_x * stop_time / 2
+        inset = (0.5 + ROOM) * vehicle.width
+        places = (state.s, state.s + distance / 2, state.s + distance + vehicle.length / 2)
+        right_wall = inset - min(track.right(s) for s in places)
+        left_wall = min(track.left(s) for s in places) - inset
+        low, high = right_wall, left_wall
+        for car in opponents:
+            _, pace, _ = frenet_rates(car.state, usable_curvature(track, car.state))
+            ahead = track.ahead(state.s, car.state.s + pace * (now - car.stamp))
+            # It may stop dead, or come up from behind as we slow down.
+            if -2 * car.length - max(pace, 0.0) * stop_time < ahead < distance + 1.5 * car.length:
+                if self._e_y > car.state.e_y:
+                    low = max(low, car.state.e_y + car.width / 2 + inset)
+                else:
+                    high = min(high, car.state.e_y - car.width / 2 - inset)
+        lane = min(max(self._e_y, low), high) if low <= high else (low + high) / 2
+        # Squeezed between a car and a wall, share the room but keep the body off the wall.
+        spare = ROOM * vehicle.width / 2
+        return float(min(max(lane, right_wall - spare), left_wall + spare))

@@ -1,0 +1,185 @@
+"""The driver node: odometry in, `drive` out, and the watchdog between them."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ackermann_msgs.msg import AckermannDriveStamped
+from nav_msgs.msg import Odometry
+from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
+from rclpy.exceptions import NameValidationException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.validate_topic_name import validate_topic_name
+from std_msgs.msg import Bool
+
+from track_description import InputError
+from vehicle_driver.actuation import PERIOD, Drive
+from vehicle_driver.driver import Driver, Tick
+from vehicle_driver.messages import POSE_TYPES, diagnostics_message, drive_message, to_reading
+from vehicle_driver.readings import Reading
+from vehicle_driver.settings import DriverSettings
+from vehicle_model.ros import messages, topics
+from vehicle_model.ros.course import Course
+from vehicle_model.ros.parameters import Parameters
+from vehicle_model.ros.process import run_node
+
+REPORT_PERIOD = 0.1
+"""The time between diagnostics, on the wall's clock. It is within the multiplexer's timeout [s]."""
+LONGEST_EXIT = 3.0
+"""On a signal, the car gets this long to brake in its lane before the speed is set to 0 [s]."""
+LAST_DELIVERY = 0.5
+"""How long the last command may take to be acknowledged [s]."""
+CLOCK_PATIENCE = 2.0
+"""How long /clock may take to appear before its absence is logged [s]."""
+
+# A best-effort reader matches both kinds of publisher. The queue of the opponents is deep because
+# they share one topic, and that of the ego is short because only the latest counts.
+_EGO_QOS = QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT)
+_OPPONENT_QOS = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
+_NO_CLOCK = "use_sim_time is true, but nothing publishes /clock"
+
+
+class DriverNode(Node):
+    """Publishes from the start: a car sends no odometry until it has had a command."""
+
+    def __init__(self) -> None:
+        super().__init__("vehicle_driver")
+        course = Parameters(self, Course()).current()
+        self._parameters = Parameters(self, DriverSettings())
+        settings = self._parameters.current()
+        _check_topics(settings)
+        self._driver = driver = Driver(course.load_track(), course.load_vehicle(), settings)
+        self._last = Tick(Drive(), None, [], "starting")
+        self._logged: tuple[str, list[str], list[str]] = ("", [], [])
+        self._started = time.monotonic()
+
+        self._drive = self._drive_publisher(settings.drive_topic)
+        self._opponent_drive = None
+        if settings.opponent_drive_topic:
+            self._opponent_drive = self._drive_publisher(settings.opponent_drive_topic)
+        self._ego = topics.EGO_STATE.publisher(self)
+        self._opponents = topics.OPPONENTS.publisher(self)
+        self._diagnostics = topics.DIAGNOSTICS.publisher(self)
+
+        self._read(Odometry, settings.odom_topic, _EGO_QOS, driver.add_odometry)
+        self._read(Odometry, settings.opponent_topic, _OPPONENT_QOS, driver.add_opponent)
+        if settings.pose_topic:
+            pose_type = POSE_TYPES[settings.pose_type]
+            self._read(pose_type, settings.pose_topic, _EGO_QOS, driver.add_pose)
+        topics.COMMAND.subscribe(self, self._on_command)
+        # The reliable reader never loses a press, but is deaf to a best-effort publisher.
+        topics.ESTOP.subscribe(self, self._on_estop)
+        self.create_subscription(Bool, topics.ESTOP.name, self._on_estop, topics.LATEST)
+
+        self.create_timer(PERIOD, self._tick)
+        self.create_timer(
+            REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+
+    def destroy_node(self) -> None:
+        """Stop the car: neither it nor its multiplexer does so when commands cease."""
+        try:
+            self._brake_to_rest()
+        finally:
+            stop = self._driver.actuation.drive._replace(speed=0.0)
+            self._drive.publish(drive_message(messages.now(self), stop))
+            with contextlib.suppress(NotImplementedError):  # Not every middleware can tell.
+                self._drive.wait_for_all_acked(Duration(seconds=LAST_DELIVERY))
+            super().destroy_node()
+
+    def _brake_to_rest(self) -> None:
+        self._driver.watchdog.shutting_down = True
+        executor = SingleThreadedExecutor(context=self.context)
+        executor.add_node(self)
+        deadline = time.monotonic() + LONGEST_EXIT
+        while self._driver.actuation.drive.speed > 0.0 and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=PERIOD)
+        executor.shutdown()
+
+    def _drive_publisher(self, topic: str) -> Any:
+        return self.create_publisher(AckermannDriveStamped, topic, topics.RELIABLE)
+
+    def _read(
+        self, kind: Any, topic: str, qos: QoSProfile, take: Callable[[float, Reading], None]
+    ) -> None:
+        def on_message(message: Any) -> None:
+            if now := messages.now(self):
+                take(now, to_reading(message, now))
+
+        self.create_subscription(kind, topic, on_message, qos)
+
+    def _on_command(self, message: Any) -> None:
+        now = messages.now(self)
+        stamp = messages.to_seconds(message.header.stamp) or now
+        self._driver.add_command(now, stamp, messages.to_command(message))
+
+    def _on_estop(self, message: Bool) -> None:
+        self._driver.watchdog.estop = message.data
+
+    def _tick(self) -> None:
+        now = messages.now(self)
+        self._last = tick = self._driver.tick(now)
+        self._drive.publish(drive_message(now, tick.drive))
+        # The opponents go first, so that a state never reaches the controller without them.
+        self._opponents.publish(messages.cars_message(now, tick.opponents))
+        if tick.ego is not None:
+            self._ego.publish(messages.car_message(tick.ego))
+        self._log_changes()
+
+    def _report(self) -> None:
+        now = messages.now(self)
+        self._driver.settings = self._parameters.current()
+        if not now:
+            self._drive.publish(drive_message(now, Drive()))
+            if time.monotonic() - self._started > CLOCK_PATIENCE:
+                self._last = self._last._replace(stop=_NO_CLOCK)
+                self._log_changes()
+        idle = self._opponent_drive
+        if idle is not None and self.count_publishers(idle.topic_name) == 1:
+            idle.publish(drive_message(now, Drive()))
+        name = self.get_fully_qualified_name()
+        self._diagnostics.publish(diagnostics_message(now, name, self._driver, self._last))
+
+    def _log_changes(self) -> None:
+        log, tracker, stop = self.get_logger(), self._driver.opponents, self._last.stop
+        stop_before, held, off_track = self._logged
+        self._logged = stop, tracker.held, tracker.off_track
+        if stop != stop_before:
+            if not stop:
+                log.info("Driving.")
+            elif stop.startswith(("waiting", "shutting")):
+                log.info(f"Stopped: {stop}.")
+            else:
+                log.warning(f"Stopped: {stop}.")
+        for name in set(tracker.held) - set(held):
+            hold = self._driver.settings.opponent_hold
+            log.warning(f"{name} is out of view: it is held for {hold:g} s.")
+        for name in set(tracker.off_track) - set(off_track):
+            log.warning(f"{name} is far off the track, and is ignored while it stays there.")
+
+
+def _check_topics(settings: DriverSettings) -> None:
+    optional = ("pose_topic", "opponent_drive_topic")
+    for key in ("odom_topic", "opponent_topic", "drive_topic", *optional):
+        topic = getattr(settings, key)
+        try:
+            if topic or key not in optional:
+                validate_topic_name(topic)
+        except NameValidationException:
+            raise InputError(f"{key} must be a ROS topic name, not {topic!r}") from None
+
+
+def main() -> int:
+    """Run the node until a signal ends it."""
+    return run_node(DriverNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,95 @@
+"""Every parameter of the driver."""
+
+from dataclasses import dataclass
+
+from track_description.fields import setting, validate
+
+
+def _offset(doc: str) -> float:
+    return setting(0.0, doc, unit="m", low=-10.0, high=10.0)
+
+
+def _timeout(default: float, of: str) -> float:
+    return setting(default, f"Brake when {of} is older than this.", unit="s", low=0.02, high=2.0)
+
+
+def _gain(default: float, when: str) -> float:
+    doc = f"The car's acceleration for each m/s by which the commanded speed is {when} its own."
+    return setting(default, doc, unit="1/s", low=0.5, high=100.0)
+
+
+@dataclass(frozen=True)
+class DriverSettings:
+    """The defaults suit f1tenth_gym_ros, with its topics remapped."""
+
+    odom_topic: str = setting("odom", "The car's Odometry.")
+    pose_topic: str = setting(
+        "", "A localiser's pose in `map`. Empty: `odom_topic` has the pose as well as the speed."
+    )
+    pose_type: str = setting(
+        "PoseStamped",
+        "The message type of `pose_topic`.",
+        choices=("PoseStamped", "PoseWithCovarianceStamped", "Odometry"),
+    )
+    opponent_topic: str = setting("opponent_odom", "The opponents' Odometry, in `map`.")
+    drive_topic: str = setting("drive", "Where the car reads AckermannDriveStamped.")
+    opponent_drive_topic: str = setting(
+        "",
+        "Gets standstill commands while nobody else publishes there: a two-car f1tenth_gym_ros "
+        "does not step without them.",
+    )
+
+    centre_offset: float = _offset("How far the car's centre is ahead of base_link.")
+    pose_offset: float = _offset(
+        "How far the point that `pose_topic` locates is ahead of base_link."
+    )
+    opponent_offset: float = _offset("How far an opponent's centre is ahead of its reported pose.")
+    invert_speed: bool = setting(
+        False, "The odometry's speed and yaw rate have the wrong sign, as with some VESC builds."
+    )
+    lateral_velocity: str = setting(
+        "auto",
+        "`auto` estimates it wherever the odometry gives exactly 0. `estimate` always does.",
+        choices=("auto", "estimate"),
+    )
+    off_track_margin: float = setting(
+        0.3, "A car whose centre is this far beyond a wall is off the track.", unit="m", low=0.0
+    )
+    opponent_hold: float = setting(
+        2.0,
+        "How long an opponent is kept after it drops out of view.",
+        unit="s",
+        low=0.1,
+        high=600.0,
+    )
+
+    max_speed: float = setting(
+        5.0, "Limit of the commanded speed.", unit="m/s", low=0.0, high=100.0, live=True
+    )
+    max_steering: float = setting(
+        1.2, "Steering limit, where the car's own is higher.", unit="rad", low=0.01, high=1.2
+    )
+    max_steering_rate: float = setting(
+        1000.0,
+        "Steering rate limit, where the car's own is higher.",
+        unit="rad/s",
+        low=0.01,
+        high=1000.0,
+    )
+    accelerating_gain: float = _gain(4.8, "above")
+    braking_gain: float = _gain(19.0, "below")
+
+    command_timeout: float = _timeout(0.22, "the controller's last command")
+    odom_timeout: float = _timeout(0.2, "the last odometry")
+    pose_timeout: float = _timeout(0.25, "the last pose on `pose_topic`")
+    stop_deceleration: float = setting(
+        5.0,
+        "How hard the watchdog brakes, where the car's own limit is higher.",
+        unit="m/s²",
+        low=0.5,
+        high=100.0,
+    )
+    start_stopped: bool = setting(False, "Start as if `estop` were true, and wait for false.")
+
+    def __post_init__(self) -> None:
+        validate(self)

@@ -1,0 +1,84 @@
+"""The reasons not to drive."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from vehicle_driver.settings import DriverSettings
+
+INPUTS = ("odometry", "pose", "opponents", "command")
+DISTRUST = 0.5
+"""After a corrupt message the car stops, and waits until there has been none for this long [s]."""
+
+
+@dataclass
+class Input:
+    """A stream of messages: the time of the last good one, and what was wrong with the last bad."""
+
+    topic: str
+    timeout: float = math.inf
+    last: float = -math.inf
+    _stamp: float = -math.inf
+    _objection: str = ""
+    _objected: float = -math.inf
+
+    def accept(self, now: float, stamp: float) -> None:
+        """Note a sound message. A repeat of the last is no news, and none is newer than now."""
+        if stamp > self._stamp:
+            self._stamp, self.last = stamp, min(stamp, now)
+
+    def forget(self) -> None:
+        """Start again, after the clock has jumped back."""
+        self.last = self._stamp = self._objected = -math.inf
+
+    def refuse(self, now: float, objection: str) -> None:
+        """Note a corrupt message."""
+        self._objection, self._objected = objection, now
+
+    def fault(self, now: float, moving: bool) -> str:
+        """What is wrong with this input, if anything.
+
+        A late input is forgiven as soon as it is back. One that sent nonsense may be doing so
+        between plausible messages, so that stop runs to its end.
+        """
+        if self._objection and (moving or now - self._objected < DISTRUST):
+            return f"{self.topic} {self._objection}"
+        self._objection = ""
+        if now - self.last <= self.timeout:
+            return ""
+        if self.last == -math.inf:
+            return f"waiting for {self.topic}"
+        return f"nothing new on {self.topic} for {self.timeout:g} s"
+
+
+class Watchdog:
+    """The driver's inputs, and the switches that stop the car whatever they say."""
+
+    def __init__(self, settings: DriverSettings) -> None:
+        self.odometry = Input(settings.odom_topic, settings.odom_timeout)
+        self.pose = (
+            Input(settings.pose_topic, settings.pose_timeout)
+            if settings.pose_topic
+            else self.odometry
+        )
+        self.opponents = Input(settings.opponent_topic)
+        self.command = Input("command", settings.command_timeout)
+        self.estop = settings.start_stopped
+        self.shutting_down = False
+        self.drove_backwards = False
+
+    def switches(self) -> str:
+        """The reason to stop that no fresh input can lift, if any."""
+        if self.shutting_down:
+            return "shutting down"
+        return "estop, until false arrives" if self.estop else ""
+
+    def forget(self) -> None:
+        """Forget every time, after the clock has jumped back. The switches stay as they are."""
+        for name in INPUTS:
+            getattr(self, name).forget()
+
+    def ages(self, now: float) -> dict[str, float]:
+        """The age of each input's last good message [s], infinite before the first."""
+        return {name: max(now - getattr(self, name).last, 0.0) for name in INPUTS}

@@ -1,0 +1,62 @@
+"""A car that reads only speed and steering follows the commands, within the limits."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from driver.bench import Bench
+
+from vehicle_driver.actuation import PERIOD
+from vehicle_model import Command
+
+
+def speed_after(bench, acceleration, duration):
+    bench.control = lambda: Command(acceleration, 0.0)
+    bench.run(duration)
+    return bench.car.speed
+
+
+def test_the_gym_car_gets_the_acceleration_that_was_commanded():
+    bench = Bench()
+    assert speed_after(bench, 2.0, 0.5) == pytest.approx(1.0, abs=0.04)
+    assert speed_after(bench, 2.0, 1.0) == pytest.approx(3.0, abs=0.04)
+    assert speed_after(bench, 0.0, 0.3) == pytest.approx(3.0, abs=0.04)
+    assert speed_after(bench, -4.0, 0.5) == pytest.approx(1.0, abs=0.08)
+
+
+@pytest.mark.parametrize("gains", [(3.5, 12.0), (10.0, 10.0), (50.0, 50.0)])
+def test_a_car_with_other_gains_still_follows_the_integral_of_the_acceleration(gains):
+    bench = Bench(gains=gains)
+    early = speed_after(bench, 1.5, 1.0)
+    assert speed_after(bench, 1.5, 0.5) - early == pytest.approx(0.75, abs=0.05)
+    assert speed_after(bench, 0.0, 1.0) == pytest.approx(2.25, abs=0.1)
+
+
+def test_a_gentle_start_gets_through_the_dead_band_and_a_gentle_stop_leaves_no_creep():
+    bench = Bench()
+    assert speed_after(bench, 0.1, 3.0) == pytest.approx(0.3, abs=0.03)
+    bench.speed, bench.control = 0.0, bench.pursue
+    assert bench.run(2.0)[-1].drive.speed == 0.0
+
+
+def test_a_blocked_car_winds_nothing_up():
+    bench = Bench(gains=(0.0, 0.0))
+    speed_after(bench, 1.0, 3.0)
+    assert bench.ticks[-1].drive.speed < 0.5
+
+
+def test_limits_hold_for_absurd_commands_and_the_speed_limit_is_live():
+    bench = Bench(max_speed=1.0, max_steering=0.1, max_steering_rate=1.0)
+    bench.control = lambda: Command(1e3, 9.0 if len(bench.ticks) % 30 < 15 else -9.0)
+    speeds, angles = np.array([tick.drive for tick in bench.run(1.2)]).T
+    assert speeds.max() == 1.0
+    assert (angles.min(), angles.max()) == (-0.1, 0.1)
+    assert abs(np.diff(angles)).max() == pytest.approx(1.0 * PERIOD)
+    bench.driver.settings = replace(bench.driver.settings, max_speed=0.4)
+    assert bench.run(PERIOD)[0].drive.speed == 0.4
+
+
+def test_braking_at_rest_never_reverses():
+    bench = Bench()
+    speed_after(bench, -5.0, 0.5)
+    assert {tick.drive.speed for tick in bench.ticks} == {0.0}
