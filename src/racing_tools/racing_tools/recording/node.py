@@ -1,0 +1,145 @@
+"""The recorder: a node that copies the race's topics into a bag without decoding them."""
+
+from __future__ import annotations
+
+import importlib
+import signal
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from rcl_interfaces.srv import GetParameters
+from rclpy.exceptions import NameValidationException
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.validate_namespace import validate_namespace
+from rclpy.validate_topic_name import validate_topic_name
+
+from racing_tools.recording.definitions import definition
+from racing_tools.recording.writer import BagWriter
+from track_description import InputError
+from vehicle_model.ros.course import Course
+
+RACE_TOPICS = (
+    "ego/state",
+    "opponents",
+    "command",
+    "plan",
+    "odom",
+    "opponent_odom",
+    "drive",
+    "estop",
+    "markers/track",
+    "markers/cars",
+    "markers/prediction",
+    "markers/path",
+    "/tf",
+    "/diagnostics",
+    "/clock",
+)
+FLUSH_PERIOD = 0.25
+"""The most that a killed recorder loses, and the interval at which it looks for new topics [s]."""
+
+_QUEUE = 1000
+_ASK_AGAIN = 2.0
+"""An answer can be lost while discovery is under way, so a question is repeated after this [s]."""
+
+
+def check_names(namespace: str, topics: Sequence[str]) -> None:
+    """Raise `InputError` for a name that ROS would refuse."""
+    try:
+        validate_namespace(namespace)
+        for topic in topics:
+            validate_topic_name(topic)
+    except NameValidationException as error:
+        raise InputError(str(error)) from None
+
+
+class Recorder(Node):
+    """Records ``topics`` as they appear, for ``duration`` [s] from the first message.
+
+    Without a ``course``, it asks the controller which track and car the race has.
+    """
+
+    def __init__(
+        self,
+        bag: BagWriter,
+        topics: Sequence[str],
+        namespace: str,
+        duration: float,
+        course: Course | None,
+    ) -> None:
+        super().__init__("race_recorder", namespace=namespace)
+        self._bag, self._duration = bag, duration
+        self._waiting = {self.resolve_topic_name(topic) for topic in topics}
+        self._started: float | None = None
+        self.create_timer(FLUSH_PERIOD, self._tick)
+        if course is None:
+            self._client = self.create_client(GetParameters, "mpc_cbf_controller/get_parameters")
+            self._asking = self.create_timer(FLUSH_PERIOD, self._ask_for_course)
+            self._asked = -_ASK_AGAIN
+        else:
+            bag.add_course(course)
+
+    def _tick(self) -> None:
+        self._bag.flush()
+        for topic in sorted(self._waiting):
+            if publishers := self.get_publishers_info_by_topic(topic):
+                self._waiting.remove(topic)
+                self._subscribe(topic, publishers)
+        if self._started is not None and time.monotonic() - self._started >= self._duration:
+            signal.raise_signal(signal.SIGINT)
+
+    def _subscribe(self, topic: str, publishers: Sequence[Any]) -> None:
+        """Ask for the best quality of service that every publisher offers."""
+        kind = publishers[0].topic_type
+        module, _, name = kind.replace("/", ".").rpartition(".")
+        try:
+            message_type, text = getattr(importlib.import_module(module), name), definition(kind)
+        except (ImportError, AttributeError, LookupError, OSError):
+            self.get_logger().warning(f"Leaving out {topic}: its type {kind} is not installed.")
+            return
+        offers = [publisher.qos_profile for publisher in publishers]
+        reliable = all(qos.reliability == ReliabilityPolicy.RELIABLE for qos in offers)
+        latched = all(qos.durability == DurabilityPolicy.TRANSIENT_LOCAL for qos in offers)
+        # A latched reader would not match a later publisher that is not, such as a second estop.
+        latched = latched and kind != "std_msgs/msg/Bool"
+        qos = QoSProfile(
+            depth=_QUEUE,
+            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+        )
+        self._bag.add_topic(topic, kind, text, reliable=reliable, latched=latched)
+        self.create_subscription(message_type, topic, partial(self._write, topic), qos, raw=True)
+        self.get_logger().info(f"Recording {topic}.")
+
+    def _write(self, topic: str, data: bytes) -> None:
+        self._started = self._started or time.monotonic()
+        self._bag.write(topic, data)
+
+    def _ask_for_course(self) -> None:
+        if self._client.service_is_ready() and time.monotonic() - self._asked >= _ASK_AGAIN:
+            self._asked = time.monotonic()
+            names = ["track", "track_scale", "track_width", "vehicle"]
+            answer = self._client.call_async(GetParameters.Request(names=names))
+            answer.add_done_callback(self._store_course)
+
+    def _store_course(self, answer: Any) -> None:
+        if self._asking.is_canceled() or not answer.result().values:
+            return
+        self._asking.cancel()
+        track, scale, width, vehicle = answer.result().values
+        course = Course(
+            track.string_value, scale.double_value, width.double_value, vehicle.string_value
+        )
+        try:
+            course.load_track()
+            course.load_vehicle()
+        except InputError as error:
+            self.get_logger().warning(
+                f"The bag will have no track: {error}. Give the recorder a copy of the scenario."
+            )
+        else:
+            self._bag.add_course(course)
+            self.get_logger().info(f"Stored the track {course.track}.")
