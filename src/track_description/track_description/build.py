@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NoReturn
+
 import numpy as np
 from scipy import ndimage
 
@@ -17,6 +19,7 @@ from track_description.walls import LEFT, RIGHT, Wall, with_straights
 MAX_TIGHTNESS = 0.75  # Curvature x e_y never exceeds this between right(s) and left(s).
 CAP_SLOPE = 0.5  # Room given up for that returns at this many metres per metre of s.
 TABLE_STEP = 0.05  # Half-widths.
+LONGEST_SHORT_CUT = 2.0  # Half-widths by which the line may miss a point of the centreline.
 
 
 def build_track(name: str, layout: Layout, path: str) -> Track:
@@ -63,15 +66,26 @@ def build_track(name: str, layout: Layout, path: str) -> Track:
         polyline.closed(rooms[0]),
         polyline.closed(rooms[1]),
     )
-    for index in np.flatnonzero(~(np.minimum(*rooms) > 0)):
-        raise InputError(
-            f"{path}: near x = {x[index]:.2f}, y = {y[index]:.2f}: no smooth line fits between "
-            "the walls; check the points and widths there"
-        )
+    _check_fit(track, layout.half_width, path)
     folds = np.interp(left_wall.folds + right_wall.folds, *s_of_station)
     track.adjustments.extend(describe_fit(track, folds, given_up))
     track.adjustments.extend(describe_overlaps(track, path))
     return track
+
+
+def _check_fit(track: Track, half_width: float, path: str) -> None:
+    def refuse(x: float, y: float, cause: str) -> NoReturn:
+        raise InputError(f"{path}: near x = {x:.2f}, y = {y:.2f}: {cause}")
+
+    s = track.s
+    for pinch in s[~(np.minimum(track.left(s), track.right(s)) > 0)]:
+        x, y, _ = track.to_cartesian(pinch)
+        refuse(x, y, "no smooth line fits between the walls; check the points and widths there")
+    beside = np.column_stack(track.to_cartesian(track.wall_s)[:2])
+    short_cuts = polyline.norms(track.centreline - beside)
+    if short_cuts.max() > LONGEST_SHORT_CUT * half_width:
+        x, y = track.centreline[np.argmax(short_cuts)]
+        refuse(x, y, "the two legs of a hairpin merge, with no wall between; narrow the track")
 
 
 def _frenet_cap(curvature: Array, step: float, widest: float) -> Array:

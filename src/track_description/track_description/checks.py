@@ -19,6 +19,7 @@ LARGEST_COORDINATE = 1e8  # m. UTM northings stay below 1e7.
 LEAST_LAP, LONGEST_LAP = 3.0, 10_000.0  # In track widths.
 WIDEST = 10.0  # Times the typical distance to a wall.
 SHARPEST_TURN = math.radians(135)  # At one point.
+JUMBLED = math.radians(25)  # If most points turn by more, their noise rivals their spacing.
 REPEATED = 0.01  # Share of the typical spacing within which two points are the same.
 OPEN_GAP = 2.5  # The last point is at most this many of the longest steps from the first.
 SUSPECT_GAP = 10.0  # A step this many times its neighbours is reported.
@@ -51,23 +52,10 @@ def checked(layout: Layout, path: str) -> Layout:
     centre, places = layout.centre[kept], tuple(places[index] for index in kept)
     if not ends_at_start:
         check_closed(centre, places, typical, path)
-    check_size(polyline.stations(centre)[-1], typical, path)
+    check_size(polyline.stations(centre[polyline.thinned(centre, typical)])[-1], typical, path)
     _check_turns(centre, places, typical, path)
     notes += _gaps(centre, places, typical)
-
-    if np.median(polyline.norms(polyline.chords(centre))) < FINEST_STEP * typical:
-        kept = kept[polyline.thinned(centre, FINEST_STEP * typical)]
-        notes.append(f"Kept one point in each {FINEST_STEP * typical:.2g} m: {len(kept)} in all.")
-    # A point that stands for several keeps the narrowest of their widths.
-    return replace(
-        layout,
-        centre=layout.centre[kept],
-        left=np.minimum.reduceat(layout.left, kept),
-        right=np.minimum.reduceat(layout.right, kept),
-        walls=layout.walls and (layout.walls[0][kept], layout.walls[1][kept]),
-        places=(),
-        notes=tuple(notes),
-    )
+    return _unjumbled(replace(_only(layout, kept), notes=tuple(notes)))
 
 
 def distinct_points(
@@ -115,13 +103,7 @@ def check_size(lap: float, half_width: float, path: str) -> None:
 
 
 def _check_turns(points: Array, places: tuple[str, ...], half_width: float, path: str) -> None:
-    kept = [0]
-    corners = points.tolist()
-    for index, point in enumerate(corners):
-        if math.dist(point, corners[kept[-1]]) >= TURN_STEP * half_width:
-            kept.append(index)
-    if math.dist(corners[0], corners[kept[-1]]) < TURN_STEP * half_width:
-        kept.pop()
+    kept = polyline.thinned(points, TURN_STEP * half_width)
     if len(kept) < LEAST_POINTS:
         raise InputError(f"{path}: all the points lie within the track's width of each other")
     turns = abs(polyline.turns(points[kept]))
@@ -154,3 +136,32 @@ def check_positive(value: float, name: str, path: str) -> None:
         raise InputError(
             f"{path}: the {name} must be from {LEAST_OPTION:g} to {LARGEST_OPTION:g}, not {value:g}"
         )
+
+
+def _only(layout: Layout, kept: NDArray[np.intp]) -> Layout:
+    """A point that stands for several keeps the narrowest of their widths."""
+    return replace(
+        layout,
+        centre=layout.centre[kept],
+        left=np.minimum.reduceat(layout.left, kept),
+        right=np.minimum.reduceat(layout.right, kept),
+        walls=layout.walls and (layout.walls[0][kept], layout.walls[1][kept]),
+        places=(),
+    )
+
+
+def _unjumbled(layout: Layout) -> Layout:
+    """Merge points that are needlessly close, or closer than their own noise, as in a log."""
+    count, unit = len(layout.centre), layout.half_width
+    while (
+        np.median(abs(polyline.turns(layout.centre))) > JUMBLED
+        and np.median(polyline.norms(polyline.chords(layout.centre))) < TURN_STEP * unit
+        and len(layout.centre) >= 4 * LEAST_POINTS
+    ):
+        means = layout.centre + polyline.chords(layout.centre) / 2
+        layout = _only(replace(layout, centre=means), np.arange(0, len(means) - 1, 2))
+    layout = _only(layout, polyline.thinned(layout.centre, FINEST_STEP * unit))
+    if len(layout.centre) == count:
+        return layout
+    note = f"Merged very close or jumbled points: {count} became {len(layout.centre)}."
+    return replace(layout, notes=(*layout.notes, note))

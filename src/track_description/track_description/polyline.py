@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -71,5 +73,11 @@ def subdivided(values: Array, pieces: Array) -> Array:
 
 
 def thinned(points: Array, spacing: float) -> NDArray[np.intp]:
-    """Indices of the first point in each `spacing` metres of the line."""
-    return np.unique(stations(points)[:-1] // spacing, return_index=True)[1]
+    """Indices of points at least `spacing` apart as the crow flies, starting with the first."""
+    corners, kept = points.tolist(), [0]
+    for index, point in enumerate(corners):
+        if math.dist(point, corners[kept[-1]]) >= spacing:
+            kept.append(index)
+    if len(kept) > 1 and math.dist(corners[0], corners[kept[-1]]) < spacing:
+        kept.pop()
+    return np.array(kept)

@@ -26,6 +26,7 @@ TIGHTNESS = 0.72  # Curvature x inner distance beyond which the line gives way.
 TIGHTNESS_WEIGHT = 4.0  # a
 KEPT_ROOM = 0.5  # d_least, as a share of the file's distance to that wall.
 KEPT_ROOM_WEIGHT = 20.0  # b
+SPIKE_ROOM = 1.3  # A sharp corner this many times too far from its inner wall is a spike.
 
 # Lengths, in half-widths.
 NODE_STEP = 0.1
@@ -33,48 +34,69 @@ BLEND = 0.08  # A step in curvature is spread over a Gaussian this wide.
 RESTORING_BLUR = 0.45
 FIRST_GUESS_BLUR = 0.4
 LEAST_SMOOTHING, CORNER_SMOOTHING, MOST_SMOOTHING = 0.05, 0.3, 1.5  # l
-CORNER_REACH = 2.5  # How far from a tight corner its smoothing applies.
+CORNER_REACH = 5.0  # How far from a tight corner or a kink its smoothing applies.
+KINK_LENGTH, KINK_CURVATURE = 0.4, 0.15  # A blip in curvature this short and high is a kink.
 NOISE_STEP = 0.25  # Noise is measured between points at least this far apart.
 CURVATURE_NOISE = 0.02  # What may be left of it, per half-width.
+NOISE_BLUR = 1.0  # Keeps l from changing abruptly.
+SPIKE_CURVATURE, SPIKE_REACH = 1.0, 1.0
 LONGEST_MOVE = 0.15  # In one step.
 SETTLED = 1e-3
 
 NOISE_WINDOW = 21  # Points. A median over them sees noise, but not the ends of corners.
 RESTORING_PASSES = 2
 MAX_STEPS = 20
+MAX_DRAWING_STEPS = 200
+
+
+class _Road:
+    """A layout in half-widths from its first point, so that one set of weights fits every size."""
+
+    def __init__(self, layout: Layout, left: Wall, right: Wall) -> None:
+        self.unit, self.origin = layout.half_width, layout.centre[0]
+        self.centre = (layout.centre - self.origin) / self.unit
+        self.knots = polyline.stations(self.centre)
+        self.lap = float(self.knots[-1])
+        self._widths = np.column_stack([layout.left, layout.right]) / self.unit
+        self._walls = (left, right)
+
+    def widths(self, stations: Array) -> Array:
+        """The file's left and right width, as columns."""
+        return polyline.interpolated(stations, self.knots, self._widths)
+
+    def room(self, points: Array, stations: Array) -> Array:
+        """The distance to the left and right wall, as columns."""
+        place = (self.origin + self.unit * points, self.unit * stations)
+        distances = np.column_stack([wall.distance(*place) for wall in self._walls]) / self.unit
+        return np.minimum(distances, self.widths(stations).sum(axis=1, keepdims=True))
 
 
 def fit_reference_line(layout: Layout, left: Wall, right: Wall) -> tuple[Array, Array]:
     """Evenly spaced points of the line, and the centreline station beside each."""
-    unit, origin = layout.half_width, layout.centre[0]
-    centre = (layout.centre - origin) / unit
-    knots = polyline.stations(centre)
-    lap = knots[-1]
-    grid = np.linspace(0.0, lap, int(np.ceil(lap / NODE_STEP)) + 1)
-    target = _blended(centre, knots, grid)
-    widths = np.column_stack([layout.left, layout.right]) / unit
-    smoothing = _smoothing_lengths(centre, target(grid[:-1]), widths, grid)
+    road = _Road(layout, left, right)
+    grid = np.linspace(0.0, road.lap, int(np.ceil(road.lap / NODE_STEP)), endpoint=False)
+    nodes, grid = _without_spikes(road, _blended(road, grid), grid)
+    target = CubicSpline(np.append(grid, road.lap), polyline.closed(nodes), bc_type="periodic")
+    smoothing = _smoothing_lengths(road, nodes, grid)
 
-    points, stations = _blurred(target(grid[:-1]), FIRST_GUESS_BLUR / grid[1]), grid[:-1]
+    points, stations = _blurred(nodes, FIRST_GUESS_BLUR), grid
     for _ in range(MAX_STEPS):
-        points, stations = evenly_spaced(points, stations, lap, len(points))
+        points, stations = evenly_spaced(points, stations, road.lap, len(points))
         normals = polyline.left_normals(np.roll(points, -1, axis=0) - np.roll(points, 1, axis=0))
         offsets = polyline.dot(points - target(stations), normals)
-        nominal = polyline.interpolated(stations, knots, widths)
+        nominal = road.widths(stations)
         room = nominal - offsets[:, None] * [LEFT, RIGHT]
         # Elsewhere the walls take no part in the cost, and the nominal distance will do.
         matters = (abs(polyline.curvatures(points)) * nominal.sum(axis=1) > TIGHTNESS) | (
             abs(offsets) > KEPT_ROOM / 2 * nominal.min(axis=1)
         )
-        for column, wall in enumerate((left, right)):
-            distance = wall.distance(origin + unit * points[matters], unit * stations[matters])
-            room[matters, column] = np.minimum(distance / unit, nominal[matters].sum(axis=1))
-        move = _step(points, offsets, room, nominal, np.interp(stations, grid[:-1], smoothing))
+        room[matters] = road.room(points[matters], stations[matters])
+        move = _step(points, offsets, room, nominal, np.interp(stations, grid, smoothing))
         largest = abs(move).max()
         points = points + (move * LONGEST_MOVE / max(largest, LONGEST_MOVE))[:, None] * normals
         if largest < SETTLED:
             break
-    return origin + unit * points, unit * stations
+    return road.origin + road.unit * points, road.unit * stations
 
 
 def evenly_spaced(points: Array, stations: Array, lap: float, count: int) -> tuple[Array, Array]:
@@ -87,25 +109,51 @@ def evenly_spaced(points: Array, stations: Array, lap: float, count: int) -> tup
     return curve(at), np.interp(at, knots, np.append(stations, lap))
 
 
-def _blurred(points: Array, sigma: float) -> Array:
-    return np.asarray(ndimage.gaussian_filter1d(points, sigma, axis=0, mode="wrap", truncate=6))
+def _blurred(values: Array, length: float) -> Array:
+    sigma = length / NODE_STEP
+    return np.asarray(ndimage.gaussian_filter1d(values, sigma, axis=0, mode="wrap", truncate=6))
 
 
-def _blended(centre: Array, knots: Array, grid: Array) -> CubicSpline:
-    """The centreline as a function of station, without steps in its curvature.
+def _spread(values: Array, reach: float) -> Array:
+    """Each value's hold on the nodes within `reach` of it, fading smoothly."""
+    widened = ndimage.maximum_filter1d(values, 2 * int(reach / NODE_STEP) + 1, mode="wrap")
+    return _blurred(widened, reach / 4)
+
+
+def _blended(road: _Road, grid: Array) -> Array:
+    """The centreline at the stations `grid`, without steps in its curvature.
 
     A blur alone would shrink every bend, so what it removed is blurred more widely and put back.
     """
-    points = CubicSpline(knots, polyline.closed(centre), bc_type="periodic")(grid[:-1])
-    restored = _blurred(points, BLEND / grid[1])
+    points = CubicSpline(road.knots, polyline.closed(road.centre), bc_type="periodic")(grid)
+    restored = _blurred(points, BLEND)
     for _ in range(RESTORING_PASSES):
-        restored += _blurred(points - restored, RESTORING_BLUR / grid[1])
-    return CubicSpline(grid, polyline.closed(restored), bc_type="periodic")
+        restored += _blurred(points - restored, RESTORING_BLUR)
+    return restored
 
 
-def _smoothing_lengths(centre: Array, nodes: Array, widths: Array, grid: Array) -> Array:
+def _without_spikes(road: _Road, points: Array, stations: Array) -> tuple[Array, Array]:
+    """Draw in each corner that runs far past the cusp of its inner wall.
+
+    The linearised steps only hold near a sensible line: from a spike they would grow a bulb.
+    """
+    for _ in range(MAX_DRAWING_STEPS):
+        curvature = polyline.curvatures(points)
+        tips = np.flatnonzero(abs(curvature) > SPIKE_CURVATURE)
+        spare = road.room(points[tips], stations[tips]) / road.widths(stations[tips])
+        spikes = np.zeros(len(points))
+        spikes[tips] = np.where(curvature[tips] > 0, spare[:, 0], spare[:, 1]) > SPIKE_ROOM
+        if not spikes.any():
+            break
+        pull = _spread(spikes, SPIKE_REACH)[:, None] * (_blurred(points, FIRST_GUESS_BLUR) - points)
+        count = int(np.ceil(polyline.stations(points + pull)[-1] / NODE_STEP))
+        points, stations = evenly_spaced(points + pull, stations, road.lap, count)
+    return points, stations
+
+
+def _smoothing_lengths(road: _Road, nodes: Array, grid: Array) -> Array:
     """l at each node: enough to quieten the noise there, and to round tight corners evenly."""
-    knots = polyline.stations(centre)
+    centre = road.centre
     kept = polyline.thinned(centre, NOISE_STEP)
     spacing = ndimage.uniform_filter1d(
         polyline.norms(polyline.chords(centre[kept])), 3, mode="wrap"
@@ -115,15 +163,15 @@ def _smoothing_lengths(centre: Array, nodes: Array, widths: Array, grid: Array) 
     noise = ndimage.median_filter(wiggle * spacing**2, NOISE_WINDOW, mode="wrap") / (0.67 * 70**0.5)
     # Smoothing over l leaves curvature noise of about σ √spacing / (4 l^2.5).
     needed = (noise * np.sqrt(spacing) / (4 * CURVATURE_NOISE)) ** (1 / 2.5)
-    lengths = np.interp(grid[:-1], knots[kept], needed)
+    for_noise = _blurred(np.interp(grid, road.knots[kept], needed), NOISE_BLUR)
 
-    left, right = polyline.interpolated(grid[:-1], knots, widths).T
+    left, right = road.widths(grid).T
     curvature = polyline.curvatures(nodes)
     tight = np.maximum(curvature * left, -curvature * right) > TIGHTNESS
-    reach = int(CORNER_REACH / grid[1])
-    near_corner = ndimage.maximum_filter1d(tight * CORNER_SMOOTHING, 2 * reach + 1, mode="wrap")
-    lengths = np.clip(np.maximum(lengths, near_corner), LEAST_SMOOTHING, MOST_SMOOTHING)
-    return _blurred(lengths, reach / 4)
+    usual = ndimage.median_filter(curvature, 2 * int(KINK_LENGTH / NODE_STEP) + 1, mode="wrap")
+    kinked = abs(curvature - usual) > KINK_CURVATURE
+    for_corners = _spread((tight | kinked) * CORNER_SMOOTHING, CORNER_REACH)
+    return np.clip(np.maximum(for_noise, for_corners), LEAST_SMOOTHING, MOST_SMOOTHING)
 
 
 def _step(points: Array, offsets: Array, room: Array, nominal: Array, smoothing: Array) -> Array:

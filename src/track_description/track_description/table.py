@@ -15,6 +15,7 @@ from track_description.polyline import Array
 
 MAX_POINTS = 200_000
 MAX_LINE_LENGTH = 10_000
+MAX_PREAMBLE = 1_000  # Lines of titles and comments above the first row.
 SAMPLE_LINES = 50  # The delimiter is the one that finds most numbers in the last of these.
 
 _DELIMITERS = (";", "\t", "|", ",", " ")
@@ -97,22 +98,14 @@ def parse_table(text: str, path: str) -> Table:
     content = [line for _, line in lines if not _is_comment(line)]
     delimiter = max(_DELIMITERS, key=lambda d: _score(content[-SAMPLE_LINES:], d))
 
-    above: list[tuple[int, str]] = []
-    rows: list[list[str]] = []
-    numbers = []
-    for number, line in lines:
-        cells = [] if _is_comment(line) else _split(line, delimiter)
-        if cells and (rows or _is_data(cells)):
-            rows.append(cells)
-            numbers.append(number)
-        elif not rows:
-            above.append((number, line))
+    header, columns, start = _header(lines, delimiter, path)
+    body = [(number, line) for number, line in lines[start:] if not _is_comment(line)]
+    rows, numbers = [_split(line, delimiter) for _, line in body], [number for number, _ in body]
     if not rows:
         raise InputError(f"{path}: no rows of numbers; expected a row for each point of the lap")
     if len(rows) > MAX_POINTS:
         raise InputError(f"{path}: more than the limit of {MAX_POINTS} points")
 
-    header, columns = _header(above, delimiter, len(rows[0]), path)
     count = len(header) or len(rows[0])
     for number, row in zip(numbers, rows, strict=True):
         if len(row) > count or (len(row) < count and not header):
@@ -135,7 +128,7 @@ def _filled_lines(text: str, path: str) -> list[tuple[int, str]]:
             )
         if line.strip(' \t\f,;|"'):
             lines.append((number, line))
-        if len(lines) > MAX_POINTS + SAMPLE_LINES:
+        if len(lines) > MAX_POINTS + MAX_PREAMBLE:
             raise InputError(f"{path}: line {number}: more than the limit of {MAX_POINTS} points")
     if not lines:
         raise InputError(f"{path}: the file is empty; expected a row for each point of the lap")
@@ -173,29 +166,36 @@ def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
     return sum(count >= 2 for count in counts), sum(counts) - sum(map(len, rows))
 
 
-def _is_data(cells: list[str]) -> bool:
-    """Two numbers are enough: a first row with a mistake in it must not pass for a title."""
-    numbers = sum(map(_is_number, cells))
-    return len(cells) >= 2 and numbers >= 1 and (numbers >= 2 or len(cells) == 2)
-
-
 def _header(
-    above: list[tuple[int, str]], delimiter: str, count: int, path: str
-) -> tuple[list[str], dict[str, Column]]:
-    """The nearest line above the rows that names columns, whether or not it is a comment."""
-    unknown: list[str] = []
-    for number, line in reversed(above[-SAMPLE_LINES:]):
-        bare = re.sub(r'^(\s*"?)[#%/]+ *', r"\1", line)
+    lines: list[tuple[int, str]], delimiter: str, path: str
+) -> tuple[list[str], dict[str, Column], int]:
+    """The titles, the columns known among them, and the index of the line that starts the rows.
+
+    The header is the last line above the numbers that names columns, even if it is a comment.
+    Every line after it is a row, so that a first row with a mistake cannot pass for a title.
+    """
+    top = [[] if _is_comment(line) else _split(line, delimiter) for _, line in lines[:MAX_PREAMBLE]]
+    numbers = [sum(map(_is_number, cells)) for cells in top]
+    clean = next((i for i, cells in enumerate(top) if numbers[i] == len(cells) > 1), len(top))
+    for index in reversed(range(clean)):
+        number, line = lines[index]
         for candidate in (delimiter, *_DELIMITERS):
-            titles = _split(bare, candidate)
+            titles = _split(_uncommented(line), candidate)
             # Split at spaces, any sentence would have columns.
-            if candidate == " " and len(titles) != count:
+            if candidate == " " and len(titles) != len(top[min(clean, len(top) - 1)]):
                 continue
-            columns = recognise(titles, f"{path}: line {number}") if len(titles) >= 2 else {}
-            if len(columns) >= 2:
-                return titles, columns
-        titles = _split(bare, delimiter)
-        if len(titles) == count and delimiter != " " and not any(map(_is_number, titles)):
-            is_prose = _is_comment(line) and any(" " in title for title in titles)
-            unknown = unknown or ([] if is_prose else titles)
-    return unknown, {}
+            if len(columns := recognise(titles, f"{path}: line {number}")) >= 2:
+                return titles, columns, index + 1
+
+    start = next((i for i, cells in enumerate(top) if 2 * numbers[i] >= len(cells) > 1), len(top))
+    if 0 < start < len(top) and delimiter != " ":
+        line = lines[start - 1][1]
+        titles = _split(_uncommented(line), delimiter)
+        is_prose = _is_comment(line) and any(" " in title for title in titles)
+        if len(titles) == len(top[start]) and not is_prose:
+            return titles, {}, start
+    return [], {}, start if start < len(top) else len(lines)
+
+
+def _uncommented(line: str) -> str:
+    return re.sub(r'^(\s*"?)[#%/]+ *', r"\1", line)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from track_description import polyline
@@ -13,20 +14,25 @@ from track_description.layout import Layout
 from track_description.polyline import Array
 
 LEFT, RIGHT = 1.0, -1.0
+CORNER = np.radians(50)  # A point that turns more than this is a corner of a polygon.
 
 # Lengths, in half-widths.
 LONG_CHORD = 1.5  # Points further apart than this are joined by a straight, not by a curve.
-STRAIGHT_STEP = 0.5  # Spacing of the points put on such a straight.
+STRAIGHT_STEP = 0.5  # Spacing of the points put on such a straight,
+CORNER_STEP = 0.15  # and on the chords beside a corner, round which the outer wall sweeps.
 TANGENT_REACH = 0.3  # A tangent looks this far each way, so that noise does not swing the walls.
-LONGEST_FOLD = 20.0  # Measured along the centreline.
+LONGEST_FOLD = 60.0  # Measured along the centreline.
+LEAST_ISLAND = 0.05  # An area, so in half-widths squared.
 STRETCH = 4.0  # Walls further along the lap than this belong to another stretch.
 SAMPLE_STEP = 0.04  # Spacing of the wall samples to which distances are measured.
 
 
 def with_straights(layout: Layout) -> Layout:
-    """The layout with points added along its long chords."""
+    """The layout with points added along its long chords and beside its corners."""
     lengths = polyline.norms(polyline.chords(layout.centre)) / layout.half_width
     pieces = np.where(lengths > LONG_CHORD, lengths / STRAIGHT_STEP, 1.0)
+    corners = abs(polyline.turns(layout.centre)) > CORNER
+    pieces = np.where(corners | np.roll(corners, -1), lengths / CORNER_STEP, pieces)
     left, right = polyline.subdivided(np.column_stack([layout.left, layout.right]), pieces).T
     walls = layout.walls and (
         polyline.subdivided(layout.walls[0], pieces),
@@ -48,7 +54,7 @@ class Wall:
         self._stations = polyline.stations(layout.centre)
         self._half_width = layout.half_width
         self.vertices = self._beside(layout, side)
-        self.folds = self._cut_folds(layout.centre, side)
+        self.folds = _cut_folds(self.vertices, layout, side)
 
         self._step = SAMPLE_STEP * self._half_width
         pieces = polyline.norms(polyline.chords(self.vertices)) / self._step
@@ -85,57 +91,55 @@ class Wall:
         widths = layout.left if side == LEFT else layout.right
         return layout.centre + side * widths[:, None] * polyline.left_normals(ahead - behind)
 
-    def _cut_folds(self, centre: Array, side: float) -> list[float]:
-        """Cut the loops that a wall makes inside a corner tighter than its distance.
 
-        A fold runs backwards somewhere and winds against its corner. The wall around an island
-        or a flyover does neither.
-        """
-        count, lap = len(centre), self._stations[-1]
-        backwards = polyline.dot(polyline.chords(self.vertices), polyline.chords(centre)) < 0
-        reach = min(LONGEST_FOLD * self._half_width, lap / 2) / 2
-        done = np.zeros(count, dtype=bool)
-        folds = []
-        for seed in np.flatnonzero(backwards):
-            if done[seed]:
-                continue
-            laps, rest = np.divmod(self._stations[seed] + np.array([-reach, reach]), lap)
-            low, high = laps.astype(int) * count + np.searchsorted(self._stations, rest)
-            window = np.arange(low, high + 1) % count
-            cut = _cut_fold(self.vertices[window], int(seed - low), side)
-            if cut is not None:
-                moved = window[np.any(cut != self.vertices[window], axis=1)]
-                self.vertices[window] = cut
-                done[moved] = True
-                folds.append(float(self._stations[seed]))
-        return folds
-
-
-def _cut_fold(wall: Array, seed: int, side: float) -> Array | None:
-    """An open piece of wall without the widest fold around segment `seed`, if there is one.
-
-    The fold's vertices move onto the two segments that meet at the cusp, so the count stays.
-    """
-    steps = np.diff(wall, axis=0)
-    before, after = (
-        index.ravel() for index in np.meshgrid(np.arange(seed), np.arange(seed + 1, len(steps)))
-    )
-    gap, skew = wall[after] - wall[before], polyline.cross(steps[before], steps[after])
+def _crossings(wall: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
+    """Each pair of segments that cross, in both orders, and the point where they do."""
+    steps = polyline.chords(wall)
+    longest = polyline.norms(steps).max()
+    a, b = cKDTree(wall + steps / 2).query_pairs(longest, output_type="ndarray").T
+    gap, skew = wall[b] - wall[a], polyline.cross(steps[a], steps[b])
     with np.errstate(divide="ignore", invalid="ignore"):
-        along_before = polyline.cross(gap, steps[after]) / skew
-        along_after = polyline.cross(gap, steps[before]) / skew
-    touching = 0.5 + 1e-9
-    hits = np.flatnonzero(
-        (abs(along_before - 0.5) <= touching) & (abs(along_after - 0.5) <= touching)
-    )
-    for hit in sorted(hits, key=lambda hit: before[hit] - after[hit]):
-        first, last = before[hit], after[hit]
-        cusp = wall[first] + along_before[hit] * steps[first]
-        loop = wall[first + 1 : last + 1] - cusp
-        if side * polyline.cross(loop[:-1], loop[1:]).sum() <= 0:
-            middle = (first + last + 1) // 2
-            cut = wall.copy()
-            cut[first : middle + 1] = np.linspace(wall[first], cusp, middle - first + 1)
-            cut[middle : last + 2] = np.linspace(cusp, wall[last + 1], last + 2 - middle)
-            return cut
-    return None
+        along_a, along_b = (polyline.cross(gap, steps[other]) / skew for other in (b, a))
+    meet = np.maximum(abs(along_a - 0.5), abs(along_b - 0.5)) <= 0.5 + 1e-9
+    meet &= (b - a > 1) & (b - a < len(wall) - 1)
+    a, b = a[meet], b[meet]
+    points = wall[a] + along_a[meet, None] * steps[a]
+    return np.append(a, b), np.append(b, a), np.vstack([points, points])
+
+
+def _cut_folds(wall: Array, layout: Layout, side: float) -> list[float]:
+    """Cut, in place, the loops that a wall makes inside a corner tighter than its distance.
+
+    A fold winds against its corner. The wall around an island or a flyover winds with it. The
+    fold's vertices move onto the two segments that meet at the cusp, so their count stays.
+
+    Returns:
+        The centreline station of each cusp.
+    """
+    count, knots = len(wall), polyline.stations(layout.centre)
+    turns = side * polyline.turns(layout.centre)
+    first, last, cusps = _crossings(wall)
+    spans = (knots[last] - knots[first]) % knots[-1]
+    local = np.flatnonzero(spans <= min(LONGEST_FOLD * layout.half_width, knots[-1] / 2))
+    settled = np.zeros(count, dtype=bool)
+    islands = np.zeros(count, dtype=bool)
+    folds = []
+    for hit in local[np.argsort(spans[local])]:
+        loop = (first[hit] + 1 + np.arange((last[hit] - first[hit]) % count)) % count
+        rays = wall[loop] - cusps[hit]
+        area = side * polyline.cross(rays[:-1], rays[1:]).sum() / 2
+        if area > LEAST_ISLAND * layout.half_width**2 or turns[loop].sum() < -np.pi:
+            islands[loop] = True
+        elif not islands[loop].any():
+            folds.append((loop, cusps[hit]))
+
+    stations = []
+    for loop, cusp in reversed(folds):
+        if not settled[loop].any():
+            settled[loop] = True
+            before, after = np.array_split(loop, 2)
+            start, end = wall[loop[0] - 1], wall[(loop[-1] + 1) % count]
+            wall[before] = np.linspace(start, cusp, len(before) + 1)[1:]
+            wall[after] = np.linspace(cusp, end, len(after) + 2)[1:-1]
+            stations.append(float(knots[before[-1]]))
+    return stations
