@@ -1,0 +1,219 @@
+// Builds the page and ties its parts to one clock. Text from the data is only ever set as text.
+
+const KEY_STEP = 0.1; // s
+const EVENT_SHOWN = 1; // s for which a momentary event stays in the replay's corner
+const LISTED_EVENTS = 100;
+const ZOOM_STEP = 1.5;
+
+const byId = (id) => document.getElementById(id);
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function swatch(colour, shape = "") {
+  const node = element("span", { className: `swatch ${shape}` });
+  node.style.background = colour;
+  return node;
+}
+
+class Page {
+  constructor(data) {
+    this.data = data;
+    this.state = {
+      t: data.start,
+      run: data.runs[0],
+      window: [data.start, data.end],
+      layers: { path: true, prediction: true, outline: true },
+    };
+    Object.assign(this, { playing: false, lastFrame: null, frameAsked: false });
+    for (const [name, colour] of Object.entries(data.colours)) {
+      document.documentElement.style.setProperty(`--${name}`, colour);
+    }
+    this.replay = new Replay(byId("replay"), data, this.state, () => this.changed());
+    this.buildHeader();
+    this.buildLegend();
+    this.plots = PLOTS.map((spec) => this.buildPlot(spec));
+    this.connectControls();
+    this.choose(data.runs[0]);
+    this.followLink();
+    new ResizeObserver(() => this.changed()).observe(document.querySelector("main"));
+  }
+
+  buildHeader() {
+    const { runs, track } = this.data;
+    const several = runs.length > 1;
+    const subject = several ? `${runs.length} runs` : runs[0].label;
+    document.title = byId("title").textContent = `${subject} on ${track}`;
+    const headings = ["Run", "Result", ...runs[0].figures.map(([heading]) => heading)];
+    byId("figures").tHead.rows[0].append(...headings.map((text) => element("th", {}, text)));
+    for (const run of runs) {
+      const radio = element("input", {
+        type: "radio", name: "run", checked: run === runs[0], onchange: () => this.choose(run),
+      });
+      const name = element("label", {}, several ? radio : "", swatch(run.colour), run.label);
+      byId("figures").tBodies[0].append(element("tr", {},
+        element("td", { title: run.label }, name),
+        element("td", { className: run.clean ? "clean" : "touched" }, run.clean ? "Clean" : "Contact"),
+        ...run.figures.map(([, figure]) => element("td", {}, figure))));
+      const prefix = several ? `${run.label}: ` : "";
+      byId("notes").append(...run.notes.map((note) => element("li", {}, prefix + note)));
+    }
+  }
+
+  buildLegend() {
+    const { data: { colours, runs }, state: { layers } } = this;
+    const entry = (key, text, shape) => {
+      const onchange = ({ target }) => {
+        layers[key] = target.checked;
+        this.changed();
+      };
+      const box = key in layers ? element("input", { type: "checkbox", checked: true, onchange }) : "";
+      return element(box ? "label" : "span", {}, box, swatch(colours[key], shape), text);
+    };
+    byId("layers").append(
+      runs.length > 1 ? "" : entry("ego", "Ego"),
+      entry("opponent", "Opponents"),
+      entry("wall", "Boundary", "line"),
+      entry("path", "Path", "line"),
+      entry("prediction", "Prediction", "line"),
+      entry("outline", "Barrier h = 0", "line"));
+  }
+
+  buildPlot(spec) {
+    const readouts = this.data.runs.map((run) => {
+      const readout = element("span", { className: "readout", title: run.label });
+      readout.style.color = run.colour;
+      return readout;
+    });
+    const aside = [spec.unit, spec.remark].filter(Boolean).join(", ");
+    const title = element("b", {}, spec.title, element("small", {}, aside ? ` (${aside})` : ""));
+    const canvas = element("canvas", { role: "img", ariaLabel: `${spec.title} against time` });
+    byId("plots").append(element("figure", { className: "plot", id: spec.key },
+      element("figcaption", {}, title, ...readouts), element("div", {}, canvas)));
+    return { spec, readouts, plot: new Plot(spec, canvas, this.data, this.state, this) };
+  }
+
+  connectControls() {
+    const { replay, data } = this;
+    Object.assign(byId("time"), { min: data.start, max: data.end });
+    byId("time").oninput = ({ target }) => this.seek(Number(target.value));
+    byId("play").onclick = () => this.setPlaying(!this.playing);
+    byId("follow").onclick = () => replay.setFollowing(!replay.following);
+    byId("fit").onclick = () => replay.setFollowing(false);
+    byId("zoom-in").onclick = () => replay.zoomBy(ZOOM_STEP);
+    byId("zoom-out").onclick = () => replay.zoomBy(1 / ZOOM_STEP);
+    addEventListener("hashchange", () => this.followLink());
+    // A clicked button gives up the focus, so that Space plays instead of pressing it again.
+    addEventListener("click", ({ detail, target }) => detail && target.closest("button")?.blur());
+    addEventListener("keydown", (event) => this.press(event));
+  }
+
+  press(event) {
+    const { t, run: { events } } = this.state;
+    const step = event.shiftKey ? 10 * KEY_STEP : KEY_STEP;
+    const action = {
+      " ": () => this.setPlaying(!this.playing),
+      arrowleft: () => this.seek(t - step),
+      arrowright: () => this.seek(t + step),
+      n: () => this.seek(events.find((next) => next.t > t)?.t ?? t),
+      p: () => this.seek(events.findLast((previous) => previous.t < t)?.t ?? t),
+      f: () => this.replay.setFollowing(!this.replay.following),
+    }[event.key.toLowerCase()];
+    const pressable = "button, select, summary, [type=checkbox]";
+    const taken = event.key === " " && event.target.matches(pressable);
+    if (!action || taken || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  /** report.html#t=12.5 opens at that time. */
+  followLink() {
+    const t = parseFloat(new URLSearchParams(location.hash.slice(1)).get("t"));
+    if (Number.isFinite(t)) this.seek(t);
+  }
+
+  /** The chosen run is the one whose opponents, plans, events and settings are shown. */
+  choose(run) {
+    this.state.run = run;
+    const buttons = run.events.slice(0, LISTED_EVENTS).map((event) =>
+      element("button", { onclick: () => this.seek(event.t) },
+        swatch(eventColour(this.data.colours, event)), `${event.t.toFixed(1)} s: ${event.text}`));
+    const more = run.events.length - buttons.length;
+    byId("events").replaceChildren(...buttons, more ? `and ${more} more: press N` : "");
+    byId("settings").hidden = !run.settings.length;
+    byId("settings").querySelector("dl").replaceChildren(
+      ...run.settings.flatMap(([key, value]) => [element("dt", {}, key), element("dd", {}, value)]));
+    this.changed();
+  }
+
+  /** Moves the cursor. Zoomed plots move along when it leaves them. */
+  seek(time) {
+    const { data: { start, end }, state } = this;
+    const [from, to] = state.window;
+    state.t = clamp(time, start, end);
+    if (state.t < from || state.t > to) {
+      const first = clamp(state.t - (to - from) / 2, start, end - (to - from));
+      state.window = [first, first + to - from];
+    }
+    this.changed();
+  }
+
+  setWindow(from, to) {
+    this.state.window = [from, to];
+    this.seek(clamp(this.state.t, from, to));
+  }
+
+  setPlaying(playing) {
+    if (playing && this.state.t >= this.data.end) this.seek(this.data.start);
+    Object.assign(this, { playing, lastFrame: null });
+    byId("play").textContent = playing ? "Pause" : "Play";
+    this.changed();
+  }
+
+  /** Asks for one drawing, however many things change before it. */
+  changed() {
+    if (this.frameAsked) return;
+    this.frameAsked = true;
+    requestAnimationFrame((now) => {
+      this.frameAsked = false;
+      if (this.playing) {
+        const seconds = (now - (this.lastFrame ?? now)) / 1000;
+        this.lastFrame = now;
+        this.seek(this.state.t + seconds * Number(byId("rate").value));
+        if (this.state.t >= this.data.end) this.setPlaying(false);
+      }
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { data: { colours, runs, start, end }, state: { t, run } } = this;
+    this.replay.draw();
+    const { pen, width, height } = blank(byId("marks"));
+    drawEvents(pen, colours, run.events, (at) => ((at - start) / (end - start)) * width, height, 1);
+    for (const { plot } of this.plots) plot.draw();
+    for (const { spec, readouts } of this.plots) {
+      readouts.forEach((readout, index) => {
+        const value = valueAt(runs[index].series[spec.key], t);
+        readout.textContent = Number.isNaN(value) ? "–" : value.toFixed(spec.digits);
+      });
+    }
+    const current = run.events.filter((event) =>
+      event.t <= t && t < (event.end > event.t ? event.end : event.t + EVENT_SHOWN));
+    const shown = current.find((event) => eventColour(colours, event) === colours.contact)
+      ?? current.at(-1);
+    Object.assign(byId("status"), { textContent: shown?.text ?? "", className: shown?.kind ?? "" });
+    byId("follow").ariaPressed = String(this.replay.following);
+    byId("time").value = t;
+    byId("clock").textContent = `${t.toFixed(2)} s`;
+  }
+}
+
+readData(byId("data").textContent)
+  .then((data) => new Page(data))
+  .catch((error) => {
+    byId("problem").textContent = `This report needs a browser from 2023 or later: ${error}`;
+  });

@@ -1,0 +1,170 @@
+// The track and the cars from above.
+
+const LEAST_CAR_PIXELS = 11; // A car is drawn at least this long, to be seen on a large track.
+const NAMED_CAR_PIXELS = 30; // From this length on, an opponent has its name beside it.
+const PATH_SECONDS = 180;
+const TRACK_SHARE = 0.88; // of the view, when it shows the whole track
+const ZOOM_LIMIT = 1000;
+const WHEEL_DOUBLING = 400; // pixels of scrolling that double the scale
+
+class Replay {
+  constructor(canvas, data, state, changed) {
+    Object.assign(this, { canvas, data, state, changed });
+    const range = (axis) => {
+      const values = data.walls.flatMap((wall) => [...wall[axis]]).sort((a, b) => a - b);
+      return { middle: (values[0] + values.at(-1)) / 2, span: values.at(-1) - values[0] };
+    };
+    this.bounds = { x: range("x"), y: range("y") };
+    this.setFollowing(false);
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoomBy(2 ** (-event.deltaY / WHEEL_DOUBLING), event);
+    }, { passive: false });
+    canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
+    canvas.addEventListener("pointermove", (event) => {
+      if (canvas.hasPointerCapture(event.pointerId)) this.panBy(event.movementX, event.movementY);
+    });
+  }
+
+  setFollowing(following) {
+    Object.assign(this, { following, zoom: 1, pan: { x: 0, y: 0 } });
+    this.changed();
+  }
+
+  /** Zooms about the pointer if there is one, and otherwise about the middle or the ego. */
+  zoomBy(factor, pointer) {
+    const before = this.camera().scale;
+    this.zoom = clamp(this.zoom * factor, 1 / ZOOM_LIMIT, ZOOM_LIMIT);
+    if (pointer && !this.following) {
+      const shift = 1 / before - 1 / this.camera().scale;
+      this.pan.x += (pointer.offsetX - this.canvas.clientWidth / 2) * shift;
+      this.pan.y -= (pointer.offsetY - this.canvas.clientHeight / 2) * shift;
+    }
+    this.changed();
+  }
+
+  panBy(right, down) {
+    const { scale } = this.camera();
+    this.pan = { x: this.pan.x - right / scale, y: this.pan.y + down / scale };
+    this.changed();
+  }
+
+  /** The middle of the view in metres, and its pixels a metre. */
+  camera() {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const { x, y } = this.bounds;
+    const [centre, scale] = this.following
+      ? [poseAt(this.state.run.ego, this.state.t), Math.min(width, height) / this.data.closeUp]
+      : [{ x: x.middle, y: y.middle }, TRACK_SHARE * Math.min(width / x.span, height / y.span)];
+    return { x: centre.x + this.pan.x, y: centre.y + this.pan.y, scale: scale * this.zoom };
+  }
+
+  draw() {
+    const { pen, width, height } = blank(this.canvas);
+    const { x, y, scale } = this.camera();
+    const toPixels = (px, py) => [width / 2 + (px - x) * scale, height / 2 - (py - y) * scale];
+    Object.assign(this, { pen, scale, toPixels });
+    const { colours, runs } = this.data;
+    const { run: chosen, t, layers } = this.state;
+    const ordered = [...runs.filter((run) => run !== chosen), chosen];
+    const [prediction, ...outlines] = linesAt(chosen.plans, t);
+
+    this.drawTrack();
+    if (layers.outline) outlines.forEach((line) => this.drawLine(line, colours.outline, 1.2));
+    if (layers.path) {
+      for (const run of ordered) this.drawPath(run.ego, runs.length > 1 ? run.colour : colours.path);
+    }
+    for (const car of chosen.opponents) {
+      if (shownRow(car, t) >= 0) this.drawCar(car, colours.opponent, car.name);
+    }
+    for (const run of ordered) this.drawCar(run.ego, run.colour);
+    if (layers.prediction && prediction) this.drawPrediction(prediction);
+    this.drawContacts();
+    this.drawScaleBar(height);
+  }
+
+  trace({ x, y }, reversed = false) {
+    for (let n = 0; n < x.length; n++) {
+      const row = reversed ? x.length - 1 - n : n;
+      this.pen[n ? "lineTo" : "moveTo"](...this.toPixels(x[row], y[row]));
+    }
+  }
+
+  drawLine(line, colour, lineWidth) {
+    this.pen.beginPath();
+    this.trace(line);
+    stroke(this.pen, colour, lineWidth);
+  }
+
+  drawTrack() {
+    const { pen, data: { walls, colours } } = this;
+    pen.beginPath();
+    walls.forEach((wall, side) => {
+      this.trace(wall, side > 0);
+      pen.closePath();
+    });
+    pen.fillStyle = colours.road;
+    pen.fill();
+    stroke(pen, colours.wall, 1.6);
+    const across = (axis) => walls.map((wall) => wall[axis][0]);
+    pen.beginPath();
+    this.trace({ x: across("x"), y: across("y") });
+    stroke(pen, colours.muted, 1, [3, 4]);
+  }
+
+  drawPath(ego, colour) {
+    const { t } = this.state;
+    const rows = [Math.max(rowAt(ego.t, t - PATH_SECONDS), 0), rowAt(ego.t, t) + 1];
+    this.drawLine({ x: ego.x.subarray(...rows), y: ego.y.subarray(...rows) }, colour, 1.5);
+  }
+
+  drawPrediction(line) {
+    const { pen, data: { colours } } = this;
+    this.drawLine(line, colours.prediction, 2);
+    pen.fillStyle = colours.prediction;
+    line.x.forEach((x, row) => {
+      pen.beginPath();
+      pen.arc(...this.toPixels(x, line.y[row]), this.following ? 2.5 : 1.5, 0, 2 * Math.PI);
+      pen.fill();
+    });
+  }
+
+  drawCar(car, colour, name) {
+    const { pen } = this;
+    const { x, y, yaw } = poseAt(car, this.state.t);
+    const scale = Math.max(this.scale, LEAST_CAR_PIXELS / car.size[0]);
+    const [length, width] = car.size.map((metres) => metres * scale);
+    pen.save();
+    pen.translate(...this.toPixels(x, y));
+    if (name && length >= NAMED_CAR_PIXELS) {
+      Object.assign(pen, { fillStyle: this.data.colours.muted, textAlign: "center" });
+      pen.fillText(name, 0, -0.65 * length);
+    }
+    pen.rotate(-yaw);
+    pen.fillStyle = colour;
+    pen.fillRect(-length / 2, -width / 2, length, width);
+    pen.fillStyle = "#ffffff80"; // The windscreen shows which way the car points.
+    pen.fillRect(0.12 * length, -0.38 * width, 0.16 * length, 0.76 * width);
+    pen.restore();
+  }
+
+  drawContacts() {
+    const { pen, data: { colours }, state: { run } } = this;
+    for (const event of run.events) {
+      if (eventColour(colours, event) !== colours.contact) continue;
+      const { x, y } = poseAt(run.ego, event.t);
+      const radius = Math.max(0.7 * run.ego.size[0] * this.scale, LEAST_CAR_PIXELS);
+      pen.beginPath();
+      pen.arc(...this.toPixels(x, y), radius, 0, 2 * Math.PI);
+      stroke(pen, colours.contact, 2);
+    }
+  }
+
+  drawScaleBar(height) {
+    const { pen, data: { colours } } = this;
+    const metres = roundStep(100 / this.scale);
+    pen.fillStyle = colours.muted;
+    pen.fillRect(12, height - 14, metres * this.scale, 2);
+    pen.fillText(`${short(metres)} m`, 12, height - 19);
+  }
+}

@@ -1,0 +1,178 @@
+"""What the page's scripts draw, thinned so that a run of any length makes a small file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from racing_tools.report import facts, palette
+from racing_tools.report.run import LONGEST_GAP, Array, CarTrace, Kind, Run
+from racing_tools.report.scene import close_up_width, in_map
+
+# The most that a page holds. Overlaid runs share the first three.
+EGO_POSES = 100_000
+OPPONENT_POSES = 200_000
+PLAN_POINTS = 400_000
+PLOT_POINTS = 12_000
+WALL_POINTS = 10_000
+
+AROUND_CONTACT = 3.0
+"""Within this time (s) of the first `DETAILED_CONTACTS` contacts, nothing is thinned."""
+DETAILED_CONTACTS = 10
+
+TIME_UNIT = 1e-3  # s
+ANGLE_UNIT = 1e-3  # rad
+VALUE_UNIT = 1e-4
+UNITS_A_CAR = 400
+"""Positions are rounded to this fraction of the ego's length."""
+LARGEST_VALUE = 1e9
+
+Rows = NDArray[np.intp]
+
+
+def page_data(runs: Sequence[Run]) -> dict[str, Any]:
+    """Return everything on the page, ready for JSON."""
+    track, unit = runs[0].track, runs[0].ego.size[0] / UNITS_A_CAR
+    stride = math.ceil(len(track.left_wall) / WALL_POINTS)
+    names = zip(runs, facts.labels(runs), palette.RUNS, strict=False)
+    return {
+        "track": track.name,
+        "walls": [_line(wall[::stride], unit) for wall in (track.left_wall, track.right_wall)],
+        "start": min(run.start for run in runs),
+        "end": max(run.end for run in runs),
+        "closeUp": close_up_width(runs[0]),
+        "colours": {name.lower(): hue for name, hue in vars(palette).items() if name.isupper()},
+        "runs": [
+            {"label": label, "colour": colour, **_run(run, unit, share=1 / len(runs))}
+            for run, label, colour in names
+        ],
+    }
+
+
+def extremes(values: Array, limit: int) -> Rows:
+    """Choose about `limit` rows: the ends, and the lowest and highest of each stretch of rows."""
+    if len(values) <= limit:
+        return np.arange(len(values))
+    size = math.ceil(2 * len(values) / limit)
+    stretches = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    known = np.isfinite(stretches)
+    lows = np.where(known, stretches, np.inf).argmin(axis=1)
+    highs = np.where(known, stretches, -np.inf).argmax(axis=1)
+    starts = size * np.arange(len(stretches))
+    return np.unique(np.concatenate([[0, len(values) - 1], starts + lows, starts + highs]))
+
+
+def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
+    points = sum(len(step.prediction) + sum(map(len, step.outlines)) for step in run.steps)
+    plan_stride = _stride(points, share * PLAN_POINTS)
+    ego_stride = _stride(len(run.ego.t), share * EGO_POSES)
+    stride = _stride(sum(len(car.t) for car in run.opponents), share * OPPONENT_POSES)
+    notes = list(run.notes)
+    if plan_stride > 1:
+        notes.append(
+            f"To keep this file small, the replay shows one plan in {plan_stride}, and all of "
+            "them around a contact. The plots keep every peak."
+        )
+    return {
+        "clean": facts.is_clean(run),
+        "figures": list(facts.figures(run).items()),
+        "settings": [(str(key), str(value)) for key, value in run.settings.items()],
+        "notes": notes,
+        "events": [event._asdict() for event in run.events],
+        "ego": _car(run, run.ego, ego_stride, unit),
+        "opponents": [_car(run, car, stride, unit) for car in run.opponents],
+        "plans": _plans(run, plan_stride, unit),
+        "series": _series(run),
+    }
+
+
+def _car(run: Run, car: CarTrace, stride: int, unit: float) -> dict[str, Any]:
+    rows = _thinned(run, car.t, stride)
+    return {
+        "name": car.name,
+        "size": car.size,
+        "t": _packed(car.t[rows], TIME_UNIT),
+        "x": _packed(car.x[rows], unit),
+        "y": _packed(car.y[rows], unit),
+        "yaw": _packed(car.yaw[rows], ANGLE_UNIT),
+        "hidden": _gaps(car.t),
+    }
+
+
+def _plans(run: Run, stride: int, unit: float) -> dict[str, Any]:
+    """A plan's first line is its prediction, and the rest are outlines. All stand end to end."""
+    t = run.column("t")
+    steps = [run.steps[row] for row in _thinned(run, t, stride)]
+    lines = [line for step in steps for line in (step.prediction, *step.outlines)]
+    return {
+        "t": _packed(np.array([step.t for step in steps]), TIME_UNIT),
+        "hidden": _gaps(t),
+        "firstLine": _packed(np.cumsum([0, *(1 + len(step.outlines) for step in steps)]), 1),
+        "firstPoint": _packed(np.cumsum([0, *map(len, lines)]), 1),
+        **_line(in_map(run.track, np.vstack([np.empty((0, 2)), *lines])), unit),
+    }
+
+
+def _series(run: Run) -> dict[str, Any]:
+    ego, inputs, t = run.ego, run.inputs, run.column("t")
+    series = {
+        "speed": (ego.t, ego.v_x),
+        "offset": (ego.t, ego.e_y),
+        "left": (ego.t, run.track.left(ego.s)),
+        "right": (ego.t, -run.track.right(ego.s)),
+        "clearance": (ego.t, run.clearance),
+        "acceleration": (inputs.t, inputs.acceleration),
+        "steering": (inputs.t, inputs.steering_angle),
+        **{key: (t, run.column(key)) for key in ("min_barrier", "gamma", "solve_ms", "step_ms")},
+    }
+    packed = {}
+    for name, (times, values) in series.items():
+        rows = extremes(values, PLOT_POINTS)
+        packed[name] = {
+            "t": _packed(times[rows], TIME_UNIT),
+            "values": _packed(values[rows], VALUE_UNIT),
+            "hidden": _gaps(times),
+        }
+    return packed
+
+
+def _stride(count: int, limit: float) -> int:
+    return max(1, math.ceil(count / limit))
+
+
+def _thinned(run: Run, t: Array, stride: int) -> Rows:
+    """Keep one row in `stride`, those on either side of a gap, and those around a contact."""
+    keep = np.arange(len(t)) % stride == 0
+    keep |= np.diff(t, prepend=-np.inf) > LONGEST_GAP
+    keep |= np.diff(t, append=np.inf) > LONGEST_GAP
+    contacts = [event.t for event in run.events if event.kind in (Kind.CONTACT, Kind.WALL)]
+    for moment in contacts[:DETAILED_CONTACTS]:
+        keep |= abs(t - moment) <= AROUND_CONTACT
+    return np.flatnonzero(keep)
+
+
+def _gaps(t: Array) -> dict[str, Any]:
+    """Return the spells in which the last sample is too old to show."""
+    rows = np.flatnonzero(np.diff(t, append=np.inf) > LONGEST_GAP)
+    return {
+        "from": _packed(t[rows] + LONGEST_GAP, TIME_UNIT),
+        "until": _packed(t[rows[:-1] + 1], TIME_UNIT),
+    }
+
+
+def _line(points: Array, unit: float) -> dict[str, Any]:
+    x, y = points.T
+    return {"x": _packed(x, unit), "y": _packed(y, unit)}
+
+
+def _packed(values: NDArray[Any], unit: float) -> dict[str, Any]:
+    """Return values as steps of whole units, which compress well. Null stands for no value."""
+    known = np.isfinite(values)
+    whole = np.rint(np.clip(values[known], -LARGEST_VALUE, LARGEST_VALUE) / unit).astype(np.int64)
+    steps = np.full(len(values), None)
+    steps[known] = np.diff(whole, prepend=0).tolist()
+    return {"unit": unit, "steps": steps.tolist()}

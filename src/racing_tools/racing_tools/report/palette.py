@@ -1,0 +1,16 @@
+"""The colours of a report. The first five are the paper's."""
+
+EGO = "#8b4513"
+OPPONENT = "#ff9500"
+PATH = "#000000"
+PREDICTION = "#e01b1b"
+WALL = "#1646d2"
+
+ROAD = "#f1f3f7"
+OUTLINE = "#1b8a5a"
+MUTED = "#687080"
+FALLBACK = "#f2c200"
+CONTACT = "#d4006a"
+
+RUNS = (EGO, "#0089b3", "#8e44ad", "#4d9a06", "#e0529c", "#3d4a5c", "#a89400", "#00b39b")
+"""The ego of each run in an overlay."""

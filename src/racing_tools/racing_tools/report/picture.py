@@ -1,0 +1,121 @@
+"""race.png: the whole race, close-ups of its tightest moments, and the speed."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from racing_tools.report import facts, palette
+from racing_tools.report.run import Kind, Run
+from racing_tools.report.scene import Scene, close_up_width, plain
+
+INCHES = 12.0, 8.0
+DPI = 110
+CLOSE_UPS = 3
+LONGEST_LABEL = 60
+# Left, bottom, width and height, as shares of the figure.
+OVERVIEW = 0.02, 0.27, 0.6, 0.625
+CLOSE_UP_COLUMN = 0.64, 0.27, 0.34, 0.66
+SPEED = 0.06, 0.065, 0.92, 0.13
+CAPTION = 0.035
+CALLOUT: dict[str, Any] = {
+    "xytext": (22, 14),
+    "textcoords": "offset points",
+    "fontsize": 9,
+    "bbox": {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": palette.MUTED},
+    "arrowprops": {"arrowstyle": "-", "color": palette.MUTED},
+    "zorder": 10,
+}
+
+
+def picture(runs: Sequence[Run], signature: str) -> bytes:
+    """Return the PNG file, which names `signature` as the software that made it."""
+    figure, first = Figure(figsize=INCHES, dpi=DPI), runs[0]
+    moments = _moments(first)
+    overview = figure.add_axes(OVERVIEW)
+    Scene(overview, runs).show(moments[0][0], path_until=max(run.end for run in runs))
+    overview.set_title(f"The whole path, and the cars at {moments[0][0]:.1f} s", fontsize=10)
+    left, bottom, width, height = CLOSE_UP_COLUMN
+    height /= len(moments)
+    for row, (t, text) in enumerate(moments, start=1):
+        axes = figure.add_axes(
+            (left, bottom + (len(moments) - row) * height, width, height - CAPTION)
+        )
+        scene = Scene(axes, runs)
+        scene.follow(t, close_up_width(first))
+        scene.show(t)
+        axes.set_title(plain(f"{row}.  {t:.1f} s: {text:.{LONGEST_LABEL}}"), fontsize=10)
+        overview.annotate(str(row), first.ego.pose(t)[:2], **CALLOUT)
+    _plot_speed(figure.add_axes(SPEED), runs)
+    figure.suptitle(plain(_title(runs)), fontsize=13, y=0.975)
+    handles = legend(runs)
+    figure.legend(handles=handles, loc="center", bbox_to_anchor=(0.5, 0.235), frameon=False, ncol=6)
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script the font lacks.
+        figure.savefig(file, format="png", metadata={"Software": signature})
+    return file.getvalue()
+
+
+def _moments(run: Run) -> list[tuple[float, str]]:
+    """Choose contacts first, then the closest approaches. A lone car shows its tightest turn."""
+    moments = [(e.t, e.text) for e in run.events if e.kind in (Kind.CONTACT, Kind.WALL)]
+    approaches = sorted(
+        (distance.min(), float(car.t[distance.argmin()]), car.name)
+        for car, distance in zip(run.opponents, run.distances, strict=True)
+    )
+    moments += [(t, f"{least:.2f} m from {name}") for least, t, name in approaches if least > 0]
+    tightest = np.argmax(abs(run.track.curvature(run.ego.s)))
+    return sorted(moments[:CLOSE_UPS]) or [(float(run.ego.t[tightest]), "the tightest turn")]
+
+
+def _title(runs: Sequence[Run]) -> str:
+    track = f"{runs[0].track.name:.{LONGEST_LABEL}}"
+    if len(runs) > 1:
+        return f"{len(runs)} runs on {track}"
+    figures = facts.figures(runs[0])
+    keys = "Time", "Laps", "Overtakes", "Contacts", "Walls touched"
+    words = [f"{key.lower()} {figures[key]}" for key in keys if figures[key] != facts.UNKNOWN]
+    return f"{track}: {', '.join(words)}"
+
+
+def legend(runs: Sequence[Run]) -> list[Patch | Line2D]:
+    """Return the entries of a legend for a `Scene`."""
+    names = facts.labels(runs) if len(runs) > 1 else ["ego"]
+    cars = [*zip(names, palette.RUNS, strict=False), ("opponents", palette.OPPONENT)]
+    lines = [("closed-loop path", palette.PATH)] * (len(runs) == 1)
+    lines += [("prediction", palette.PREDICTION), ("barrier h = 0", palette.OUTLINE)]
+    lines += [("track boundary", palette.WALL)] * (len(runs) == 1)
+    # Matplotlib leaves out a label that starts with an underscore: hence the space.
+    return [
+        *(Patch(color=colour, label=plain(f" {name:.{LONGEST_LABEL}}")) for name, colour in cars),
+        *(Line2D([], [], color=colour, label=name) for name, colour in lines),
+    ]
+
+
+def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:
+    for run, colour in zip(runs, palette.RUNS, strict=False):
+        axes.plot(run.ego.t, run.ego.v_x, color=colour, linewidth=1.2)
+    marks = {
+        "fallback": ((Kind.FALLBACK,), palette.FALLBACK),
+        "contact": ((Kind.CONTACT, Kind.WALL), palette.CONTACT),
+    }
+    for label, (kinds, colour) in marks.items():
+        if spans := [(e.t, e.end - e.t) for e in runs[0].events if e.kind in kinds]:
+            span = axes.get_xaxis_transform()
+            axes.broken_barh(spans, (0, 1), transform=span, color=colour, alpha=0.5, label=label)
+    if axes.collections:
+        axes.legend(loc="lower right", ncol=2, fontsize=8)
+    axes.set(xlabel="time (s)", ylabel="speed (m/s)")
+    axes.set_ylim(bottom=min(0.0, axes.get_ylim()[0]), top=1.1 * axes.get_ylim()[1])
+    axes.margins(x=0)
+    axes.grid(color=palette.ROAD)
+    axes.set_axisbelow(True)

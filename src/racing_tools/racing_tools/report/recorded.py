@@ -1,0 +1,63 @@
+"""Read a bag as a run. It holds what the cars' sensors said, not the ground truth."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from racing_tools.bag import read_bag
+from racing_tools.report.folder import NO_PLANS
+from racing_tools.report.json_files import step_from
+from racing_tools.report.run import CarTrace, Inputs, Run
+from track_description import InputError, Track
+from vehicle_model import Car, State
+
+OBSERVED = (
+    "A bag holds observed states, and there was no referee. Contacts and clearance are as "
+    "accurate as the sensors, and overtakes are not counted."
+)
+TRUNCATED = "The bag was cut short. This is what came before the cut."
+
+
+def read_recorded(path: Path, track: Track | None = None, namespace: str | None = None) -> Run:
+    """Read a bag. `track` stands in for the one that `mpc-cbf record` puts in its bags."""
+    bag = read_bag(path, namespace)
+    track = track or bag.track
+    if track is None:
+        raise InputError(f"{path}: the bag does not hold its track; name it with --track")
+    sightings = defaultdict(list)
+    for view in bag.opponents:
+        for car in view:
+            sightings[car.name].append(car)
+    ego = _trace(track, bag.ego)
+    if ego is None:
+        raise InputError(f"{path}: no state of the ego is finite, so there is nothing to show")
+    opponents = [_trace(track, cars) for cars in sightings.values()]
+    commands = np.array([(t, *command) for t, command in bag.commands]).reshape(-1, 3)
+    return Run(
+        name=path.resolve().name.removesuffix(".mcap"),
+        track=track,
+        ego=ego,
+        opponents=[car for car in opponents if car is not None],
+        inputs=Inputs(*commands.T),
+        steps=[step_from(plan) for plan in bag.plans],
+        notes=[OBSERVED] + [TRUNCATED] * bag.truncated + [NO_PLANS] * (not bag.plans),
+    )
+
+
+def _trace(track: Track, cars: Sequence[Car]) -> CarTrace | None:
+    """Place one car's sightings in the map, less repeated ones and those that hold a NaN."""
+    rows = np.array([(car.stamp, car.length, car.width, *car.state) for car in cars])
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    t, length, width, *values = rows.T
+    if not len(rows):
+        return None
+    t, first = np.unique(t, return_index=True)
+    state = State(*(column[first] for column in values))
+    s = state.s[0] + np.cumsum([0.0, *track.ahead(state.s[:-1], state.s[1:])])
+    x, y, yaw = track.to_cartesian(s, state.e_y, state.e_psi)
+    size = float(np.median(length)), float(np.median(width))
+    return CarTrace(cars[0].name, size, t, x, y, np.unwrap(yaw), s, state.e_y, state.v_x)

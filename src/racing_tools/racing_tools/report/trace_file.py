@@ -1,0 +1,91 @@
+"""Read trace.csv, also when it was cut short or has been through a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import math
+from array import array
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from racing_tools.report.run import Array
+from track_description import InputError
+from track_description.text import read_text
+
+MAX_LOG_BYTES = 2**30
+"""About 17 hours of three cars."""
+
+NUMBERS = ("t", "x", "y", "yaw", "s", "e_y", "v_x", "accel", "steer")
+LARGEST = 1e9
+DELIMITERS = ",;\t"
+HEADER_LINES = 20
+"""The header must be among this many first lines."""
+
+
+def read_trace(path: Path) -> dict[str, dict[str, Array]]:
+    """Return each car's columns, by the car's name and then by the names in `NUMBERS`."""
+    lines = read_text(path, MAX_LOG_BYTES).split("\n")
+    top, delimiter, header = _header(lines, path)
+    name_column, columns = header.index("car"), [header.index(name) for name in NUMBERS]
+    values: dict[str, array[float]] = defaultdict(lambda: array("d"))
+    latest: dict[str, float] = {}
+    rows = csv.reader(lines[top:], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in rows:
+            number = top + rows.line_num
+            if len(row) < len(header) and number == len(lines):
+                break  # The writer was stopped in mid-row.
+            if not "".join(row).strip():
+                continue
+            if len(row) < len(header) or "".join(row[len(header) :]).strip():
+                raise ValueError(f"{len(row)} values, but the header names {len(header)} columns")
+            name, numbers = row[name_column].strip(), _numbers([row[i] for i in columns], delimiter)
+            t = numbers[NUMBERS.index("t")]
+            if t <= latest.get(name, -math.inf):
+                raise ValueError(f"t is {t:g} after {latest[name]:g}; it must rise for each car")
+            latest[name] = t
+            values[name].extend(numbers)
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}: line {top + rows.line_num}: {error}") from None
+    if "ego" not in values:
+        cause = "no row is for the car 'ego'" if values else "the run ended before its first row"
+        raise InputError(f"{path}: {cause}, so there is nothing to show")
+    return {
+        name: dict(zip(NUMBERS, np.reshape(flat, (-1, len(NUMBERS))).T.copy(), strict=True))
+        for name, flat in values.items()
+    }
+
+
+def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
+    """Return the header's line number, the delimiter and the columns' names."""
+    needed = ["car", *NUMBERS]
+    missing = needed
+    for number, line in enumerate(lines[:HEADER_LINES], start=1):
+        for delimiter in DELIMITERS:
+            names = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
+            absent = [name for name in needed if name not in names]
+            if not absent:
+                if twice := [name for name in needed if names.count(name) > 1]:
+                    raise InputError(f"{path}: line {number}: two columns are named {twice[0]}")
+                while not names[-1]:
+                    names.pop()
+                return number, delimiter, names
+            missing = min(missing, absent, key=len)
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{path}: the file is empty, so there is nothing to show")
+    raise InputError(f"{path}: no header names the columns {', '.join(missing)}")
+
+
+def _numbers(cells: list[str], delimiter: str) -> list[float]:
+    numbers = []
+    for name, cell in zip(NUMBERS, cells, strict=True):
+        try:
+            number = float(cell if delimiter == "," else cell.replace(",", "."))
+        except ValueError:
+            number = math.nan
+        if not abs(number) < LARGEST:
+            raise ValueError(f"{name} is {cell!r:.40}; it must be a number within ±{LARGEST:g}")
+        numbers.append(number)
+    return numbers
