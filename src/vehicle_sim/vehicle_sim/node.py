@@ -37,8 +37,8 @@ class SimulatorNode(Node):
 
     def __init__(self) -> None:
         super().__init__("vehicle_sim")
-        self._parameters = Parameters(self, SimulatorSettings())
-        settings = self._parameters.current()
+        self._tunable = Parameters(self, SimulatorSettings())
+        settings = self._tunable.current()
         scenario = load_scenario(settings.scenario or None)
         course = Parameters(self, Course.of(scenario)).current()
         scenario = replace(scenario, **asdict(course))
@@ -86,7 +86,7 @@ class SimulatorNode(Node):
         real_time = time.monotonic()
         elapsed, self._real_time = real_time - self._real_time, real_time
         if self._clock_publisher:
-            elapsed = min(elapsed, LONGEST_CLOCK_STEP) * self._parameters.current().time_scale
+            elapsed = min(elapsed, LONGEST_CLOCK_STEP) * self._tunable.current().time_scale
             now = self._now + elapsed
             self._clock_publisher.publish(Clock(clock=messages.to_stamp(now)))
         else:

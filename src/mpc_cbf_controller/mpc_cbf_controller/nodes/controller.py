@@ -44,8 +44,8 @@ class ControllerNode(Node):
 
     def __init__(self) -> None:
         super().__init__("mpc_cbf_controller")
-        self._parameters = Parameters(self, Settings())
-        settings = self._parameters.current()
+        self._tunable = Parameters(self, Settings())
+        settings = self._tunable.current()
         course = Parameters(self, Course()).current()
         track, vehicle = course.load_track(), course.load_vehicle()
         self._inputs = Inputs(track, Parameters(self, InputSettings()).current().state_timeout)
@@ -111,7 +111,7 @@ class ControllerNode(Node):
             self._stepping.result()  # an error in the thread ends the node
         if self._sent is None and self.count_publishers(self._opponents.topic_name):
             self._inputs.expect_opponents()
-        self._settings = self._parameters.current()
+        self._settings = self._tunable.current()
         self._due.set()
 
     def _step_when_due(self) -> None:

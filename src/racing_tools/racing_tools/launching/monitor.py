@@ -28,6 +28,7 @@ class Monitor:
         self._namespace = stack.namespace
         self._simulated = SIMULATOR in stack.nodes
         self._period = 1 / stack.settings.rate
+        self._duration = stack.scenario.duration
         self._start: float | None = None
         self._ready_since: float | None = None
         self._pending: list[Plan] = []
@@ -98,7 +99,7 @@ class Monitor:
         for plan in self._pending:
             t = messages.to_seconds(plan.header.stamp) - self._start
             # The step whose command started the race began just before it.
-            if t > -max(self._period, plan.step_ms / 1e3) or not self._simulated:
+            if -max(self._period, plan.step_ms / 1e3) < t < self._duration or not self._simulated:
                 record = plan_record(plan, round(max(t, 0.0), 4))
                 print(json.dumps(record, separators=(",", ":")), file=self._file)
                 self.steps.append({key: record[key] for key in _SUMMED_UP})

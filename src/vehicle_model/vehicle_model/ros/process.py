@@ -28,14 +28,14 @@ def run_node(make_node: Callable[[], Node]) -> int:
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: received.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2  # with no shutdown, which would call destroy_node on the half-built node
     with ExitStack() as cleanup:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         cleanup.callback(rclpy.try_shutdown)
-        try:
-            node = make_node()
-        except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
-            return 2
         cleanup.callback(node.destroy_node)
         executor = SingleThreadedExecutor()
         cleanup.callback(executor.shutdown)
