@@ -120,8 +120,11 @@ def finish(folder: Path, summary: Mapping[str, Any]) -> int:
 
     write_summary(folder, summary)
     print(closing_summary(summary), flush=True)
-    write_report(folder)
-    print(f"  report       {folder / 'report.html'}")
+    try:
+        write_report(folder)
+        print(f"  report       {folder / 'report.html'}")
+    except InputError as error:  # A trace that is too large to draw is still a race with a result.
+        print(f"mpc-cbf: {folder} has no report: {error}", file=sys.stderr)
     return 1 if summary["contacts"] or summary["off_track"] else 0
 
 
