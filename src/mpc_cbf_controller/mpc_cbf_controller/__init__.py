@@ -1,7 +1,8 @@
 """Model predictive control with discrete-time control barrier functions, for any system."""
 
+from mpc_cbf_controller.dclf_dcbf import DclfDcbf
 from mpc_cbf_controller.mpc_cbf import MpcCbf, MpcDc
 from mpc_cbf_controller.plan import Plan, Status
 from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
 
-__all__ = ["Barrier", "MpcCbf", "MpcDc", "Plan", "Problem", "Relaxation", "Status"]
+__all__ = ["Barrier", "DclfDcbf", "MpcCbf", "MpcDc", "Plan", "Problem", "Relaxation", "Status"]

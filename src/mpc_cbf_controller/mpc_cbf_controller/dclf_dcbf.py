@@ -1,0 +1,105 @@
+"""DCLF-DCBF (Agrawal and Sreenath, 2017): the paper's baseline that looks one step ahead.
+
+    minimise    q(x, u) + l·δ²
+    subject to  V(x⁺) ≤ (1 - α)·V(x) + δ
+                h(x⁺) ≥ (1 - γ)·h(x)
+                x⁺ = f(x, u),   u ∈ U
+
+V is the problem's terminal cost, as in the paper's comparison. As x is given, a stage cost
+xᵀQx + uᵀRu acts as the paper's uᵀHu with H = R.
+
+The best δ is max(0, V(x⁺) - (1 - α)·V(x)). Putting that into the cost leaves MPC-CBF with N = 1
+and another terminal cost, which is how it is solved here.
+"""
+
+from collections import namedtuple
+from dataclasses import replace
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from mpc_cbf_controller.mpc_cbf import GAMMA, MpcCbf
+from mpc_cbf_controller.plan import Plan
+from mpc_cbf_controller.problem import Problem, Values, column, named
+from mpc_cbf_controller.solvers import SolverOptions
+from track_description.errors import InputError
+from track_description.fields import Spec
+
+ALPHA = Spec("alpha", 1.0, "The share of V that one step should remove.", above=0.0, high=1.0)
+SLACK_WEIGHT = Spec("slack_weight", 1e3, "l, the price of δ².", above=0.0)
+_CEILING = "lyapunov_ceiling"
+"""The name of one more parameter: (1 - α)·V(x)."""
+
+
+class DclfDcbf:
+    """DCLF-DCBF for a `Problem`, whose horizon is ignored. ``gamma`` may be assigned.
+
+    Its ``problem`` has a horizon of 1, so a parameter is one number, or two: now and next.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        gamma: float = GAMMA.default,
+        *,
+        alpha: float = ALPHA.default,
+        slack_weight: float = SLACK_WEIGHT.default,
+        solver: str | SolverOptions = "ipopt",
+    ) -> None:
+        self.problem = replace(problem, horizon=1)
+        self._ceiling = _ceiling_function(problem, ALPHA.checked(alpha))
+        one_step = _without_slack(self.problem, SLACK_WEIGHT.checked(slack_weight))
+        self._mpc = MpcCbf(one_step, gamma, solver=solver)
+
+    @property
+    def gamma(self) -> float:
+        """The share of h that one step may use up: 0 < γ ≤ 1."""
+        return self._mpc.gamma
+
+    @gamma.setter
+    def gamma(self, value: float) -> None:
+        self._mpc.gamma = value
+
+    def reset(self) -> None:
+        """Forget the last plan: the next solve starts cold."""
+        self._mpc.reset()
+
+    def solve(self, state: Values, parameters: Values | None = None) -> Plan:
+        """Plan one step from a state."""
+        measured = self.problem.state_vector(state)
+        table = self.problem.parameter_table(parameters)
+        ceiling = np.full(len(table), float(self._ceiling(measured, table[0])))
+        return self._mpc.solve(measured, np.column_stack([table, ceiling]))
+
+
+def _ceiling_function(problem: Problem, alpha: float) -> ca.Function:
+    """(x, p) → (1 - α)·V(x)."""
+    x, p = ca.SX.sym("x", len(problem.states)), ca.SX.sym("p", len(problem.parameters))
+    lyapunov = column(problem.terminal_cost(named(problem.states, x), named(problem.parameters, p)))
+    if not ca.depends_on(lyapunov, x):
+        raise InputError("DCLF-DCBF needs a terminal_cost that depends on the state: that is its V")
+    return ca.Function("ceiling", [x, p], [(1.0 - alpha) * lyapunov])
+
+
+def _without_slack(problem: Problem, slack_weight: float) -> Problem:
+    """The problem with l·δ² as its terminal cost. The user's functions never see the ceiling."""
+    parameters: Any = namedtuple("Named", problem.parameters)  # type: ignore[misc]
+
+    def blind(function: Any) -> Any:
+        return lambda *arguments: function(*arguments[:-1], parameters(*arguments[-1][:-1]))
+
+    def slack_cost(x: Any, p: Any) -> ca.SX:
+        slack = ca.fmax(column(blind(problem.terminal_cost)(x, p)) - getattr(p, _CEILING), 0.0)
+        return slack_weight * slack**2
+
+    return replace(
+        problem,
+        parameters=[*problem.parameters, _CEILING],
+        dynamics=blind(problem.dynamics),
+        stage_cost=blind(problem.stage_cost),
+        terminal_cost=slack_cost,
+        barriers=[replace(each, function=blind(each.function)) for each in problem.all_barriers],
+        constraints=blind(problem.constraints),
+        terminal_set=blind(problem.terminal_set),
+    )
