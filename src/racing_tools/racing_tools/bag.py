@@ -19,6 +19,7 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 from zstandard import ZstdError
 
+from racing_tools.plan_record import plan_record
 from track_description import InputError, Track
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.ros.course import Course
@@ -36,7 +37,6 @@ _TYPES = {
     "command": "racing_msgs/msg/DriveCommand",
     "plan": "racing_msgs/msg/Plan",
 }
-_PLAN_FIELDS = ("status", "gamma", "solve_ms", "step_ms", "late", "acceleration", "steering_angle")
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         cars = [_car(message, t - start) for t, message in ego]
         views = [_view(message, t - start) for t, message in others]
         sent = [(t - start, Command(m.acceleration, m.steering_angle)) for t, m in commands]
-        steps = [_plan(message, t - start) for t, message in plans]
+        steps = [plan_record(message, t - start) for t, message in plans]
     except (SerdeError, TypesysError, AttributeError, UnicodeError) as error:
         raise InputError(f"{path}: its messages are not those of racing_msgs ({error})") from None
     times = [t - start for t, _ in others]
@@ -215,17 +215,3 @@ def _view(message: Any, t: float) -> list[Car]:
     """The opponents in a message at the time ``t``. Each may be older than the message."""
     sent = _seconds(message)
     return [_car(each, t + ((_seconds(each) or sent) - sent)) for each in message.states]
-
-
-def _plan(message: Any, t: float) -> dict[str, Any]:
-    return {
-        "t": t,
-        **{name: getattr(message, name) for name in _PLAN_FIELDS},
-        "min_barrier": message.min_barrier if math.isfinite(message.min_barrier) else None,
-        "prediction": _points(message.prediction),
-        "outlines": [_points(outline) for outline in message.outlines],
-    }
-
-
-def _points(path: Any) -> list[list[float]]:
-    return [list(point) for point in zip(path.s.tolist(), path.e_y.tolist(), strict=False)]

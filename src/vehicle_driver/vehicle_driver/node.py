@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 from ackermann_msgs.msg import AckermannDriveStamped
+from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
-from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
@@ -22,13 +21,14 @@ from std_msgs.msg import Bool
 from track_description import InputError
 from vehicle_driver.actuation import PERIOD, Drive
 from vehicle_driver.driver import Driver, Tick
-from vehicle_driver.messages import POSE_TYPES, diagnostics_message, drive_message, to_reading
+from vehicle_driver.messages import POSE_TYPES, drive_message, to_reading
 from vehicle_driver.readings import Reading
 from vehicle_driver.settings import DriverSettings
 from vehicle_model.ros import messages, topics
 from vehicle_model.ros.course import Course
+from vehicle_model.ros.health import Health
 from vehicle_model.ros.parameters import Parameters
-from vehicle_model.ros.process import run_node
+from vehicle_model.ros.process import every, run_node
 
 REPORT_PERIOD = 0.1
 """The time between diagnostics, on the wall's clock. It is within the multiplexer's timeout [s]."""
@@ -43,21 +43,21 @@ CLOCK_PATIENCE = 2.0
 # they share one topic, and that of the ego is short because only the latest counts.
 _EGO_QOS = QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT)
 _OPPONENT_QOS = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
-_NO_CLOCK = "use_sim_time is true, but nothing publishes /clock"
+_NO_CLOCK = "stopped: use_sim_time is true, but nothing publishes /clock"
 
 
 class DriverNode(Node):
     """Publishes from the start: a car sends no odometry until it has had a command."""
 
+    _running = False
+
     def __init__(self) -> None:
         super().__init__("vehicle_driver")
         course = Parameters(self, Course()).current()
-        self._parameters = Parameters(self, DriverSettings())
-        settings = self._parameters.current()
+        self._settings = Parameters(self, DriverSettings())
+        settings = self._settings.current()
         _check_topics(settings)
         self._driver = driver = Driver(course.load_track(), course.load_vehicle(), settings)
-        self._last = Tick(Drive(), None, [], "starting")
-        self._logged: tuple[str, list[str], list[str]] = ("", [], [])
         self._started = time.monotonic()
 
         self._drive = self._drive_publisher(settings.drive_topic)
@@ -66,7 +66,7 @@ class DriverNode(Node):
             self._opponent_drive = self._drive_publisher(settings.opponent_drive_topic)
         self._ego = topics.EGO_STATE.publisher(self)
         self._opponents = topics.OPPONENTS.publisher(self)
-        self._diagnostics = topics.DIAGNOSTICS.publisher(self)
+        self._health = Health(self)
 
         self._read(Odometry, settings.odom_topic, _EGO_QOS, driver.add_odometry)
         self._read(Odometry, settings.opponent_topic, _OPPONENT_QOS, driver.add_opponent)
@@ -79,20 +79,20 @@ class DriverNode(Node):
         self.create_subscription(Bool, topics.ESTOP.name, self._on_estop, topics.LATEST)
 
         self.create_timer(PERIOD, self._tick)
-        self.create_timer(
-            REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        every(self, REPORT_PERIOD, self._report)
+        self._running = True
 
     def destroy_node(self) -> None:
         """Stop the car: neither it nor its multiplexer does so when commands cease."""
-        try:
-            self._brake_to_rest()
-        finally:
-            stop = self._driver.actuation.drive._replace(speed=0.0)
-            self._drive.publish(drive_message(messages.now(self), stop))
-            with contextlib.suppress(NotImplementedError):  # Not every middleware can tell.
+        if self._running:  # rclpy also destroys a node whose constructor failed.
+            self._running = False
+            try:
+                self._brake_to_rest()
+            finally:
+                stop = self._driver.actuation.drive._replace(speed=0.0)
+                self._drive.publish(drive_message(messages.now(self), stop))
                 self._drive.wait_for_all_acked(Duration(seconds=LAST_DELIVERY))
-            super().destroy_node()
+        super().destroy_node()
 
     def _brake_to_rest(self) -> None:
         self._driver.watchdog.shutting_down = True
@@ -125,44 +125,46 @@ class DriverNode(Node):
 
     def _tick(self) -> None:
         now = messages.now(self)
-        self._last = tick = self._driver.tick(now)
+        tick = self._driver.tick(now)
         self._drive.publish(drive_message(now, tick.drive))
         # The opponents go first, so that a state never reaches the controller without them.
         self._opponents.publish(messages.cars_message(now, tick.opponents))
         if tick.ego is not None:
             self._ego.publish(messages.car_message(tick.ego))
-        self._log_changes()
+        self._health.set(*_condition(tick, self._driver))
 
     def _report(self) -> None:
-        now = messages.now(self)
-        self._driver.settings = self._parameters.current()
+        now, driver = messages.now(self), self._driver
+        driver.settings = self._settings.current()
         if not now:
             self._drive.publish(drive_message(now, Drive()))
             if time.monotonic() - self._started > CLOCK_PATIENCE:
-                self._last = self._last._replace(stop=_NO_CLOCK)
-                self._log_changes()
+                self._health.set(DiagnosticStatus.ERROR, _NO_CLOCK)
         idle = self._opponent_drive
         if idle is not None and self.count_publishers(idle.topic_name) == 1:
             idle.publish(drive_message(now, Drive()))
-        name = self.get_fully_qualified_name()
-        self._diagnostics.publish(diagnostics_message(now, name, self._driver, self._last))
+        ages = {f"{name}_age": age for name, age in driver.watchdog.ages(now).items()}
+        figures = {**ages, **driver.actuation.drive._asdict()}
+        rounded = {name: f"{value:.4g}" for name, value in figures.items()}
+        self._health.publish({**rounded, "estop": driver.watchdog.estop})
 
-    def _log_changes(self) -> None:
-        log, tracker, stop = self.get_logger(), self._driver.opponents, self._last.stop
-        stop_before, held, off_track = self._logged
-        self._logged = stop, tracker.held, tracker.off_track
-        if stop != stop_before:
-            if not stop:
-                log.info("Driving.")
-            elif stop.startswith(("waiting", "shutting")):
-                log.info(f"Stopped: {stop}.")
-            else:
-                log.warning(f"Stopped: {stop}.")
-        for name in set(tracker.held) - set(held):
-            hold = self._driver.settings.opponent_hold
-            log.warning(f"{name} is out of view: it is held for {hold:g} s.")
-        for name in set(tracker.off_track) - set(off_track):
-            log.warning(f"{name} is far off the track, and is ignored while it stays there.")
+
+def _condition(tick: Tick, driver: Driver) -> tuple[bytes, str, str]:
+    """The level, the summary and the detail of the diagnostics."""
+    held, off_track = driver.opponents.held, driver.opponents.off_track
+    if tick.stop:
+        expected = tick.stop.startswith(("waiting", "shutting"))
+        level = DiagnosticStatus.OK if expected else DiagnosticStatus.ERROR
+        return level, f"stopped: {tick.stop}", ""
+    if held:
+        summary = (
+            f"driving; holding an opponent out of view for {driver.settings.opponent_hold:g} s"
+        )
+        return DiagnosticStatus.WARN, summary, ", ".join(held)
+    if off_track:
+        summary = "driving; ignoring an opponent that is far off the track"
+        return DiagnosticStatus.WARN, summary, ", ".join(off_track)
+    return DiagnosticStatus.OK, "driving", ""
 
 
 def _check_topics(settings: DriverSettings) -> None:

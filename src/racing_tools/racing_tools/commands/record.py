@@ -47,12 +47,7 @@ def run(args: argparse.Namespace) -> int:
 
     namespace = "/" + args.namespace.strip("/")
     check_names(namespace, args.topic)
-    course = None
-    if args.scenario is not None:
-        scenario = load_scenario(args.scenario)
-        course = Course(
-            scenario.track, scenario.track_scale, scenario.track_width, scenario.vehicle
-        )
+    course = Course.of(load_scenario(args.scenario)) if args.scenario else None
     bag = BagWriter(args.out or new_folder("bag"))
     print(f"Recording to {bag.folder}. Ctrl-C ends it.", flush=True)
     topics = [*RACE_TOPICS, *args.topic]

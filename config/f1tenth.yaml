@@ -1,0 +1,20 @@
+# A stock F1TENTH car (f1tenth_system) with its particle filter, set for a first slow lap.
+# docs/real-car.md says what to measure before you raise the speeds.
+/**/vehicle_driver:
+  ros__parameters:
+    vehicle: f1tenth
+    odom_topic: /odom            # dead reckoning: only its speed and yaw rate are used
+    pose_topic: /pf/pose/odom
+    pose_type: Odometry
+    drive_topic: /drive
+    centre_offset: 0.171         # base_link is the middle of the rear axle
+    pose_offset: 0.27            # the particle filter locates the laser
+    invert_speed: false
+    max_speed: 1.5
+    start_stopped: true          # the car waits for false on estop
+
+/**/mpc_cbf_controller:
+  ros__parameters:
+    target_speed: 1.0
+    max_acceleration: 3.0
+    delay: 0.05                  # a first guess for the servo and the motor: measure yours

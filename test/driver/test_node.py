@@ -1,0 +1,72 @@
+"""The driver node alone, on the wall's clock."""
+
+import math
+
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
+
+from ackermann_msgs.msg import AckermannDriveStamped
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Quaternion
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool
+
+from racing_msgs.msg import FrenetState
+from vehicle_driver.messages import to_reading
+from vehicle_model.ros.topics import LATEST
+
+NODE = "vehicle_driver.node"
+
+
+@pytest.mark.parametrize("kind", [PoseStamped, PoseWithCovarianceStamped, Odometry])
+def test_every_kind_of_pose_is_read_whatever_the_length_of_its_quaternion(kind):
+    message = kind()
+    pose = message.pose if kind is PoseStamped else message.pose.pose
+    pose.position.y = 2.0
+    pose.orientation = Quaternion(z=3 * math.sin(1.25), w=3 * math.cos(1.25))
+    reading = to_reading(message, now=9.0)
+    assert (reading.stamp, *reading.pose) == pytest.approx((9.0, 2j, 2.5))
+    pose.orientation = Quaternion(w=0.0)
+    assert not to_reading(message, now=9.0).has_heading
+    pose.orientation = Quaternion(w=math.inf)
+    assert math.isnan(to_reading(message, now=9.0).pose.yaw)
+
+
+def test_in_a_namespace_it_commands_standstill_from_the_start_and_reports_its_inputs(graph):
+    drives = graph.listen(AckermannDriveStamped, "/car/drive")
+    states = graph.listen(FrenetState, "/car/ego/state")
+    reports = graph.listen(DiagnosticArray, "/diagnostics")
+    node = graph.start_node(NODE, "car")
+    graph.wait(lambda: drives and reports, "a command before any odometry")
+
+    def values():
+        return {each.key: each.value for each in reports[-1].status[0].values}
+
+    assert values()["odometry_age"] == values()["command_age"] == "inf"
+    odom = graph.publisher(Odometry, "/car/odom", LATEST)
+    message = Odometry()
+    message.pose.pose.position.x, message.header.frame_id = 0.5, "odom"
+    graph.wait(lambda: odom.publish(message) or "frame 'odom'" in graph.output(node), "the cause")
+    assert not states
+    message.header.frame_id = "map"
+    graph.wait(lambda: odom.publish(message) or (states and values()["odometry_age"] != "inf"))
+    assert states[-1].s == pytest.approx(0.5, abs=0.01)
+
+    estop = graph.publisher(Bool, "/car/estop", LATEST)
+    graph.wait(lambda: estop.publish(Bool(data=True)) or values()["estop"] == "True", "the estop")
+    assert {each.drive.speed for each in drives} == {0.0}
+
+
+def test_use_sim_time_without_a_clock_is_named_and_the_car_is_still_told_to_stand(graph):
+    drives = graph.listen(AckermannDriveStamped, "drive")
+    node = graph.start_node(NODE, use_sim_time=True)
+    graph.wait(lambda: drives and "nothing publishes /clock" in graph.output(node))
+    assert drives[-1].drive.speed == 0.0
+
+
+@pytest.mark.parametrize("bad", [{"max_speed": -1.0}, {"odom_topic": "two words"}])
+def test_a_bad_parameter_is_named_with_exit_status_2(graph, bad):
+    node = graph.start_node(NODE, **bad)
+    assert node.wait(90) == 2
+    assert f"{next(iter(bad))} must be" in graph.output(node)
