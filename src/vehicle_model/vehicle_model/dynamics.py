@@ -36,15 +36,16 @@ def tyre_force(tyre: Tyre, slip: Scalar) -> Scalar:
 
 
 def body_accelerations(
-    vehicle: Vehicle, state: State, command: Command
+    vehicle: Vehicle, state: State, command: Command, traction: Scalar = 1.0
 ) -> tuple[Scalar, Scalar, Scalar]:
-    """The time derivatives of v_x, v_y [m/s²] and the yaw rate [rad/s²]."""
+    """The derivatives of v_x, v_y [m/s²] and yaw rate [rad/s²]. ``traction`` scales the tyres."""
     v_x, v_y, yaw_rate = state.v_x, state.v_y, state.yaw_rate
     steering = command.steering_angle
     speed = slip_speed(vehicle, v_x)
     front_slip = steering * v_x / speed - ca.atan((v_y + vehicle.l_f * yaw_rate) / speed)
     rear_slip = -ca.atan((v_y - vehicle.l_r * yaw_rate) / speed)
-    front, rear = tyre_force(vehicle.front, front_slip), tyre_force(vehicle.rear, rear_slip)
+    front = traction * tyre_force(vehicle.front, front_slip)
+    rear = traction * tyre_force(vehicle.rear, rear_slip)
     front_across = front * ca.cos(steering)
     return (
         command.acceleration - front * ca.sin(steering) / vehicle.mass + yaw_rate * v_y,

@@ -1,0 +1,1 @@
+"""The `safe` preset: MPC-CBF with true footprints, walls, and a checked way to stop."""

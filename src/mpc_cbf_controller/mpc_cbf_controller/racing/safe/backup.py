@@ -1,0 +1,155 @@
+"""The way out: follow a plan's path, hold its last offset beyond it, and brake to rest.
+
+One feedback law does this. It is simulated to check each plan, and it drives the car when there is
+no new plan, so what was checked is what happens.
+"""
+
+from dataclasses import dataclass, replace
+
+import casadi as ca
+import numpy as np
+
+from mpc_cbf_controller.buffered import Buffered
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.formulation import STEERING_RATE_SHARE
+from mpc_cbf_controller.racing.safe.limits import CHECKED_BRAKING, Limits
+from mpc_cbf_controller.racing.safe.prediction import predict
+from mpc_cbf_controller.racing.safe.road import Road
+from vehicle_model import Command, State
+from vehicle_model.dynamics import slip_speed
+
+CHUNK = 8
+"""Steps simulated in one call."""
+LONGEST = 100
+"""Calls after which a simulation that has not stopped is given up."""
+SAMPLES_PER_STEP = 4
+"""Of the path's table, for each step of the plan."""
+TAIL_SAMPLES = 48
+LOOK_AHEAD = (1.0, 0.45)
+"""The feedback's length scale: car lengths, plus seconds of travel."""
+DAMPING = 1.6
+STEERING_LEAD = 0.15
+"""Beyond the plan, the car steers for the curvature this far ahead [s]."""
+WALL_ROOM = 0.8
+"""Where the track narrows, the lane that is held keeps this far from the wall, in car widths."""
+AT_REST = 1e-3
+"""[m/s]"""
+
+
+@dataclass(frozen=True)
+class Path:
+    """A way to a stop."""
+
+    start: float
+    """The time of the first acceleration [s]."""
+    accelerations: Array
+    """One for each step. After the last, the car brakes."""
+    origin: float
+    spacing: float
+    table: Array
+    """Rows of curvature, e_y, course angle and steering, from s = origin at that spacing."""
+
+    def braking_after(self, time: float, dt: float) -> "Path":
+        """The same path, with braking from ``time``."""
+        steps = max(round((time - self.start) / dt), 0)
+        return replace(self, accelerations=self.accelerations[:steps])
+
+
+class Backup:
+    """Makes paths, and simulates the law that follows them."""
+
+    def __init__(self, road: Road, limits: Limits, dt: float, horizon: int) -> None:
+        self._road, self._limits, self._dt = road, limits, dt
+        self._samples = SAMPLES_PER_STEP * horizon + TAIL_SAMPLES
+        self._fractions = np.linspace(0.0, 1.0, self._samples)
+        self._simulate = Buffered(self._chunk())
+
+    def path(self, start: float, plan: State, steering: Array, accelerations: Array) -> Path:
+        """From a plan's N+1 states and N commands. With one state, the path holds its offset."""
+        limits, vehicle, track = self._limits, self._limits.vehicle, self._road.track
+        s, speed = np.maximum.accumulate(plan.s), plan.v_x[-1]
+        span = s[-1] - s[0] + 1.5 * limits.stopping_distance(speed, self._dt) + vehicle.length
+        grid = s[0] + span * self._fractions
+        right, left = self._road.room(grid + vehicle.length)
+        room = np.minimum(WALL_ROOM * vehicle.width, (left - right) / 2.0)
+        lane = np.clip(plan.e_y[-1], right + room, left - room)
+
+        slowed = np.sqrt(np.maximum(speed**2 - 2.0 * limits.braking * (grid - s[-1]).clip(0), 0.0))
+        coming = track.curvature(grid + STEERING_LEAD * slowed)
+        turning = np.arctan(vehicle.wheelbase * coming / np.maximum(1.0 - coming * lane, 0.2))
+        table = np.array([track.curvature(grid), lane, np.zeros(len(grid)), turning]).T
+        if len(steering):
+            planned = grid < s[-1]
+            course = plan.e_psi + np.arctan2(plan.v_y, np.maximum(plan.v_x, 0.1))
+            columns = plan.e_y, course, np.append(steering, steering[-1])
+            table[planned, 1:] = np.transpose([np.interp(grid[planned], s, c) for c in columns])
+        return Path(start, accelerations, s[0], span / (self._samples - 1), table)
+
+    def follow(
+        self, path: Path, time: float, state: State, steering: float, traction: float
+    ) -> tuple[Array, Array]:
+        """Simulate from ``time`` to rest: rows of the state, and of the commands between them."""
+        planned = path.accelerations[max(round((time - path.start) / self._dt), 0) :]
+        braking = np.full(CHUNK, -CHECKED_BRAKING * self._limits.acceleration)
+        origin = state.s + self._road.track.ahead(float(state.s), float(path.origin))
+        if origin - state.s > self._limits.vehicle.length:
+            origin -= self._road.track.length
+        rows = [np.array([[*state, steering]])]
+        for first in range(0, CHUNK * LONGEST, CHUNK):
+            accelerations = np.concatenate([planned[first : first + CHUNK], braking])[:CHUNK]
+            scalars = origin, path.spacing, traction
+            rows += self._simulate(rows[-1][-1], accelerations, scalars, path.table)
+            if first + CHUNK >= len(planned) and not State(*rows[-1][-1, :-1]).v_x > AT_REST:
+                break
+        states, angles = np.hsplit(np.concatenate(rows), [-1])
+        commands = np.full((len(states) - 1, 2), -self._limits.acceleration)
+        commands[: len(planned), 0], commands[:, 1:] = planned, angles[1:]
+        return states, commands
+
+    def _chunk(self) -> ca.Function:
+        start = x = ca.MX.sym("x", len(State._fields) + 1)
+        accelerations, scalars = ca.MX.sym("accelerations", CHUNK), ca.MX.sym("scalars", 3)
+        table = ca.MX.sym("table", 4, self._samples)
+        locate, step = self._step()
+        states = []
+        for k in range(CHUNK):
+            indices, shares = locate(x, scalars)
+            x = step(x, accelerations[k], scalars, table.nz[indices], shares)
+            states.append(x)
+        return ca.Function("follow", [start, accelerations, scalars, table], [ca.horzcat(*states)])
+
+    def _step(self) -> tuple[ca.Function, ca.Function]:
+        """Which entries of the table a step needs, and the step itself."""
+        vehicle, dt = self._limits.vehicle, self._dt
+        x, scalars = ca.SX.sym("x", len(State._fields) + 1), ca.SX.sym("scalars", 3)
+        *motion, steering = ca.vertsplit(x)
+        state = State(*motion)
+        origin, spacing, traction = ca.vertsplit(scalars)
+
+        places = ca.vertcat(state.s, state.s + state.v_x * dt / 2.0)
+        position = ca.fmin(ca.fmax((places - origin) / spacing, 0.0), self._samples - 1.001)
+        row, middle = ca.vertsplit(4 * ca.floor(position))
+        first = ca.vertcat(middle, row + 1, row + 2, row + 3)
+        here, halfway = ca.vertsplit(position - ca.floor(position))
+        outputs = [ca.vertcat(first, first + 4), ca.vertcat(halfway, here, here, here)]
+        locate = ca.Function("locate", [x, scalars], outputs)
+
+        entries, shares = ca.SX.sym("entries", 8), ca.SX.sym("shares", 4)
+        acceleration = ca.SX.sym("acceleration")
+        values = entries[:4] + shares * (entries[4:] - entries[:4])
+        curvature, e_y, course, feedforward = ca.vertsplit(values)
+        lengths, seconds = LOOK_AHEAD
+        look = lengths * vehicle.length + seconds * state.v_x
+        heading = state.e_psi + ca.atan(state.v_y / slip_speed(vehicle, state.v_x))
+        correction = (e_y - state.e_y) / look**2 + DAMPING * (course - heading) / look
+        change = STEERING_RATE_SHARE * vehicle.max_steering_rate * dt
+        wanted = _clip(feedforward + vehicle.wheelbase * correction, vehicle.max_steering)
+        steering += _clip(wanted - steering, change)
+        command = Command(ca.fmax(acceleration, -state.v_x / dt), steering)
+        after = predict(vehicle, state, command, curvature, traction, dt)
+        result = ca.vertcat(*after._replace(v_x=ca.fmax(after.v_x, 0.0)), steering)
+        return locate, ca.Function("step", [x, acceleration, scalars, entries, shares], [result])
+
+
+def _clip(value: ca.SX, limit: float) -> ca.SX:
+    return ca.fmin(ca.fmax(value, -limit), limit)

@@ -1,0 +1,64 @@
+"""Boxes in Frenet coordinates that contain a car's true rectangle.
+
+A rectangle of half-length a and half-width b at a heading ψ reaches
+
+    A = a·|cos ψ| + b·|sin ψ| along the track,    B = a·|sin ψ| + b·|cos ψ| across it.
+
+In a bend of curvature κ, a metre of s is only 1 - κ·e_y metres long, so A covers more of s on the
+inside. And the rectangle is straight, so its ends stand out by κ·A² / (2·(1 - κ·e_y)) towards the
+outside. Two cars whose boxes are apart do not touch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vehicle_model.state import Scalar
+
+LEAST_STRETCH = 0.2
+"""A floor on 1 - κ·e_y. A track keeps it above 0.25 between the walls."""
+
+
+class Bend(NamedTuple):
+    """The sharpest curvature to each side near a place, both as positive numbers [1/m]."""
+
+    left: Scalar
+    right: Scalar
+
+    def stretch(self, e_right: Scalar, e_left: Scalar) -> Scalar:
+        """The least length of a metre of s between two offsets, taken as at most 1."""
+        shrinking = np.maximum(np.maximum(self.left * e_left, -self.right * e_right), 0.0)
+        return np.maximum(1.0 - shrinking, LEAST_STRETCH)
+
+
+class Box(NamedTuple):
+    """Bounds of s and of e_y [m]."""
+
+    rear: Scalar
+    front: Scalar
+    right: Scalar
+    left: Scalar
+
+    def gap(self, other: "Box") -> Scalar:
+        """Positive where the boxes are apart: the larger of the gaps in s and in e_y."""
+        along = np.maximum(other.rear - self.front, self.rear - other.front)
+        return np.maximum(along, np.maximum(other.right - self.left, self.right - other.left))
+
+
+def reach(length: Scalar, width: Scalar, e_psi: Scalar) -> tuple[Scalar, Scalar]:
+    """A and B [m]."""
+    cos, sin = abs(np.cos(e_psi)), abs(np.sin(e_psi))
+    return (length * cos + width * sin) / 2.0, (length * sin + width * cos) / 2.0
+
+
+def cover(centres: Box, along: Scalar, across: Scalar, bend: Bend) -> Box:
+    """The box that contains a car of that `reach`, wherever in ``centres`` it is."""
+    right, left = centres.right - across, centres.left + across
+    span = along / bend.stretch(right, left)
+    bulge = along * span / 2.0
+    return Box(
+        rear=centres.rear - span,
+        front=centres.front + span,
+        right=right - bend.left * bulge,
+        left=left + bend.right * bulge,
+    )

@@ -1,0 +1,93 @@
+"""The race as a `Problem`: the same structure at every step, with the scene in its parameters."""
+
+from functools import partial
+from typing import Any
+
+from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
+from mpc_cbf_controller.racing.safe import barriers
+from mpc_cbf_controller.racing.safe.limits import Limits
+from mpc_cbf_controller.racing.safe.prediction import predict
+from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model import Command, State
+from vehicle_model.dynamics import frenet_rates
+from vehicle_model.state import Scalar
+
+STATES = (*State._fields, "steering_angle")
+INPUTS = ("acceleration", "steering_change")
+PARAMETERS = (
+    *("curvature", "traction", "stretch"),
+    *("line", "line_rate", "speed", "next_speed_limit", "lateral_limit"),
+    *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight", "change_weight"),
+    *("right_wall", "left_wall", "following", "stop_line"),
+    *(f"{name}_{slot}" for slot in range(barriers.SLOTS) for name in barriers.SLOT_PARAMETERS),
+)
+RELAXATION = Relaxation(decay=3e3, constraint=3e3, barrier=1e5)
+WALL_DECAY = 7.0
+"""The walls' γ for each second of a step. The user's γ is about cars: it must not slow a lap."""
+STEERING_RATE_SHARE = 0.6
+"""Of the car's limit. The model steers at once, so the real angle must arrive early in a step."""
+DAMPING_TIME = 0.25
+"""An error in sideways speed costs as much as the offset that it makes in this time [s]."""
+SETTLING_TIME = 1.0
+"""The same at the end of the plan, where the car must point along the track to brake [s]."""
+
+
+def racing_problem(limits: Limits, settings: Settings) -> Problem:
+    """The `safe` preset's optimal control problem."""
+    vehicle, dt = limits.vehicle, settings.time_step
+
+    def motion(x: Any) -> State:
+        return State(*(getattr(x, name) for name in State._fields))
+
+    def after(x: Any, u: Any, p: Any) -> State:
+        command = Command(u.acceleration, x.steering_angle + u.steering_change)
+        return predict(vehicle, motion(x), command, p.curvature, p.traction, dt)
+
+    def tracking(x: Any, p: Any, line_rate: Scalar, time: float) -> Scalar:
+        _, _, e_rate = frenet_rates(motion(x), 0.0)
+        lateral = (x.e_y - p.line) ** 2 + (time * (e_rate - line_rate)) ** 2
+        return (
+            p.speed_weight * (x.v_x - p.speed) ** 2
+            + p.lateral_weight * lateral
+            + p.steering_weight * x.steering_angle**2
+        )
+
+    def stage_cost(x: Any, u: Any, p: Any) -> Scalar:
+        effort = p.acceleration_weight * u.acceleration**2 + p.change_weight * u.steering_change**2
+        return tracking(x, p, p.line_rate, DAMPING_TIME) + effort
+
+    def within_grip(x: Any, u: Any, p: Any) -> list[Scalar]:
+        following = after(x, u, p)
+        lateral = following.v_x * following.yaw_rate
+        return [
+            p.next_speed_limit - following.v_x,
+            p.lateral_limit - lateral,
+            p.lateral_limit + lateral,
+        ]
+
+    change = min(STEERING_RATE_SHARE * vehicle.max_steering_rate * dt, vehicle.max_steering)
+    bounds = {
+        "v_x": (0.0, float("inf")),
+        "steering_angle": (-vehicle.max_steering, vehicle.max_steering),
+    }
+    return Problem(
+        states=STATES,
+        inputs=INPUTS,
+        parameters=PARAMETERS,
+        horizon=settings.horizon,
+        dynamics=lambda x, u, p: (*after(x, u, p), x.steering_angle + u.steering_change),
+        stage_cost=stage_cost,
+        terminal_cost=lambda x, p: tracking(x, p, 0.0, SETTLING_TIME),
+        constraints=within_grip,
+        barriers=[
+            Barrier(partial(barriers.walls, limits), gamma=min(WALL_DECAY * dt, 1.0)),
+            Barrier(partial(barriers.following, limits, dt)),
+            Barrier(partial(barriers.passing, limits, dt)),
+        ],
+        input_bounds={
+            "acceleration": (-limits.acceleration, limits.acceleration),
+            "steering_change": (-change, change),
+        },
+        state_bounds=bounds,
+        terminal_bounds=bounds,
+    )

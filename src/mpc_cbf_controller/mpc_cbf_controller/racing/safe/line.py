@@ -1,0 +1,122 @@
+"""The line to follow on a clear track, and the speed that fits it."""
+
+import math
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.limits import Limits
+from mpc_cbf_controller.racing.safe.road import Road
+from track_description import Raceline, Track
+
+SPACING = 0.7
+"""Of the line's points, in car lengths."""
+MOST_POINTS = 5000
+WALL_ROOM = 1.3
+"""From the line to a wall, in car widths."""
+FULL_BLEND = 1.5
+"""The racing line is used in full from this multiple of the centreline's slowest corner speed."""
+FASTEST = 1e3
+"""Stands for no limit [m/s]."""
+
+
+class Line:
+    """The centreline while its corners allow the target speed; beyond, a line of least curvature.
+
+    A ``raceline`` takes the place of both, and its speeds hold wherever the grip allows them.
+    """
+
+    def __init__(self, road: Road, limits: Limits, raceline: Raceline | None) -> None:
+        self._track, self._limits = road.track, limits
+        self._grid = _grid(road.track, limits)
+        self._cap = np.full(len(self._grid), FASTEST)
+        self._centre_speed = 0.0
+        if raceline is None:
+            self._full = _least_curvature(road.track, limits)
+            self._centre_speed = self._corner_speeds(np.zeros(len(self._grid)))[0].min()
+        else:
+            period = road.track.length
+            offsets = np.interp(self._grid, raceline.s, raceline.e_y, period=period)
+            self._full = np.clip(offsets, *_bounds(road, limits, self._grid))
+            self._cap = np.interp(self._grid, raceline.s, raceline.speed, period=period)
+        self._closed_grid = np.append(self._grid, road.track.length)
+        self._blend = math.nan
+        self.aim_for(0.0)
+
+    def aim_for(self, target_speed: float) -> None:
+        """Fit the line and its speeds to a target [m/s]."""
+        excess = target_speed / self._centre_speed - 1.0 if self._centre_speed else math.inf
+        blend = min(max(excess / (FULL_BLEND - 1.0), 0.0), 1.0)
+        if blend != self._blend:
+            self._blend = blend
+            offsets = blend * self._full
+            speeds, lengths = self._corner_speeds(offsets)
+            twice = np.tile(np.minimum(speeds, self._cap), 2), np.tile(lengths, 2)
+            self._speeds = braking_profile(*twice, self._limits.braking)[: len(offsets) + 1]
+            self._offsets = np.append(offsets, offsets[0])
+
+    def offset(self, s: Array) -> Array:
+        """e_y of the line [m]."""
+        return np.interp(s % self._track.length, self._closed_grid, self._offsets)
+
+    def speed(self, s: Array) -> Array:
+        """The highest speed from which every corner ahead can be made [m/s]."""
+        return np.interp(s % self._track.length, self._closed_grid, self._speeds)
+
+    def _corner_speeds(self, offsets: Array) -> tuple[Array, Array]:
+        x, y, _ = self._track.to_cartesian(self._grid, offsets)
+        points = x + 1j * y
+        chords = np.roll(points, -1) - points
+        turns, lengths = np.angle(chords / np.roll(chords, 1)), abs(chords)
+        curvature = 2.0 * turns / (lengths + np.roll(lengths, 1))
+        return corner_speed(curvature, self._limits.lateral), lengths
+
+
+def corner_speed(curvature: Array, lateral: float) -> Array:
+    """v = √(a / |κ|) [m/s]."""
+    return np.sqrt(lateral / np.maximum(abs(curvature), lateral / FASTEST**2))
+
+
+def braking_profile(speeds: Array, lengths: Array, braking: float) -> Array:
+    """Lower each speed until all later ones can be reached: v² ≤ v_later² + 2·b·distance."""
+    budget = 2.0 * braking * (np.cumsum(lengths) - lengths)
+    return np.sqrt(np.maximum(np.minimum.accumulate((speeds**2 + budget)[::-1])[::-1] - budget, 0))
+
+
+def _grid(track: Track, limits: Limits) -> Array:
+    count = min(math.ceil(track.length / (SPACING * limits.vehicle.length)), MOST_POINTS)
+    return np.linspace(0.0, track.length, max(count, 16), endpoint=False)
+
+
+def _bounds(road: Road, limits: Limits, grid: Array) -> tuple[Array, Array]:
+    right, left = road.room(grid)
+    room = np.minimum(WALL_ROOM * limits.vehicle.width, (left - right) / 2.0)
+    return right + room, left - room
+
+
+@lru_cache(maxsize=16)
+def _least_curvature(track: Track, limits: Limits) -> Array:
+    """The offsets that minimise ∫κ² dl."""
+    grid = _grid(track, limits)
+    lower, upper = _bounds(Road(track, limits), limits, grid)
+    x, y, heading = track.to_cartesian(grid)
+    offsets = ca.MX.sym("offsets", len(grid))
+
+    def following(values: ca.MX) -> ca.MX:
+        return ca.vertcat(values[1:], values[0])
+
+    x, y = ca.DM(x) - offsets * ca.DM(np.sin(heading)), ca.DM(y) + offsets * ca.DM(np.cos(heading))
+    dx, dy = following(x) - x, following(y) - y
+    next_dx, next_dy = following(dx), following(dy)
+    turns = ca.atan2(dx * next_dy - dy * next_dx, dx * next_dx + dy * next_dy)
+    lengths = ca.sqrt(dx**2 + dy**2)
+    cost = ca.sum1(turns**2 / (lengths + following(lengths))) * track.length
+    options = {"print_level": 0, "sb": "yes", "tol": 1e-5, "max_iter": 200}
+    solver = ca.nlpsol(
+        "line", "ipopt", {"x": offsets, "f": cost}, {"ipopt": options, "print_time": False}
+    )
+    centre = np.clip(0.0, lower, upper)
+    found = solver(x0=centre, lbx=lower, ubx=np.maximum(upper, lower))["x"].full().ravel()
+    return found if solver.stats()["success"] else centre

@@ -1,0 +1,60 @@
+"""The nonlinear model in discrete time, stable at any speed.
+
+At 0.2 m/s the tyres settle in 8 ms, so an explicit step of 0.1 s diverges. Each substep here lets
+v_y and the yaw rate relax exponentially, at the rates of linear tyres, and then moves the pose
+with their means. Steady cornering is exact, whatever the step.
+"""
+
+from vehicle_model import Command, State, Vehicle
+from vehicle_model.dynamics import body_accelerations, frenet_rates, slip_speed
+from vehicle_model.state import Scalar
+
+SUBSTEPS = 2
+
+
+def predict(
+    vehicle: Vehicle,
+    state: State,
+    command: Command,
+    curvature: Scalar,
+    traction: Scalar,
+    duration: Scalar,
+) -> State:
+    """The state after ``duration`` [s] with the command held, at a mean curvature [1/m]."""
+    for _ in range(SUBSTEPS):
+        state = _substep(vehicle, state, command, curvature, traction, duration / SUBSTEPS)
+    return state
+
+
+def _substep(
+    vehicle: Vehicle, x: State, command: Command, curvature: Scalar, traction: Scalar, dt: Scalar
+) -> State:
+    _, lateral, yaw = body_accelerations(vehicle, x, command, traction)
+    settling = traction * dt / slip_speed(vehicle, x.v_x)
+    yaw_change, yaw_mean = _relaxed(yaw * dt, vehicle.yaw_damping * settling)
+    lateral -= yaw_mean * x.v_x
+    lateral_change, lateral_mean = _relaxed(lateral * dt, vehicle.lateral_damping * settling)
+
+    mean = x._replace(v_y=x.v_y + lateral_mean, yaw_rate=x.yaw_rate + yaw_mean)
+    forward, _, _ = body_accelerations(vehicle, mean, command, traction)
+    turning, _, drifting = frenet_rates(mean, curvature)
+    middle = mean._replace(
+        v_x=x.v_x + forward * dt / 2,
+        e_psi=x.e_psi + turning * dt / 2,
+        e_y=x.e_y + drifting * dt / 2,
+    )
+    turning, advancing, drifting = frenet_rates(middle, curvature)
+    return State(
+        v_x=x.v_x + forward * dt,
+        v_y=x.v_y + lateral_change,
+        yaw_rate=x.yaw_rate + yaw_change,
+        e_psi=x.e_psi + turning * dt,
+        s=x.s + advancing * dt,
+        e_y=x.e_y + drifting * dt,
+    )
+
+
+def _relaxed(euler_change: Scalar, z: Scalar) -> tuple[Scalar, Scalar]:
+    """The final and the mean change of a quantity that decays by exp(-z) ≈ 1 / (1 + z + z²/2)."""
+    scaled = euler_change / (2.0 + z * (2.0 + z))
+    return scaled * (2.0 + z), scaled * (1.0 + z)
