@@ -55,6 +55,9 @@ class Controller(Protocol):
     def step(self, now: float, ego: Car, opponents: Sequence[Car]) -> Decision:
         """Decide the command to send at the time ``now`` [s], on the clock of the stamps."""
 
+    def stop(self, now: float, ego: Car | None = None) -> Command:
+        """In place of `step`: brake at once along the last plan, blind if there is no ``ego``."""
+
     def reset(self) -> None:
         """Forget the past, as after a jump of the clock or of the pose."""
 

@@ -4,9 +4,10 @@ It takes the simulated way to a stop, and sweeps the ego's footprint from each s
 against the walls and against everywhere that each car may be.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.footprint import Bend, Box, cover, reach
@@ -57,11 +58,12 @@ def check(
         cars = cover(centres, traffic.along, traffic.across, Bend(*bend))
         gaps = _swept(ego).gap(_swept(cars))
         # A car that the ego has left behind is the one that must keep clear.
-        gaps[np.logical_or.accumulate(ego.rear > cars.front, axis=1)] = np.inf
+        passed = np.logical_or.accumulate(ego.rear > cars.front, axis=1)
+        gaps[_with_last(passed, np.logical_and)] = np.inf
         room = np.vstack([room, gaps, traffic.unseen - ego.front])
 
     wanted, present = CHECKED_MARGIN * margin, room[:, :1]
-    required = np.minimum(wanted, np.minimum(present / 2.0, present - wanted / 4.0))
+    required = np.minimum(wanted, np.minimum(present / 2.0, present.clip(0.0) - wanted / 4.0))
     shortfall = np.maximum(required - room, 0.0).max(axis=0)
     risk = shortfall @ ((1.0 + x.v_x) * 0.5 ** (times / RISK_HALF_LIFE))
     return Verdict(float(risk), bool(present.min() < wanted))
@@ -69,10 +71,10 @@ def check(
 
 def _swept(box: Box) -> Box:
     """Each box, grown to hold the one before it."""
+    return Box(*map(_with_last, box, (np.minimum, np.maximum, np.minimum, np.maximum)))
 
-    def with_last(edge: Array, pick: np.ufunc) -> Array:
-        grown = edge.copy()
-        pick(edge[..., 1:], edge[..., :-1], out=grown[..., 1:])
-        return grown
 
-    return Box(*map(with_last, box, (np.minimum, np.maximum, np.minimum, np.maximum)))
+def _with_last(samples: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
+    combined = samples.copy()
+    combine(samples[..., 1:], samples[..., :-1], out=combined[..., 1:])
+    return combined

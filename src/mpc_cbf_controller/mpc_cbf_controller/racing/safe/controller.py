@@ -84,11 +84,7 @@ class SafeController:
     def step(self, now: float, ego: Car, opponents: Sequence[Car]) -> Decision:
         """Decide the command to send at ``now`` [s]."""
         settings, start = self.settings, now + self.settings.delay
-        if now < self._now:
-            self.reset()
-        self._now = now
-        if not self._estimator.observe(ego):
-            self._forget_plans()
+        self._observe(now, ego)
         state = self._estimator.state_at(start)
         self._watch.observe(opponents)
         traffic = self._watch.traffic(start, state.s, *self._sight(state.v_x))
@@ -109,6 +105,27 @@ class SafeController:
         decision = self._decide(start, state, traffic, scene, plan)
         self._estimator.note(start, decision.command)
         return decision
+
+    def stop(self, now: float, ego: Car | None = None) -> Command:
+        """Brake along the last checked path. With no ``ego``, steer by dead reckoning."""
+        estimator, start = self._estimator, now + self.settings.delay
+        if ego is not None:
+            self._observe(now, ego)
+        command = Command(-self._limits.acceleration, estimator.steering)
+        if self._path is not None:
+            self._path = self._path.braking_after(start, self.settings.time_step)
+            known = estimator.state_at(start), estimator.steering, estimator.traction
+            _, commands = self._backup.follow(self._path, start, *known)
+            command = Command(*commands[0].tolist())
+        estimator.note(start, command)
+        return command
+
+    def _observe(self, now: float, ego: Car) -> None:
+        if now < self._now:
+            self.reset()
+        self._now = now
+        if not self._estimator.observe(ego):
+            self._forget_plans()
 
     def _forget_plans(self) -> None:
         self.mpc.reset()

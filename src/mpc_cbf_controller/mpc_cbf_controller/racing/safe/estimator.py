@@ -21,7 +21,7 @@ TRACTION_PROBE = 0.05
 CLEAR_EFFECT = 0.15
 """A change of v_y [m/s] for a unit of traction, below which a step teaches little."""
 LONGEST_PIECE = 0.1
-LONGEST_GAP = 1.0
+LONGEST_GAP = 4.0
 """Nothing is predicted over more than this [s]."""
 
 
@@ -52,7 +52,7 @@ class Estimator:
     def note(self, acts_at: float, command: Command) -> None:
         """Record a command, with the time at which it reaches the wheels."""
         self._sent.append((acts_at, command))
-        while self._sent[1][0] < min(self.stamp, acts_at) - LONGEST_GAP:
+        while self._sent[1][0] < max(min(self.stamp, acts_at), acts_at - 2.0 * LONGEST_GAP):
             self._sent.popleft()
 
     def observe(self, ego: Car) -> bool:

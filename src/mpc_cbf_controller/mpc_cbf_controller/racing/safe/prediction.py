@@ -5,6 +5,8 @@ v_y and the yaw rate relax exponentially, at the rates of linear tyres, and then
 with their means. Steady cornering is exact, whatever the step.
 """
 
+import casadi as ca
+
 from vehicle_model import Command, State, Vehicle
 from vehicle_model.dynamics import body_accelerations, frenet_rates, slip_speed
 from vehicle_model.state import Scalar
@@ -29,23 +31,28 @@ def predict(
 def _substep(
     vehicle: Vehicle, x: State, command: Command, curvature: Scalar, traction: Scalar, dt: Scalar
 ) -> State:
-    _, lateral, yaw = body_accelerations(vehicle, x, command, traction)
-    settling = traction * dt / slip_speed(vehicle, x.v_x)
+    halfway = x._replace(v_x=x.v_x + command.acceleration * dt / 2)
+    _, lateral, yaw = body_accelerations(vehicle, halfway, command, traction)
+    settling = traction * dt / slip_speed(vehicle, halfway.v_x)
     yaw_change, yaw_mean = _relaxed(yaw * dt, vehicle.yaw_damping * settling)
-    lateral -= yaw_mean * x.v_x
+    lateral -= yaw_mean * halfway.v_x
     lateral_change, lateral_mean = _relaxed(lateral * dt, vehicle.lateral_damping * settling)
 
-    mean = x._replace(v_y=x.v_y + lateral_mean, yaw_rate=x.yaw_rate + yaw_mean)
-    forward, _, _ = body_accelerations(vehicle, mean, command, traction)
+    mean = halfway._replace(v_y=x.v_y + lateral_mean, yaw_rate=x.yaw_rate + yaw_mean)
+    # The front tyres' impulse follows from the changes that it made. Part of it points backwards.
+    sideways = lateral_change + mean.yaw_rate * mean.v_x * dt
+    turned = vehicle.yaw_inertia / vehicle.mass * yaw_change
+    drag = ca.tan(command.steering_angle) * (vehicle.l_r * sideways + turned) / vehicle.wheelbase
+    speed_change = (command.acceleration + mean.yaw_rate * mean.v_y) * dt - drag
     turning, _, drifting = frenet_rates(mean, curvature)
     middle = mean._replace(
-        v_x=x.v_x + forward * dt / 2,
+        v_x=x.v_x + speed_change / 2,
         e_psi=x.e_psi + turning * dt / 2,
         e_y=x.e_y + drifting * dt / 2,
     )
     turning, advancing, drifting = frenet_rates(middle, curvature)
     return State(
-        v_x=x.v_x + forward * dt,
+        v_x=x.v_x + speed_change,
         v_y=x.v_y + lateral_change,
         yaw_rate=x.yaw_rate + yaw_change,
         e_psi=x.e_psi + turning * dt,
