@@ -28,10 +28,12 @@ class Ipopt:
             "max_iter": options.max_iterations,
             "acceptable_iter": 0,
             "warm_start_init_point": "yes",
-            "warm_start_bound_push": 1e-4,
-            "warm_start_slack_bound_push": 1e-4,
-            "warm_start_mult_bound_push": 1e-4,
-            "mu_init": 1e-3,
+            "warm_start_bound_push": 1e-6,
+            "warm_start_slack_bound_push": 1e-6,
+            "warm_start_mult_bound_push": 1e-6,
+            "mu_init": 1e-4,
+            "nlp_scaling_method": "none",
+            "fast_step_computation": "yes",
         }
         if options.time_limit is not None:
             settings["max_wall_time"] = options.time_limit
