@@ -12,11 +12,9 @@ The two differ in the last line alone. `Mpc` holds the rest.
 import casadi as ca
 
 from mpc_cbf_controller.mpc import Mpc
-from mpc_cbf_controller.problem import Problem, Relaxation
+from mpc_cbf_controller.problem import GAMMA, Problem, Relaxation
 from mpc_cbf_controller.solvers import SolverOptions
-from track_description.fields import Spec
 
-GAMMA = Spec("gamma", 0.4, "The share of h that one step may use up.", above=0.0, high=1.0)
 BOUNDARY_TOLERANCE = 1e-6
 """A state that rides h = 0 is there only to within the solver's tolerance."""
 

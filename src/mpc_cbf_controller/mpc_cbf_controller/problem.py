@@ -1,5 +1,7 @@
 """What a user states: a system, its costs, its limits and its barriers."""
 
+import keyword
+import math
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,13 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from track_description.errors import InputError
-from track_description.fields import refuse_unknown
+from track_description.fields import Spec, refuse_unknown
 
 Array = NDArray[np.float64]
 Bounds = Mapping[str, tuple[float, float]]
 Values = Mapping[str, ArrayLike] | ArrayLike
 StateFunction = Callable[[Any, Any], Any]
 StageFunction = Callable[[Any, Any, Any], Any]
+
+GAMMA = Spec("gamma", 0.4, "The share of h that one step may use up.", above=0.0, high=1.0)
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,10 @@ class Barrier:
 
     function: StateFunction
     gamma: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.gamma is not None:
+            GAMMA.checked(self.gamma)
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,10 @@ class Relaxation:
     """Of breaking `Problem.constraints` by one unit for one step."""
     barrier: float = 1e5
     """Of breaking a barrier's condition by one unit for one step."""
+
+    def __post_init__(self) -> None:
+        for name, price in vars(self).items():
+            Spec(name, 1.0, "A price.", above=0.0).checked(price, "relaxation")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +88,9 @@ class Problem:
     def __post_init__(self) -> None:
         if not isinstance(self.horizon, int | np.integer) or self.horizon < 1:
             raise InputError(f"horizon must be a whole number at least 1, not {self.horizon!r}")
+        _check_names("states", self.states, least=1)
+        _check_names("inputs", self.inputs, least=1)
+        _check_names("parameters", self.parameters, least=0)
         limits(self.inputs, self.input_bounds, "input_bounds")
         limits(self.states, self.state_bounds, "state_bounds")
         limits(self.states, self.terminal_bounds, "terminal_bounds")
@@ -87,9 +102,9 @@ class Problem:
 
     def state_vector(self, state: Values) -> Array:
         """A state, given by name or in order, as a checked array."""
-        vector = np.asarray(_in_order(state, self.states, "state"), dtype=float).ravel()
+        vector = _numbers(_in_order(state, self.states, "state"))
         if len(vector) != len(self.states) or not np.isfinite(vector).all():
-            raise InputError(f"state must be finite {', '.join(self.states)}, not {vector}")
+            raise InputError(f"state must be finite {', '.join(self.states)}, not {state}")
         return vector
 
     def parameter_table(self, parameters: Values | None) -> Array:
@@ -120,17 +135,48 @@ def named(names: Sequence[str], vector: ca.SX) -> Any:
 
 def column(value: Any) -> ca.SX:
     """An expression, or a sequence of them, as one symbolic column."""
-    return ca.SX(ca.vertcat(*value) if isinstance(value, Sequence) else value)
+    vector = ca.SX(ca.vertcat(*value) if isinstance(value, Sequence) else value)
+    symbols = ca.veccat(*ca.symvar(vector)) if not vector.is_constant() else ca.SX(0, 1)
+    graph = ca.Function("graph", [symbols], [vector])
+    steps = (k for k in range(graph.n_instructions()) if graph.instruction_id(k) == ca.OP_CONST)
+    if any(math.isnan(graph.instruction_constant(k)) for k in steps):
+        raise InputError(
+            "a function of the problem holds NaN. Python's math module turns a symbol into NaN:"
+            " use casadi.sin, casadi.sqrt and so on"
+        )
+    return vector
 
 
 def limits(names: Sequence[str], bounds: Bounds, where: str = "bounds") -> tuple[Array, Array]:
     """Lower and upper bounds in the order of ``names``, infinite where none is given."""
     refuse_unknown(bounds, list(names), where)
-    for name, (low, high) in bounds.items():
-        if not low <= high:
-            raise InputError(f"{where}: {name} needs lower ≤ upper, not ({low}, {high})")
+    for name, given in bounds.items():
+        pair = _numbers(given)
+        if len(pair) != 2 or not pair[0] <= pair[1]:
+            raise InputError(f"{where}: {name} needs a pair with lower ≤ upper, not {given!r}")
     lower, upper = np.array([bounds.get(name, (-np.inf, np.inf)) for name in names], float).T
     return lower, upper
+
+
+def _check_names(where: str, names: Sequence[str], least: int) -> None:
+    usable = {
+        name
+        for name in names
+        if isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
+        if not name.startswith("_")
+    }
+    if isinstance(names, str) or len(usable) != len(names) or len(names) < least:
+        raise InputError(
+            f"{where} must be a list of at least {least} different Python names, not {names!r}"
+        )
+
+
+def _numbers(values: Any) -> Array:
+    """A flat array, which is empty if the values are not numbers."""
+    try:
+        return np.asarray(values, dtype=float).ravel()
+    except (TypeError, ValueError):
+        return np.empty(0)
 
 
 def _in_order(values: Values, names: Sequence[str], where: str) -> Any:
