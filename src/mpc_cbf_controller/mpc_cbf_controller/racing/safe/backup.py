@@ -16,7 +16,7 @@ from mpc_cbf_controller.racing.safe.limits import CHECKED_BRAKING, Limits
 from mpc_cbf_controller.racing.safe.prediction import predict
 from mpc_cbf_controller.racing.safe.road import Road
 from vehicle_model import Command, State
-from vehicle_model.dynamics import slip_speed
+from vehicle_model.state import Scalar
 
 CHUNK = 8
 """Steps simulated in one call."""
@@ -25,10 +25,13 @@ LONGEST = 100
 SAMPLES_PER_STEP = 4
 """Of the path's table, for each step of the plan."""
 TAIL_SAMPLES = 48
-LOOK_AHEAD = (1.0, 0.45)
-"""The feedback's length scale: car lengths, plus seconds of travel."""
-DAMPING = 1.6
-STEERING_LEAD = 0.15
+HEADING_DISTANCE = (0.5, 0.18)
+"""An error in heading decays over this distance: car lengths, plus seconds of travel."""
+OFFSET_DISTANCE = (1.3, 0.5)
+"""And an error in e_y over this one."""
+TYRE_SOFTENING = 0.85
+"""The tyres' stiffness in a hard corner, as a share of that at zero slip."""
+STEERING_LEAD = 0.08
 """Beyond the plan, the car steers for the curvature this far ahead [s]."""
 WALL_ROOM = 0.8
 """Where the track narrows, the lane that is held keeps this far from the wall, in car widths."""
@@ -47,7 +50,7 @@ class Path:
     origin: float
     spacing: float
     table: Array
-    """Rows of curvature, e_y, course angle and steering, from s = origin at that spacing."""
+    """Rows of curvature, e_y, heading without slip and steering, from s = origin at that spacing."""
 
     def braking_after(self, time: float, dt: float) -> "Path":
         """The same path, with braking from ``time``."""
@@ -64,7 +67,9 @@ class Backup:
         self._fractions = np.linspace(0.0, 1.0, self._samples)
         self._simulate = Buffered(self._chunk())
 
-    def path(self, start: float, plan: State, steering: Array, accelerations: Array) -> Path:
+    def path(
+        self, start: float, plan: State, steering: Array, accelerations: Array, traction: float
+    ) -> Path:
         """From a plan's N+1 states and N commands. With one state, the path holds its offset."""
         limits, vehicle, track = self._limits, self._limits.vehicle, self._road.track
         s, speed = np.maximum.accumulate(plan.s), plan.v_x[-1]
@@ -77,11 +82,12 @@ class Backup:
         slowed = np.sqrt(np.maximum(speed**2 - 2.0 * limits.braking * (grid - s[-1]).clip(0), 0.0))
         coming = track.curvature(grid + STEERING_LEAD * slowed)
         turning = np.arctan(vehicle.wheelbase * coming / np.maximum(1.0 - coming * lane, 0.2))
-        table = np.array([track.curvature(grid), lane, np.zeros(len(grid)), turning]).T
+        heading = -vehicle.l_r / vehicle.wheelbase * turning
+        table = np.array([track.curvature(grid), lane, heading, turning]).T
         if len(steering):
             planned = grid < s[-1]
-            course = plan.e_psi + np.arctan2(plan.v_y, np.maximum(plan.v_x, 0.1))
-            columns = plan.e_y, course, np.append(steering, steering[-1])
+            steering = np.append(steering, steering[-1])
+            columns = plan.e_y, plan.e_psi - self._slip(plan.v_x, steering, traction), steering
             table[planned, 1:] = np.transpose([np.interp(grid[planned], s, c) for c in columns])
         return Path(start, accelerations, s[0], span / (self._samples - 1), table)
 
@@ -105,6 +111,12 @@ class Backup:
         commands = np.full((len(states) - 1, 2), -self._limits.acceleration)
         commands[: len(planned), 0], commands[:, 1:] = planned, angles[1:]
         return states, commands
+
+    def _slip(self, speed: Scalar, steering: Scalar, traction: Scalar) -> Scalar:
+        """The angle by which the body points into a steady corner, as its tyres slip [rad]."""
+        vehicle = self._limits.vehicle
+        stiffness = TYRE_SOFTENING * traction * vehicle.lateral_damping
+        return speed**2 * steering / (vehicle.wheelbase * stiffness)
 
     def _chunk(self) -> ca.Function:
         start = x = ca.MX.sym("x", len(State._fields) + 1)
@@ -137,11 +149,14 @@ class Backup:
         entries, shares = ca.SX.sym("entries", 8), ca.SX.sym("shares", 4)
         acceleration = ca.SX.sym("acceleration")
         values = entries[:4] + shares * (entries[4:] - entries[:4])
-        curvature, e_y, course, feedforward = ca.vertsplit(values)
-        lengths, seconds = LOOK_AHEAD
-        look = lengths * vehicle.length + seconds * state.v_x
-        heading = state.e_psi + ca.atan(state.v_y / slip_speed(vehicle, state.v_x))
-        correction = (e_y - state.e_y) / look**2 + DAMPING * (course - heading) / look
+        curvature, e_y, heading, feedforward = ca.vertsplit(values)
+        heading_distance, offset_distance = (
+            lengths * vehicle.length + seconds * state.v_x
+            for lengths, seconds in (HEADING_DISTANCE, OFFSET_DISTANCE)
+        )
+        heading += self._slip(state.v_x, feedforward, traction)
+        heading += ca.atan((e_y - state.e_y) / offset_distance)
+        correction = (heading - state.e_psi) / heading_distance
         change = STEERING_RATE_SHARE * vehicle.max_steering_rate * dt
         wanted = _clip(feedforward + vehicle.wheelbase * correction, vehicle.max_steering)
         steering += _clip(wanted - steering, change)

@@ -148,17 +148,17 @@ class SafeController:
     ) -> Decision:
         """Use the new plan if it passes the check; otherwise, the least risky way to a stop."""
         dt, assess = self.settings.time_step, partial(self._assess, start, state, traffic)
-        new = None
+        new, traction = None, self._estimator.traction
         if plan.solved:
             *motion, steering = plan.states.T
             planned = State(*motion)
             planned = planned._replace(s=planned.s + state.s)
             accelerations, _ = plan.inputs.T
-            new = assess(self._backup.path(start, planned, steering[1:], accelerations))
+            new = assess(self._backup.path(start, planned, steering[1:], accelerations, traction))
         best = new
         if best is None or best.verdict.risk > 0.0:
             here = State(*np.array([state]).T)
-            paths = [self._backup.path(start, here, np.empty(0), np.empty(0))]
+            paths = [self._backup.path(start, here, np.empty(0), np.empty(0), traction)]
             if self._path is not None:
                 paths[:0] = [self._path, self._path.braking_after(start, dt)]
             for path in paths:

@@ -28,7 +28,7 @@ STEERING_RATE_SHARE = 0.6
 """Of the car's limit. The model steers at once, so the real angle must arrive early in a step."""
 DAMPING_TIME = 0.25
 """An error in sideways speed costs as much as the offset that it makes in this time [s]."""
-SETTLING_TIME = 1.0
+SETTLING_TIME = 2.0
 """The same at the end of the plan, where the car must point along the track to brake [s]."""
 
 
@@ -56,6 +56,11 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         effort = p.acceleration_weight * u.acceleration**2 + p.change_weight * u.steering_change**2
         return tracking(x, p, p.line_rate, DAMPING_TIME) + effort
 
+    def terminal_cost(x: Any, p: Any) -> Scalar:
+        turning, _, _ = frenet_rates(motion(x), p.curvature)
+        swerving = SETTLING_TIME * DAMPING_TIME * x.v_x * turning
+        return tracking(x, p, 0.0, SETTLING_TIME) + p.lateral_weight * swerving**2
+
     def within_grip(x: Any, u: Any, p: Any) -> list[Scalar]:
         following = after(x, u, p)
         lateral = following.v_x * following.yaw_rate
@@ -77,7 +82,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         horizon=settings.horizon,
         dynamics=lambda x, u, p: (*after(x, u, p), x.steering_angle + u.steering_change),
         stage_cost=stage_cost,
-        terminal_cost=lambda x, p: tracking(x, p, 0.0, SETTLING_TIME),
+        terminal_cost=terminal_cost,
         constraints=within_grip,
         barriers=[
             Barrier(partial(barriers.walls, limits), gamma=min(WALL_DECAY * dt, 1.0)),

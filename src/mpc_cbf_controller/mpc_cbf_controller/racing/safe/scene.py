@@ -20,7 +20,7 @@ PAPER_CAR_LENGTH = 0.4
 """The weights are for a car of this length [m], and are scaled to others by similarity."""
 GRIP_RESERVE = 1.15
 """Plans may use this multiple of the lateral acceleration that the speed profile uses."""
-SPEED_RESERVE = 1.03
+SPEED_RESERVE = 1.05
 STEERING_SMOOTHNESS = (2.0, 0.2)
 """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
 LANE_SAMPLES = np.linspace(0.0, 1.0, 24)
@@ -96,12 +96,13 @@ class SceneBuilder:
         line = self._line.offset(guess.s)
 
         grip = min(traction, 1.0)
-        profile = self._line.speed(guess.s) * math.sqrt(grip)
-        limit = SPEED_RESERVE * profile
-        limit[-1] = min(limit[-1], self._lane_speed(guess, GRIP_RESERVE * limits.lateral * grip))
-        # A limit that braking cannot meet would have the solver skid the car to slow it.
-        braked = guess.v_x[0] - limits.braking * dt * np.arange(len(limit))
-        limit = np.maximum(limit, braked)
+        shed = limits.braking * dt * np.arange(len(line))
+        profile = np.minimum(
+            self._line.speed(guess.s) * math.sqrt(grip),
+            self._lane_speed(guess, limits.lateral * grip) + shed[::-1],
+        )
+        # A speed that braking cannot reach would have the solver skid the car to slow it.
+        limit = np.maximum(SPEED_RESERVE * profile, guess.v_x[0] - shed)
         return {
             "curvature": curvature,
             "traction": traction,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpc_cbf_controller.plan import Plan
+from mpc_cbf_controller.plan import Plan, Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.formulation import INPUTS, STATES
 from mpc_cbf_controller.racing.settings import Settings
@@ -26,7 +26,7 @@ class Guess(NamedTuple):
 
 
 class WarmStart:
-    """Keeps the last solved plan, even one that failed its check: the next one improves on it."""
+    """Keeps the last plan, even one that failed its check: the next one improves on it."""
 
     def __init__(self, track: Track, settings: Settings) -> None:
         self._track, self._dt = track, settings.time_step
@@ -34,8 +34,9 @@ class WarmStart:
         self._last: tuple[float, Plan] | None = None
 
     def keep(self, start: float, plan: Plan) -> None:
-        """Remember a plan that begins at ``start`` [s]. After a failure, start afresh."""
-        self._last = (start, plan) if plan.solved else None
+        """Remember a plan that begins at ``start`` [s]. One that ran out of time goes on."""
+        usable = plan.status in (Status.SOLVED, Status.OUT_OF_TIME)
+        self._last = (start, plan) if usable and np.isfinite(plan.states).all() else None
 
     def guess(self, start: float, state: State, steering: float) -> Guess:
         """The last plan moved on to ``start``, or else a constant speed along the track."""
