@@ -29,6 +29,7 @@ from typing import IO
 ROOT = Path(__file__).resolve().parent.parent
 PINS = ROOT / "tools" / "requirements.txt"
 PROJECT = f"{ROOT}[view,cluster,dev]"
+END_OF_PACKAGING = b"# Checks."  # in pyproject.toml: what follows installs nothing
 DEFAULT_COMMAND = ["mpc-cbf", "launch"]
 OLDEST_PYTHON, NEWEST_WHEEL_PYTHON = (3, 10), (3, 13)
 PYTHON_NAME = f"python{sys.version_info.major}.{sys.version_info.minor}"
@@ -39,6 +40,8 @@ DISTRO = os.environ.get("ROS_DISTRO", "")
 HOME = ROOT / ".run" / (DISTRO or "wheels")
 VENV, MESSAGES, LOG = HOME / "venv", HOME / "messages", HOME / "setup.log"
 PYTHON = VENV / "bin" / "python"
+# A virtual environment is tied to its interpreter, and cannot be moved.
+PLACE = f"{Path(sys.executable).resolve()} {ROOT} "
 
 
 class SetupError(Exception):
@@ -198,7 +201,8 @@ def build_messages(lock: IO[str]) -> None:
 
 def digest(files: Iterable[Path]) -> str:
     contents = (str(path).encode() + path.read_bytes() for path in files if path.is_file())
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()
+    relevant = (content.partition(END_OF_PACKAGING)[0] for content in contents)
+    return hashlib.sha256(b"\0".join(relevant)).hexdigest()
 
 
 def read_stamp(part: str) -> str:
@@ -208,20 +212,22 @@ def read_stamp(part: str) -> str:
         return ""
 
 
-def bring_up_to_date() -> None:
-    # A virtual environment is tied to its interpreter and cannot be moved.
-    place = f"{Path(sys.executable).resolve()} {ROOT} "
+def stale_parts() -> dict[str, str]:
+    """Return each part that is not up to date, with the stamp that it will have when it is."""
     definitions = (path for package in interface_packages() for path in sorted(package.rglob("*")))
-    wanted = {
-        "packages": place + digest([PINS, ROOT / "pyproject.toml"]),
-        "messages": place + digest([PINS, *definitions]),
+    parts = {
+        "packages": (PYTHON, PLACE + digest([PINS, ROOT / "pyproject.toml"])),
+        "messages": (MESSAGES, PLACE + digest([PINS, *definitions])),
+    }
+    return {
+        part: stamp
+        for part, (path, stamp) in parts.items()
+        if not path.exists() or read_stamp(part) != stamp
     }
 
-    def stale() -> list[str]:
-        present = {"packages": PYTHON.exists(), "messages": MESSAGES.exists()}
-        return [part for part in wanted if not present[part] or read_stamp(part) != wanted[part]]
 
-    if not stale():
+def bring_up_to_date() -> None:
+    if not stale_parts():
         return
     check_prerequisites()
     HOME.mkdir(parents=True, exist_ok=True)
@@ -231,15 +237,15 @@ def bring_up_to_date() -> None:
         except BlockingIOError:
             say("waiting for another set-up to finish ...")
             fcntl.flock(lock, fcntl.LOCK_EX)
-        for part in stale():
+        for part, wanted in stale_parts().items():
             stamp = HOME / f"{part}.stamp"
-            whole = PYTHON.exists() and read_stamp(part).startswith(place)
+            whole = PYTHON.exists() and read_stamp(part).startswith(PLACE)
             stamp.unlink(missing_ok=True)
             if part == "packages":
                 install_packages(lock, whole)
             else:
                 build_messages(lock)
-            stamp.write_text(wanted[part])
+            stamp.write_text(wanted)
     say("ready")
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from mpc_cbf_controller.nodes.settings import InputSettings, MarkerSettings
 from mpc_cbf_controller.params_file import located, read_params_file
 from mpc_cbf_controller.racing import Settings
+from mpc_cbf_controller.racing.model_file import load_model
 from track_description import InputError
 from track_description.fields import describe, updated
 from vehicle_driver.settings import DriverSettings
@@ -102,7 +103,10 @@ def define_stack(
     nodes = {node: {**given[node.name], **common} for node in (CARS[driver], CONTROLLER, MARKERS)}
     names = [spec.name for spec in describe(Settings)]
     own = {name: value for name, value in nodes[CONTROLLER].items() if name in names}
-    return Stack(scenario, updated(Settings(), own), namespace, nodes)
+    settings = updated(Settings(), own)
+    if settings.model:
+        load_model(settings.model)
+    return Stack(scenario, settings, namespace, nodes)
 
 
 def absolute_namespace(namespace: str) -> str:

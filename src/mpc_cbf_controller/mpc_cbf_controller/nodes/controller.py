@@ -8,6 +8,7 @@ import math
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -20,7 +21,7 @@ from mpc_cbf_controller.nodes.settings import InputSettings
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing import Decision, Mode, Settings, make_controller
 from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, Plan
-from vehicle_model import Command, State
+from vehicle_model import Car, Command, State
 from vehicle_model.ros import messages, topics
 from vehicle_model.ros.course import Course
 from vehicle_model.ros.health import Health
@@ -63,11 +64,11 @@ class ControllerNode(Node):
             track, vehicle, settings, course.load_raceline(track), realtime=True
         )
 
-        self._lock = threading.Lock()  # guards the inputs, the estop and the last command
+        self._lock = threading.RLock()  # guards the inputs, the estop and the last command
         self._estop = False
         self._sent: Command | None = None
         self._settings = settings
-        self._last_step: float | None = None
+        self._last_step = math.inf
         self._plan = Plan(min_barrier=math.inf)
         self._counts = {"steps": 0, "late_steps": 0, "fallback_steps": 0}
         self._closing = False
@@ -83,9 +84,8 @@ class ControllerNode(Node):
 
     def destroy_node(self) -> None:
         """Leave the car braking."""
-        with self._lock:
-            self._closing = self._estop = True
-            self._brake()
+        self._closing = True
+        self._on_estop(Bool(data=True))
         self._due.set()
         self._thread.shutdown()
         self._controller.close()
@@ -103,8 +103,8 @@ class ControllerNode(Node):
     def _on_estop(self, message: Bool) -> None:
         with self._lock:
             pressed, self._estop = message.data and not self._estop, message.data
-            if pressed:
-                self._brake()
+            if pressed and self._sent is not None:
+                self._send(self._sent)
 
     def _on_tick(self) -> None:
         if self._stepping.done():
@@ -120,36 +120,32 @@ class ControllerNode(Node):
             self._due.clear()
             started = time.perf_counter()
             with self._lock:
-                now = messages.now(self)
-                observation = self._inputs.take(now)
-                if observation is None:
-                    self._wait(self._inputs.problem(now))
-                    continue
-            self._step(observation, started)
+                seen = self._inputs.take(messages.now(self))
+            if seen.discontinuity:
+                self.get_logger().warning(f"{seen.discontinuity}: planning afresh")
+                self._controller.reset()
+            if self._controller.settings is not self._settings:
+                self._controller.settings = self._settings
+            if seen.ego is None or seen.problem or self._estop:
+                self._stop(seen)
+            else:
+                self._drive(seen.now, seen.ego, seen.opponents, started)
 
-    def _wait(self, problem: str) -> None:
-        if self._sent is None:
-            self._health.set(DiagnosticStatus.OK, f"waiting: {problem}")
+    def _stop(self, seen: Observation) -> None:
+        """Brake along the last plan. A car that has never been driven is left alone."""
+        self._last_step = math.inf
+        if self._sent is not None:
+            self._send(self._controller.stop(seen.now, seen.ego))
+        if self._estop:
+            self._health.set(DiagnosticStatus.WARN, "stopped by estop")
+        elif self._sent is None:
+            self._health.set(DiagnosticStatus.OK, f"waiting: {seen.problem}")
         else:
-            self._health.set(DiagnosticStatus.ERROR, f"braking: {problem}")
-        self._brake()
-        self._last_step = None
+            self._health.set(DiagnosticStatus.ERROR, f"braking: {seen.problem}")
 
-    def _step(self, observation: Observation, started: float) -> None:
-        now, ego, opponents, discontinuity = observation
-        if discontinuity:
-            self.get_logger().warning(f"{discontinuity}: planning afresh")
-        if discontinuity or self._last_step is None:
-            self._controller.reset()
-            self._last_step = now
-        if self._controller.settings is not self._settings:
-            self._controller.settings = self._settings
+    def _drive(self, now: float, ego: Car, opponents: Sequence[Car], started: float) -> None:
         decision = self._controller.step(now, ego, opponents)
-        with self._lock:
-            estop, command = self._estop, decision.command
-            if estop:  # the plan still steers, so that the car stops on the track
-                command = command._replace(acceleration=self._braking)
-            self._send(command)
+        command = self._send(decision.command)
         step_time = time.perf_counter() - started
         late = step_time > self._period or now - self._last_step >= MISSED_TICK * self._period
         self._last_step = now
@@ -159,19 +155,16 @@ class ControllerNode(Node):
         self._counts["steps"] += 1
         self._counts["late_steps"] += late
         self._counts["fallback_steps"] += decision.fallback
-        if estop:
-            self._health.set(DiagnosticStatus.WARN, "stopped by estop")
-        else:
-            self._health.set(*_SUMMARIES[decision.status], decision.reason)
+        self._health.set(*_SUMMARIES[decision.status], decision.reason)
 
-    def _send(self, command: Command) -> None:
-        self._sent = command
-        self._commands.publish(messages.command_message(messages.now(self), command))
-
-    def _brake(self) -> None:
-        """Brake with the steering held. A car that has never been driven is left alone."""
-        if self._sent is not None:
-            self._send(self._sent._replace(acceleration=self._braking))
+    def _send(self, command: Command) -> Command:
+        """Publish a command and return it, as full braking if `estop` has come meanwhile."""
+        with self._lock:
+            if self._estop:
+                command = command._replace(acceleration=self._braking)
+            self._sent = command
+            self._commands.publish(messages.command_message(messages.now(self), command))
+        return command
 
     def _publish_health(self) -> None:
         with self._lock:

@@ -20,8 +20,11 @@ class Observation(NamedTuple):
     """The arguments of one control step."""
 
     now: float
-    ego: Car
+    ego: Car | None
+    """None unless it is fresh."""
     opponents: Sequence[Car]
+    problem: str
+    """Why the car must not drive. Empty if it may."""
     discontinuity: str
     """Why the controller's memory no longer holds. Empty if it does."""
 
@@ -96,20 +99,17 @@ class Inputs:
         """Someone reports opponents, so from now on silence does not mean a clear track."""
         self._has_opponents = True
 
-    def problem(self, now: float) -> str:
-        """Why the car must not drive. Empty if it may."""
+    def take(self, now: float) -> Observation:
+        """The newest states. A discontinuity is reported once."""
         self._follow_clock(now)
-        about_opponents = self._opponent_stream.problem(now) if self._has_opponents else ""
-        return self._ego_stream.problem(now) or about_opponents
-
-    def take(self, now: float) -> Observation | None:
-        """The newest states, or None if there is a `problem`."""
-        if self.problem(now) or self._ego is None:
-            return None
+        problem = self._ego_stream.problem(now)
+        ego = None if problem else self._ego
+        if self._has_opponents:
+            problem = problem or self._opponent_stream.problem(now)
         discontinuity, self._discontinuity = self._discontinuity, ""
         # A state can outrun the /clock message of its own instant.
-        now = max(now, self._ego.stamp, self._opponent_stream.stamp or now)
-        return Observation(now, self._ego, self._opponents, discontinuity)
+        now = max(now, self._ego_stream.stamp or now, self._opponent_stream.stamp or now)
+        return Observation(now, ego, self._opponents, problem, discontinuity)
 
     def ages(self, now: float) -> tuple[float, float]:
         """How old the ego's and the opponents' states are [s]. Infinite before the first."""

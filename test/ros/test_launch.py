@@ -1,0 +1,146 @@
+"""`mpc-cbf launch`, as a user runs it."""
+
+import csv
+import json
+import os
+import signal
+import statistics
+import sys
+
+import psutil
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
+
+from ackermann_msgs.msg import AckermannDriveStamped
+
+from racing_msgs.msg import FrenetState, Plan
+from racing_tools.cli import main
+
+LONGEST_RUN = 240  # s
+
+
+def launch(graph, *arguments):
+    return graph.start(sys.executable, "-m", "racing_tools.cli", "launch", *arguments)
+
+
+def racing(graph, *arguments, namespace=""):
+    """A launch whose car is under way, and its child processes."""
+    states = graph.listen(FrenetState, f"{namespace}/ego/state")
+    process = launch(graph, *arguments, "--namespace", namespace)
+    graph.wait(lambda: states and states[-1].s > 0.3, "the car to move")
+    return process, psutil.Process(process.pid).children(), states
+
+
+def child(children, word):
+    (found,) = (each for each in children if word in each.cmdline())
+    return found
+
+
+def alive(children):
+    return [each for each in children if each.is_running() and each.status() != "zombie"]
+
+
+def read_run(folder):
+    with (folder / "trace.csv").open() as file:
+        trace = list(csv.DictReader(file))
+    return json.loads((folder / "summary.json").read_text()), trace
+
+
+def test_the_papers_race(graph, tmp_path):
+    assert launch(graph, "--out", tmp_path).wait(LONGEST_RUN) == 0
+    summary, trace = read_run(tmp_path)
+    assert (summary["time"], summary["contacts"], summary["off_track"]) == (40, 0, 0)
+    passes = summary["overtake_events"]
+    assert [(each["car"], each["side"]) for each in passes] == [
+        ("opponent_1", "right"),
+        ("opponent_2", "left"),
+    ]
+    clear = [
+        float(row["v_x"])
+        for row in trace
+        if row["car"] == "ego" and float(row["t"]) > passes[-1]["t"] + 4
+    ]
+    assert statistics.quantiles(clear, n=10) == pytest.approx([0.6] * 9, rel=0.05)
+
+    header, *plans = map(json.loads, (tmp_path / "plans.jsonl").read_text().splitlines())
+    assert header == {"format_version": 1}
+    assert len(plans) == summary["steps"] == pytest.approx(400, rel=0.1)
+    assert plans[0]["t"] < 0.2 < 39.5 < plans[-1]["t"] <= 40
+    names = {path.name for path in tmp_path.iterdir()}
+    assert {"scenario.yaml", "race.png", "report.html"} < names
+
+
+def test_ctrl_c_leaves_a_whole_trace_and_the_viewers_death_does_not_matter(graph, tmp_path):
+    process, children, states = racing(graph, "--out", tmp_path, "--view", "--use-sim-time")
+    child(children, "view").kill()
+    graph.wait(lambda: "the race goes on" in graph.output(process), "word of the viewer")
+    seen = states[-1].s
+    graph.wait(lambda: states[-1].s > seen + 0.2, "the car to drive on")
+
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+    assert process.wait(LONGEST_RUN) == 130
+    assert not alive(children)
+    assert "Traceback" not in graph.output(process)
+    summary, trace = read_run(tmp_path)
+    assert [row["car"] for row in trace[-3:]] == ["ego", "opponent_1", "opponent_2"]
+    assert all(all(row.values()) for row in trace)
+    assert float(trace[-1]["t"]) == pytest.approx(summary["time"], abs=0.021)
+
+
+def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tmp_path):
+    plans = {name: graph.listen(Plan, f"/{name}/plan") for name in ("a", "b")}
+    first, first_children, first_states = racing(
+        graph, "--out", tmp_path / "a", "--set", "target_speed=0.3", namespace="/a"
+    )
+    second, second_children, second_states = racing(graph, "--out", tmp_path / "b", namespace="/b")
+    assert graph.set_parameter("/b/mpc_cbf_controller", "gamma", 0.9).successful
+    graph.wait(lambda: plans["b"] and plans["b"][-1].gamma > 0.85, "b's new gamma")
+    graph.wait(lambda: second_states[-1].v_x > 0.55, "b's speed")
+    assert max(state.v_x for state in first_states) < 0.4
+    assert max(plan.gamma for plan in plans["a"]) < 0.85
+    topics = {name for name, _ in graph.node.get_topic_names_and_types()}
+    shared = {name for name in topics if not name.startswith(("/a/", "/b/"))}
+    assert shared <= {"/tf", "/diagnostics", "/rosout", "/parameter_events"}
+
+    twin = launch(graph, "--out", tmp_path / "twin", "--namespace", "a")
+    assert twin.wait(LONGEST_RUN) == 2
+    assert "give this one its own --namespace" in graph.output(twin)
+
+    child(second_children, "mpc_cbf_controller.nodes.controller").kill()
+    assert second.wait(LONGEST_RUN) == 1
+    assert "mpc_cbf_controller was ended by signal 9" in graph.output(second)
+    assert not alive(second_children)
+
+    assert len(alive(first_children)) == 3
+    first.kill()
+    graph.wait(lambda: not alive(first_children), "the nodes to follow their launcher")
+
+
+def test_with_a_real_car_it_commands_a_standstill_for_the_scenarios_duration(graph, tmp_path):
+    (tmp_path / "short.yaml").write_text("duration: 3")
+    drives = graph.listen(AckermannDriveStamped, "drive")
+    process = launch(
+        graph, tmp_path / "short.yaml", "--driver=ackermann", "--out", tmp_path / "run"
+    )
+    assert process.wait(LONGEST_RUN) == 0
+    assert {message.drive.speed for message in drives} == {0.0}
+    assert json.loads((tmp_path / "run" / "summary.json").read_text())["steps"] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.yaml"], "missing.yaml"),
+        (["--set", "gamma=0"], "gamma must be a number above 0 and at most 1"),
+        (["--params-file", "missing.yaml"], "missing.yaml"),
+    ],
+)
+def test_bad_input_is_one_message_before_anything_starts(
+    ros_domain, arguments, cause, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    assert main(["launch", *arguments]) == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert cause in line
+    assert not list(tmp_path.iterdir())
