@@ -1,0 +1,54 @@
+"""The viewer node. It only listens to markers, and sets `gamma` when asked: no race needs it."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+from visualization_msgs.msg import Marker, MarkerArray
+
+from racing_tools.viewer.camera import Camera
+from racing_tools.viewer.gamma import GammaSlider
+from racing_tools.viewer.markers import MarkerScene, points_of, xyz
+from racing_tools.viewer.server import Server
+from vehicle_model.ros import topics
+from vehicle_model.ros.process import every
+
+EGO_MARKERS = "ego"
+SILENCE = 1.0  # s without the ego's marker after which the race is no longer called live
+
+
+class ViewerNode(Node):
+    """Draws the four marker topics of its namespace on `server`."""
+
+    def __init__(self, server: Server, namespace: str) -> None:
+        super().__init__("race_viewer", namespace=namespace)
+        self._server = server
+        self._scene = MarkerScene(server.scene)
+        self._status: Any = server.gui.add_text("Race", "waiting", disabled=True)
+        self._gamma = GammaSlider(self, server.gui)
+        self._camera = Camera(server)
+        self._ego_seen = -math.inf
+        topics.TRACK_MARKERS.subscribe(self, self._on_track)
+        for topic in (topics.CAR_MARKERS, topics.PREDICTION_MARKERS, topics.PATH_MARKERS):
+            topic.subscribe(self, self._on_markers)
+        every(self, SILENCE / 4, self._show_status)
+
+    def _on_track(self, message: MarkerArray) -> None:
+        self._scene.start_track(message.markers)
+        if points := [points_of(marker) for marker in message.markers if marker.points]:
+            self._camera.frame_track(np.vstack(points))
+
+    def _on_markers(self, message: MarkerArray) -> None:
+        with self._server.atomic():
+            self._scene.apply(message.markers)
+            for marker in message.markers:
+                if marker.ns == EGO_MARKERS and marker.action == Marker.ADD:
+                    self._ego_seen = time.monotonic()
+                    self._camera.see_ego(xyz(marker.pose.position), marker.scale.x)
+
+    def _show_status(self) -> None:
+        self._status.value = "live" if time.monotonic() - self._ego_seen < SILENCE else "waiting"
