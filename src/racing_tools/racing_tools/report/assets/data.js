@@ -4,7 +4,7 @@ const TIME_TOLERANCE = 1e-6; // s
 
 /** Turns each {unit, steps} back into its values. */
 function unpack(_key, packed) {
-  if (!packed?.steps) return packed;
+  if (!Array.isArray(packed?.steps)) return packed;
   let total = 0;
   return Float64Array.from(packed.steps, (step) =>
     step === null ? NaN : (total += step) * packed.unit);

@@ -1,0 +1,82 @@
+"""The report of a bag of real ROS messages."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from racing_tools.cli import main
+from racing_tools.recording.writer import BagWriter
+from racing_tools.report.recorded import read_recorded
+from racing_tools.report.run import Kind
+from track_description import load_track
+from vehicle_model import Car, Command, State
+from vehicle_model.ros.course import Course
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
+
+from rclpy.serialization import serialize_message
+
+from racing_msgs.msg import FrenetPath, Plan
+from racing_tools.recording.definitions import definition
+from vehicle_model.ros import messages
+
+LAP = load_track("l_shape").length
+EPOCH = 1.7e9
+
+
+def record(folder, course=None):
+    """At 1 m/s over the lap's seam, into a parked car that is out of view from 1 to 2 s."""
+    bag = BagWriter(folder)
+    if course:
+        bag.add_course(course)
+    for tick in range(200):
+        t, s = EPOCH + tick / 50, math.nan if tick == 20 else (tick / 50 - 1.0) % LAP
+        others = [] if 50 <= tick < 100 else [Car("parked", t, State(s=1.2), 0.4, 0.2)]
+        header, ahead = messages.to_header(t), FrenetPath(s=[s, s + 1], e_y=[0.0, 0.0])
+        for topic, message in {
+            "/ego/state": messages.car_message(Car("ego", t, State(v_x=1.0, s=s), 0.4, 0.2)),
+            "/opponents": messages.cars_message(t, others),
+            "/command": messages.command_message(t, Command(0.25, 0.1)),
+            "/plan": Plan(header=header, gamma=0.2, barriers=[1.0], prediction=ahead),
+        }.items():
+            if tick == 0:
+                kind = f"racing_msgs/msg/{type(message).__name__}"
+                bag.add_topic(topic, kind, definition(kind), reliable=True, latched=False)
+            bag.write(topic, serialize_message(message))
+        if tick % 50 == 0:
+            bag.flush()
+    bag.close()
+    return folder
+
+
+def test_a_bag_becomes_a_run(tmp_path):
+    run = read_recorded(record(tmp_path / "bag", Course()))
+    (parked,) = run.opponents
+    np.testing.assert_allclose(run.ego.s, LAP - 1.0 + run.ego.t, atol=1e-5)
+    assert [parked.in_view(t) for t in (0.9, 1.7, 2.1)] == [True, False, True]
+    assert run.clearance[0] == pytest.approx(1.8, abs=0.02)
+    assert np.isinf(run.clearance[(run.ego.t > 1.1) & (run.ego.t < 1.9)]).all()
+    assert [(event.kind, event.text) for event in run.events] == [
+        (Kind.CONTACT, "Contact with parked")
+    ]
+    assert set(run.inputs.acceleration) == {0.25}
+    assert set(run.column("gamma")) == {0.2}
+
+
+def test_a_bag_without_its_track_needs_it_named_and_overlays_a_run(folder, capsys):
+    record(Path("bag"))
+    assert main(["report", "bag"]) == 2
+    assert "name it with --track" in capsys.readouterr().err
+    assert main(["report", "bag", "story", "--track", "l_shape"]) == 0
+    assert Path("comparison/report.html").exists()
+
+
+def test_a_bag_that_was_cut_short_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    data = next(record(Path("bag"), Course()).glob("*.mcap")).read_bytes()
+    Path("cut.mcap").write_bytes(data[: 2 * len(data) // 3])
+    assert main(["report", "cut.mcap"]) == 0
+    assert "cut short" in capsys.readouterr().out
+    assert Path("cut-report/race.png").exists()

@@ -1,0 +1,127 @@
+"""Reading a run's folder: whole, cut short, saved again by a spreadsheet, or broken."""
+
+import json
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from report.races import FALLBACK, STORY, race
+from shapely import affinity, box
+
+from racing_tools.report import facts
+from racing_tools.report.folder import read_folder
+from racing_tools.report.run import Kind
+from racing_tools.report.trace_file import read_trace
+from track_description import InputError
+from vehicle_sim.scenario import Start
+
+
+def edit(path, change):
+    path.write_text(change(path.read_text()))
+
+
+def rectangle(car, row):
+    turned = affinity.rotate(box(-0.2, -0.1, 0.2, 0.1), car.yaw[row], use_radians=True)
+    return affinity.translate(turned, car.x[row], car.y[row])
+
+
+def test_the_run_agrees_with_the_referee(story):
+    run, summary = read_folder(story), json.loads((story / "summary.json").read_text())
+    fallback, overtake, contact = run.events
+    assert (fallback.kind, (fallback.t, fallback.end)) == (Kind.FALLBACK, pytest.approx(FALLBACK))
+    assert overtake.text == "Passed opponent_1 on the right"
+    assert contact.text == "Contact with opponent_2"
+    assert run.ego.t[np.argmax(run.clearance == 0)] == pytest.approx(contact.t, abs=0.02)
+    for row in (0, 200, 320):
+        ego, *others = (rectangle(car, row) for car in (run.ego, *run.opponents))
+        assert run.clearance[row] == pytest.approx(min(map(ego.distance, others)))
+    figures = facts.figures(run)
+    assert figures["Laps"] == f"{summary['laps']:.2f}"
+    assert figures["Fallback steps"] == f"{summary['fallback_steps']} of {summary['steps']}"
+
+
+def test_a_run_that_was_cut_short_is_judged_from_its_trace(story, folder):
+    (folder / "summary.json").unlink()
+    edit(folder / "trace.csv", lambda text: text[: text.index("\n7.00,opponent_1") + 25])
+    edit(folder / "plans.jsonl", lambda text: text[:-200])
+    run, whole = read_folder(folder), read_folder(story)
+    assert (run.end, run.opponents[0].t[-1]) == (7.0, 6.98)
+    assert len(run.steps) == len(whole.steps) - 1
+    assert run.events[-1].text == "Contact with opponent_2"
+    assert run.events[-1].t == pytest.approx(whole.events[-1].t, abs=0.02)
+    assert "cut short" in run.notes[0]
+    assert facts.figures(run)["Overtakes"] == facts.UNKNOWN
+
+
+def test_a_wall_is_found_without_the_referee(tmp_path):
+    scenario = replace(STORY, duration=3.0, opponents=(), ego=Start(speed=6.0))
+    folder = race(tmp_path / "fast", scenario, target_speed=6.0)
+    judged = next(event for event in read_folder(folder).events if event.kind is Kind.WALL)
+    (folder / "summary.json").unlink()
+    run = read_folder(folder)
+    assert run.events[0].kind is Kind.WALL
+    assert run.events[0].t == pytest.approx(judged.t, abs=0.02)
+    assert not facts.is_clean(run)
+
+
+def test_a_folder_opens_after_it_has_moved_and_its_track_file_is_gone(tmp_path):
+    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    track = tmp_path / "ring.csv"
+    rows = [f"{4 * np.cos(angle):.4f},{4 * np.sin(angle):.4f},1,1\n" for angle in angles]
+    track.write_text("# x_m, y_m, w_tr_right_m, w_tr_left_m\n" + "".join(rows))
+    race(tmp_path / "here", replace(STORY, track=str(track), duration=0.2))
+    track.unlink()
+    shutil.move(tmp_path / "here", tmp_path / "there")
+    assert read_folder(tmp_path / "there").track.length == pytest.approx(8 * np.pi, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
+        lambda text: text.replace(",", "\t").encode(),
+        lambda text: (
+            "My race\n\n" + text.replace("t,car,x", '"T", "Car", "X"') + ",,,\n"
+        ).encode(),
+        lambda text: "\n".join(",".join(row.split(",")[::-1]) for row in text.split()).encode(),
+    ],
+)
+def test_a_trace_saved_another_way_reads_the_same(story, tmp_path, save):
+    (tmp_path / "trace.csv").write_bytes(save((story / "trace.csv").read_text()))
+    np.testing.assert_equal(read_trace(tmp_path / "trace.csv"), read_trace(story / "trace.csv"))
+
+
+def newer(text):
+    return re.sub(r'(format_version"?): 1', r"\1: 2", text)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("summary.json", newer, "format_version is 2, not 1: a newer mpc-cbf"),
+        ("plans.jsonl", newer, "line 1: format_version is 2, not 1: a newer mpc-cbf"),
+        ("scenario.yaml", newer, "format_version"),
+        ("summary.json", lambda text: text[:60], "not valid JSON"),
+        ("summary.json", lambda text: "[]", "expected a JSON object"),
+        ("summary.json", lambda text: text.replace("contact_events", "x"), "'contact_events' is"),
+        ("plans.jsonl", lambda text: text.replace("]]]}", "", 1), "line 2: not valid JSON"),
+        ("plans.jsonl", lambda text: text.replace(":0.3,", ':"a",', 1), "line 2: gamma is 'a'"),
+        ("plans.jsonl", lambda text: text.replace("[[", "[[1,", 1), "line 2: prediction holds"),
+        ("trace.csv", lambda text: "", "the file is empty"),
+        ("trace.csv", lambda text: text.split()[0], "ended before its first row"),
+        ("trace.csv", lambda text: text.replace("yaw,", "psi,", 1), "the columns yaw"),
+        ("trace.csv", lambda text: text.replace("ego", "me"), "no row is for the car 'ego'"),
+        ("trace.csv", lambda text: text.replace("0.600000", "nan", 1), "line 2: v_x is 'nan'"),
+        ("trace.csv", lambda text: text.replace("0.600000", "0,6", 1), "line 2: 14 values"),
+        ("trace.csv", lambda text: text.replace("\n0.04,", "\n0.01,", 1), "line 8: t is 0.01"),
+    ],
+)
+def test_a_broken_or_newer_file_is_named_with_the_cause(folder, name, change, message):
+    edit(folder / name, change)
+    with pytest.raises(InputError) as error:
+        read_folder(folder)
+    assert name in str(error.value)
+    assert message in str(error.value)

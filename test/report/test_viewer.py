@@ -1,0 +1,157 @@
+"""`mpc-cbf view` between real nodes and a real browser."""
+
+import re
+import socket
+import sys
+
+import numpy as np
+import psutil
+import pytest
+from report.pixels import decode, where
+
+from racing_tools.cli import main
+from vehicle_model import Car, State
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
+pytest.importorskip("viser", reason="viser is not installed")
+expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
+
+from rcl_interfaces.srv import GetParameters  # noqa: E402
+
+from mpc_cbf_controller.nodes import drawing  # noqa: E402
+from racing_msgs.msg import FrenetPath, Plan  # noqa: E402
+from racing_tools.viewer.server import Server  # noqa: E402
+from vehicle_model.ros import messages, topics  # noqa: E402
+
+NAMESPACE = "/team/car1"
+CONTROLLER = f"{NAMESPACE}/mpc_cbf_controller"
+SCENE = {"x": 0, "y": 0, "width": 560, "height": 480}  # the page without its panel
+
+
+def start_viewer(graph, page):
+    words = "view", "--namespace", NAMESPACE, "--port", 0
+    viewer = graph.start(sys.executable, "-m", "racing_tools.cli", *words)
+    url = graph.wait(lambda: re.search(r"http://\S+", graph.output(viewer)), "the address")[0]
+    page.set_viewport_size({"width": 900, "height": SCENE["height"]})
+    page.goto(url)
+    return viewer
+
+
+def look(page):
+    """The pixels of each marker colour. viser's tone mapping shifts them a little."""
+    picture, seen = decode(page.screenshot(clip=SCENE)), {}
+    for name in ("BLUE", "BROWN", "ORANGE", "RED", "BLACK"):
+        colour = getattr(drawing, name)
+        seen[name] = where(picture, (colour.r, colour.g, colour.b), near=0.2)
+    return seen
+
+
+def off_centre(seen):
+    middle = np.array([SCENE["width"], SCENE["height"]]) / 2
+    return np.linalg.norm(np.median(seen["BROWN"], axis=0) - middle)
+
+
+def test_it_draws_the_markers_of_its_namespace_and_follows_the_ego(graph, page):
+    race = {"s": 0.0, "opponents": [State(s=3.0, e_y=-0.4)]}
+    ego, opponents, plan = (
+        graph.node.create_publisher(topic.type, f"{NAMESPACE}/{topic.name}", topic.offered)
+        for topic in (topics.EGO_STATE, topics.OPPONENTS, topics.PLAN)
+    )
+
+    def drive():
+        now, s = messages.now(graph.node), race["s"]
+        ego.publish(messages.car_message(Car("ego", now, State(s=s), 0.4, 0.2)))
+        cars = [Car("other", now, state, 0.4, 0.2) for state in race["opponents"]]
+        opponents.publish(messages.cars_message(now, cars))
+        plan.publish(Plan(prediction=FrenetPath(s=[s, s + 0.5, s + 1.0], e_y=[0.0, 0.1, 0.3])))
+
+    graph.node.create_timer(0.1, drive)
+    graph.start_node("mpc_cbf_controller.nodes.markers", NAMESPACE, marker_rate=5.0)
+    paths = graph.listen(topics.PATH_MARKERS.type, f"{NAMESPACE}/markers/path")
+    cars = graph.listen(topics.CAR_MARKERS.type, f"{NAMESPACE}/markers/cars")
+    graph.wait(lambda: cars, "the cars")
+    race["s"] = 1.5
+    graph.wait(lambda: paths, "a path")
+
+    viewer = start_viewer(graph, page)  # late: the track has long been sent
+    expect(page.get_by_role("textbox").first).to_have_value("live")
+    page.add_style_tag(content=".mantine-Notification-root { display: none }")
+
+    def whole_race():
+        seen = look(page)
+        framed = all(len(pixels) > 15 for pixels in seen.values())
+        return framed and np.ptp(seen["BLUE"], axis=0).min() > 300 and off_centre(seen) > 100
+
+    def ego_alone_in_the_middle():
+        seen = look(page)
+        return not len(seen["ORANGE"]) and len(seen["BROWN"]) and off_centre(seen) < 25
+
+    graph.wait(whole_race, "the whole track, with every colour")
+    race["opponents"] = []
+    page.get_by_role("checkbox", name="Follow the ego").press("Space")
+    graph.wait(ego_alone_in_the_middle, "the opponent to go, and the view to follow")
+
+    sockets = psutil.Process(viewer.pid).net_connections("tcp")
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    viewer.terminate()
+    assert viewer.wait(60) == 0
+    assert "Traceback" not in graph.output(viewer)
+
+
+def test_the_slider_and_the_real_parameter_follow_each_other(graph, page):
+    def gamma():
+        request = GetParameters.Request(names=["gamma"])
+        return graph.call(GetParameters, f"{CONTROLLER}/get_parameters", request).values[0]
+
+    module = "mpc_cbf_controller.nodes.controller"
+    controller = graph.start_node(module, NAMESPACE, gamma=0.5, horizon=3, compile=False)
+    start_viewer(graph, page)
+    slider, status = page.get_by_role("slider"), page.get_by_role("textbox").last
+    expect(slider).to_have_attribute("aria-valuenow", "0.5")
+    assert gamma().double_value == 0.5
+
+    slider.press("Home")
+    expect(status).to_have_value("has γ = 0.01")
+    assert gamma().double_value == 0.01
+
+    assert graph.set_parameter(CONTROLLER, "gamma", 1).successful
+    expect(slider).to_have_attribute("aria-valuenow", "1")
+    # The slider cannot show this value, and must not replace it with one that it can.
+    assert graph.set_parameter(CONTROLLER, "gamma", 0.004).successful
+    expect(slider).to_have_attribute("aria-valuenow", "0.01")
+    expect(status).to_have_value("has γ = 0.004")
+    assert gamma().double_value == 0.004
+
+    controller.kill()
+    expect(status).to_have_value("not answering")
+
+
+def test_a_taken_port_gives_way_to_the_next():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        server = Server("127.0.0.1", port, "test")
+        try:
+            assert server.get_port() > port
+            assert server.url == f"http://127.0.0.1:{server.get_port()}"
+        finally:
+            server.stop()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--port", "70000"], "--port must be from 0 to 65535"),
+        (["--host", "a..b"], "--host must be an address of this machine"),
+        (["--namespace", "1 car"], "namespace must be"),
+    ],
+)
+def test_bad_options_are_refused(words, message, capsys):
+    assert main(["view", *words]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_without_viser_it_says_how_to_get_it(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "viser", None)
+    monkeypatch.delitem(sys.modules, "racing_tools.viewer.server")
+    assert main(["view"]) == 2
+    assert 'pip install "viser' in capsys.readouterr().err
