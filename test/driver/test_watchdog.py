@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from driver.bench import START, Bench, pose_at
+from driver.bench import START, TRACK, VEHICLE, Bench, pose_at
 
 from vehicle_driver.actuation import PERIOD
+from vehicle_driver.dead_reckoning import DeadReckoning
 from vehicle_driver.readings import Pose, Reading, Twist
+from vehicle_driver.settings import DriverSettings
 from vehicle_model import Command
 
 
@@ -147,3 +149,23 @@ def test_the_stop_steers_by_dead_reckoning_and_ends_in_the_lane_where_it_began()
     assert bench.car.yaw - yaw > 0.5
     assert e_y == pytest.approx(lane, abs=0.15)
     assert abs(e_psi) < 0.25
+
+
+@pytest.mark.parametrize("s", [7.5, 8.5, 10.5])
+def test_dead_reckoning_from_5_m_s_knows_that_braking_makes_the_car_oversteer(s):
+    bench = Bench(s=-3.0)
+    bench.speed = 5.0
+    while TRACK.ahead(s, bench.frenet()[0]) < 0.0:
+        last = bench.run(0.1)[-1]
+    lose_both(bench)
+    ticks = [last, *bench.run(1.5)]
+
+    def error(settings):
+        reckoning = DeadReckoning(TRACK, VEHICLE, settings)
+        reckoning.fix(last.ego)
+        for k, tick in enumerate(ticks):
+            reckoning.sent(last.ego.stamp + k * PERIOD, tick.drive)
+            state = reckoning.state(last.ego.stamp + k * PERIOD)
+        return abs(state.e_y - bench.frenet()[1])
+
+    assert error(DriverSettings()) < 0.3 < error(DriverSettings(mass_height=0.0))

@@ -6,6 +6,7 @@ from collections import deque
 
 from track_description import Track
 from vehicle_driver.actuation import Drive, speed_gain
+from vehicle_driver.load_transfer import under_acceleration
 from vehicle_driver.readings import OLDEST_STAMP, usable_curvature
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Car, Command, State, Vehicle
@@ -58,7 +59,8 @@ class DeadReckoning:
             change = drive.speed - state.v_x
             acceleration = min(max(speed_gain(self._settings, change) * change, -limit), limit)
             curvature = usable_curvature(self._track, state)
-            rates = derivative(vehicle, state, Command(0.0, drive.steering_angle), curvature)
+            loaded = under_acceleration(vehicle, self._settings.mass_height, round(acceleration))
+            rates = derivative(loaded, state, Command(0.0, drive.steering_angle), curvature)
             # The speed loop makes up for the drag of the tyres.
             rates = rates._replace(v_x=acceleration)
             stable = slip_speed(vehicle, state.v_x) / self._damping

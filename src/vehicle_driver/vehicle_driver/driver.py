@@ -10,6 +10,7 @@ from vehicle_driver.actuation import Actuation, Drive
 from vehicle_driver.dead_reckoning import DeadReckoning
 from vehicle_driver.ego import EgoEstimator
 from vehicle_driver.lane import Lane
+from vehicle_driver.load_transfer import under_acceleration
 from vehicle_driver.opponents import OpponentTracker
 from vehicle_driver.readings import NEWEST_STAMP, NOT_A_NUMBER, Reading, Use, not_numbers, objection
 from vehicle_driver.settings import DriverSettings
@@ -124,7 +125,11 @@ class Driver:
             self._lane = None
             return
         if self._lane is None:
-            self._lane = Lane(self._track, self._vehicle, self.actuation.deceleration, state)
+            deceleration = self.actuation.deceleration
+            braking = under_acceleration(
+                self._vehicle, self.settings.mass_height, -round(deceleration)
+            )
+            self._lane = Lane(self._track, braking, deceleration, state)
         self.actuation.steer(self._lane.steering(now, state, opponents), elapsed)
 
     def _implausible(self, ego: Car | None) -> str:

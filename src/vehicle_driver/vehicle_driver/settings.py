@@ -89,6 +89,13 @@ class DriverSettings:
         low=0.5,
         high=100.0,
     )
+    mass_height: float = setting(
+        0.22,
+        "Height of the centre of mass over the wheelbase. The watchdog steers for the load that "
+        "braking moves to the front.",
+        low=0.0,
+        high=0.5,
+    )
     start_stopped: bool = setting(False, "Start as if `estop` were true, and wait for false.")
 
     def __post_init__(self) -> None:
