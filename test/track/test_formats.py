@@ -122,6 +122,7 @@ BROKEN = {
     "binary": (lambda r: b"PK\x03\x04" + bytes(range(200)), "not a text file"),
     "open segments": (lambda r: OVAL.replace("6.2832,2\n6", "5,2\n6"), "line 4.*segments.*open"),
     "bad JSON": (lambda r: '{"X": [1,\n}', "line 2, column 1: not valid JSON"),
+    "JSON under a title": (lambda r: '// track\n{"X": [1]}', "line 1, column 1: not valid JSON"),
     "other JSON": (lambda r: '{"a": 1}', "not a known"),
     "deep JSON": (lambda r: '{"X":' + "[" * 100_000, "nested too deeply"),
     "JSON NaN": (lambda r: '{"X": [1, NaN]}', r"X\[1\]: the value nan"),

@@ -43,6 +43,10 @@ def test_what_pyyaml_writes_reads_back(seed, save):
     assert read_yaml(save(yaml.safe_dump(values, default_flow_style=bool(seed % 2)))) == values
 
 
+def test_no_break_spaces_from_a_web_page(save):
+    assert read_yaml(save("ego:\n\u00a0\u00a0speed:\u00a01")) == {"ego": {"speed": 1}}
+
+
 def test_merge_keys_and_a_file_of_comments(save):
     assert read_yaml(save("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}"))["b"] == {"x": 1, "y": 3}
     assert read_yaml(save("# all defaults\n")) == {}

@@ -19,7 +19,7 @@ MAX_PREAMBLE = 1_000  # Lines of titles and comments above the first row.
 SAMPLE_LINES = 50  # The delimiter is the one that finds most numbers in the last of these.
 
 _DELIMITERS = (";", "\t", "|", ",", " ")
-_COMMENT_MARKS = ("#", "%", "//")
+_COMMENT_MARKS = ("#", "%", "//", "```")
 _EXPONENT = r"([eE][-+]?[0-9]+)?"
 _POINT = re.compile(
     rf"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+){_EXPONENT}"

@@ -10,6 +10,7 @@ from pathlib import Path
 from track_description.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+_PIECE_BYTES = 2**16
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -34,7 +35,10 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
     """
     try:
         with Path(path).open("rb") as file:
-            data = file.read(max_bytes + 1)
+            # In pieces: one read would reserve the whole limit, and a pipe has no size to ask.
+            data = bytearray()
+            while len(data) <= max_bytes and (piece := file.read(_PIECE_BYTES)):
+                data += piece
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
@@ -54,7 +58,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> 
     return text
 
 
-def _decoded(data: bytes, path: str | os.PathLike[str]) -> str:
+def _decoded(data: bytearray, path: str | os.PathLike[str]) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         # Without its mark, UTF-16 shows in the zero half of each ASCII character.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from track_description.table import MAX_POINTS, Table, parse_table
 from track_description.text import read_text
 
 LARGEST_NUMBER = 1e300
+SNIFFED = 1_000  # Characters in which JSON under a stray line is still reported as JSON.
 
 
 class TrackFile:
@@ -31,7 +33,7 @@ class TrackFile:
         self.json: dict[str, Any] = {}
         self.table: Table | None = None
         text = read_text(path)
-        if text.lstrip().startswith("{"):
+        if re.match(r"\s*\{", text) or re.search(r'^ *\{\s*"', text[:SNIFFED], re.MULTILINE):
             self.json = self._parse_json(text)
         else:
             self.table = parse_table(text, self.path)

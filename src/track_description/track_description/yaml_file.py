@@ -113,6 +113,8 @@ def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
     text = read_text(path, MAX_YAML_BYTES)
     if not text.strip():
         raise InputError(f"{path}: the file is empty; expected lines of 'key: value'")
+    # Text copied from a web page has no-break spaces in its indents and after its colons.
+    text = re.sub(r"(^|(?<=[:,-]))[ \u00a0]+", lambda gap: " " * len(gap[0]), text, flags=re.M)
     try:
         documents = [found for found in yaml.load_all(text, _Loader) if found is not None]
     except yaml.MarkedYAMLError as error:

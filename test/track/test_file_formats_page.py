@@ -1,0 +1,39 @@
+"""docs/file-formats.md agrees with the code that it describes."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from track_description import BUILT_IN_TRACKS, load_track
+from track_description.fields import describe
+from vehicle_model import load_vehicle
+from vehicle_sim.scenario import PlantSettings, Scenario, Start, load_scenario
+
+PAGE = (Path(__file__).parents[2] / "docs/file-formats.md").read_text(encoding="utf-8")
+SECOND_CELLS = dict(re.findall(r"^\| `([\w.]+)` \|([^|]*)\|", PAGE, re.MULTILINE))
+
+
+def examples(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+def test_the_examples_work(save):
+    scenario, vehicle = examples("yaml")
+    assert len(load_scenario(save(scenario)).opponents) == 2
+    assert load_vehicle(save(vehicle)).mass == 1300
+    names = {}
+    exec(*examples("python"), names)
+    assert (names["s"], names["gap"]) == pytest.approx((12.0, 3.0))
+
+
+def test_every_scenario_key_is_listed_with_its_default():
+    for prefix, section in (("", Scenario), ("ego.", Start), ("plant.", PlantSettings)):
+        for spec in describe(section):
+            written = SECOND_CELLS[prefix + spec.name].strip(" `")
+            assert type(spec.default)(written) == spec.default
+
+
+@pytest.mark.parametrize("name", BUILT_IN_TRACKS)
+def test_every_built_in_track_is_listed_with_its_length(name):
+    assert float(SECOND_CELLS[name].split()[0]) == pytest.approx(load_track(name).length, abs=0.5)
