@@ -30,7 +30,7 @@ class Trace:
         place = motion.x, motion.y, motion.yaw, cars.s, cars.e_y
         inputs = cars.acceleration, cars.steering_angle
         values = np.stack([*place, cars.v_x, *inputs, cars.v_y, cars.yaw_rate, cars.e_psi], axis=-1)
-        due = np.isclose(motion.t * RATE, np.round(motion.t * RATE), rtol=0.0, atol=1e-6)
+        due = abs(motion.t * RATE - np.rint(motion.t * RATE)) < 1e-6
         rows = [
             _ROW % (t, name, *row)
             for t, instant in zip(motion.t[due], values[due].tolist(), strict=True)

@@ -34,6 +34,8 @@ class Course:
     track: str
     vehicle: str
     target_speed: float
+    duration: float | None = None
+    """Of every race (s), in place of the generator's draw."""
 
     def scenario(self, **changes: Any) -> Scenario:
         """Return a race on this course."""
@@ -72,7 +74,10 @@ def usual_acceleration(vehicle: Vehicle) -> float:
 
 
 def list_courses(
-    tracks: Sequence[str], vehicle: str | None = None, speeds: Sequence[float] = ()
+    tracks: Sequence[str],
+    vehicle: str | None = None,
+    speeds: Sequence[float] = (),
+    duration: float | None = None,
 ) -> list[Course]:
     """Return every track at every target speed, having checked that each can be raced.
 
@@ -84,7 +89,7 @@ def list_courses(
         if not speeds and car not in TARGET_SPEEDS:
             raise InputError(f"--vehicle {car}: give its target speeds with --speeds")
         names = _located(track, BUILT_IN_TRACKS), _located(car, BUILT_IN_VEHICLES)
-        by_track.append([Course(*names, speed) for speed in speeds or TARGET_SPEEDS[car]])
+        by_track.append([Course(*names, v, duration) for v in speeds or TARGET_SPEEDS[car]])
         by_track[-1][0].scenario().check()
     return list(dict.fromkeys(course for row in zip_longest(*by_track) for course in row if course))
 

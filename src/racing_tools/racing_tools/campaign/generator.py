@@ -59,7 +59,7 @@ def generate(seed: int, course: Course, pace: Pace) -> Scenario:
     estimate = round(max(plant.delay + _draw(dice, DELAY_ERROR), 0.0), 3)
     s = _draw(dice, (0.0, pace.length))
     scenario = course.scenario(
-        duration=round(_draw(dice, DURATION), 1),
+        duration=course.duration or round(_draw(dice, DURATION), 1),
         seed=seed,
         ego=Start(s=s, speed=_draw(dice, START_SPEED, pace.speed(s))),
         plant=plant,

@@ -73,8 +73,8 @@ class Logbook:
         if path.exists():
             if path.read_bytes() != text.encode():
                 raise InputError(
-                    f"{path}: this campaign has other tracks, cars or speeds, or is of another "
-                    "version; resume it with the options that started it, or give another --out"
+                    f"{path}: this campaign has other tracks, cars, speeds or durations, or "
+                    "another format; resume it with its own options, or give another --out"
                 )
             return
         for name in CONTENTS:

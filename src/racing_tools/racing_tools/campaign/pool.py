@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import signal
+import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
@@ -14,56 +18,65 @@ from tqdm import tqdm
 from track_description import InputError
 
 CONNECT_TIMEOUT = 10.0  # s
-LOG_PERIOD = 10.0  # s between progress lines where standard error is no terminal
+TERMINAL_PERIOD = 0.1  # s between progress lines on a terminal
+LOG_PERIOD = 10.0  # s between them in a pipe or a file
 
 Result = TypeVar("Result")
+Calls = Sequence[tuple[Any, ...]]
+Results = Generator[Any, None, None]
 
 
+@dataclass(frozen=True)
 class Pool:
     """Runs calls in parallel, with a progress bar, until `stop` is set."""
 
-    def __init__(self, jobs: int, stop: Event) -> None:
-        self._jobs, self._stop = jobs, stop
+    start: Callable[[Callable[..., Any], Calls], Results]
+    stop: Event
 
-    @property
-    def stopped(self) -> bool:
-        """Whether the work was cut short."""
-        return self._stop.is_set()
-
-    def run(
-        self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]], title: str
-    ) -> Iterator[Result]:
+    def run(self, function: Callable[..., Result], calls: Calls, title: str) -> Iterator[Result]:
         """Yield each call's result as it ends, unless a signal may have disturbed it."""
-        if not calls or self.stopped:
+        if not calls or self.stop.is_set():
             return
-        parallel = joblib.Parallel(self._jobs, return_as="generator_unordered", batch_size=1)
-        results = parallel(joblib.delayed(function)(*call) for call in calls)
-        try:
-            with tqdm(desc=title, total=len(calls), unit="race", smoothing=0.0) as bar:
-                if not bar.fp.isatty():
-                    bar.mininterval = LOG_PERIOD
-                for result in results:
-                    if self.stopped:
-                        return
-                    yield result
-                    bar.update()
-        except BaseException:
-            if not self.stopped:  # Ctrl-C reaches the workers too, and ends their calls any way.
-                raise
-        finally:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # That calls were cancelled is no news.
-                results.close()
+        period = TERMINAL_PERIOD if sys.stderr.isatty() else LOG_PERIOD
+        bar = tqdm(desc=title, total=len(calls), unit="race", smoothing=0.0, mininterval=period)
+        with bar, closing(self.start(function, calls)) as results:
+            for result in results:
+                if self.stop.is_set():
+                    return
+                yield result
+                bar.update()
 
 
 @contextmanager
 def open_pool(jobs: int | None, scheduler: str | None, stop: Event) -> Iterator[Pool]:
     """Yield a pool of `jobs` local processes (default: all cores), or of a scheduler's workers."""
-    with ExitStack() as stack:
-        if scheduler:
-            stack.enter_context(_connect(scheduler))
-            stack.enter_context(joblib.parallel_config(backend="dask"))
-        yield Pool(jobs or -1, stop)
+    if scheduler:
+        with _connect(scheduler) as client:
+            yield Pool(partial(_on_cluster, client), stop)
+    else:
+        yield Pool(partial(_on_cores, jobs or joblib.cpu_count()), stop)
+
+
+def _on_cores(jobs: int, function: Callable[..., Any], calls: Calls) -> Results:
+    """Ctrl-C reaches the workers too. They ignore it, and are ended from here."""
+    parallel = joblib.Parallel(
+        jobs,
+        return_as="generator_unordered",
+        batch_size=1,
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="joblib")  # That calls were cancelled is no news.
+        yield from parallel(joblib.delayed(function)(*call) for call in calls)
+
+
+def _on_cluster(client: Any, function: Callable[..., Any], calls: Calls) -> Results:
+    """joblib's Dask backend is not used: with one worker, it runs the calls in this process."""
+    from distributed import as_completed
+
+    for future in as_completed(client.map(function, *zip(*calls, strict=True), pure=False)):
+        yield future.result()
 
 
 def _connect(scheduler: str) -> Any:

@@ -24,7 +24,7 @@ def run_campaign(
     untimed = [(course,) for course in dict.fromkeys(draw.values()) if course not in logbook.paces]
     for course, pace in pool.run(time_lap, untimed, "clear laps"):
         logbook.add_pace(course, pace)
-    if not pool.stopped:
+    if not pool.stop.is_set():
         for label, overrides in contenders.items():
             to_do = [seed for seed in seeds if (label, seed) not in logbook.outcomes]
             calls = [

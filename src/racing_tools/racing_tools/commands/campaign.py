@@ -22,6 +22,7 @@ from track_description.fields import updated
 
 DEFAULT_RACES = 100
 MAX_RACES = 1_000_000
+DURATIONS = (1.0, 600.0)  # s
 LEAST_SPEED = 0.05  # m/s
 
 
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--only", action="store_true", help="race only what --track names, built-in names too")
     add("--vehicle", help="a name or a file (default: paper on l_shape, f1tenth elsewhere)")
     add("--speeds", nargs="+", type=float, default=[], metavar="M/S", help="the target speeds")
+    add("--duration", type=float, metavar="SECONDS", help="of each race (default: 20 to 30)")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, to race on")
@@ -67,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     contenders = parse_contenders(args.compare, args.sweep, args.set)
     _check(args)
     tracks = args.track if args.only else [*BUILT_IN_TRACKS, *args.track]
-    courses = list_courses(tracks, args.vehicle, args.speeds)
+    courses = list_courses(tracks, args.vehicle, args.speeds, args.duration)
     with interruption() as stop, open_pool(args.jobs, args.scheduler, stop) as pool:
         logbook = Logbook(args.out or run_folder.new_folder("campaign"), courses)
         done = sum((label, seed) in logbook.outcomes for label in contenders for seed in seeds)
@@ -104,6 +106,9 @@ def _seeds(args: argparse.Namespace) -> range:
 def _check(args: argparse.Namespace) -> None:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if args.duration is not None and not DURATIONS[0] <= args.duration <= DURATIONS[1]:
+        low, high = DURATIONS
+        raise InputError(f"--duration must be from {low:g} to {high:g} s, not {args.duration:g}")
     if args.only and not args.track:
         raise InputError("--only needs --track, with the tracks to race")
     for speed in args.speeds:
