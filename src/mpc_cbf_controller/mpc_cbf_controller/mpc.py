@@ -9,7 +9,7 @@ import numpy as np
 from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.plan import Plan, Status
 from mpc_cbf_controller.problem import Array, Problem, Relaxation, Values
-from mpc_cbf_controller.solvers import Iterate, SolverOptions, make_solver
+from mpc_cbf_controller.solvers import Iterate, Solver, SolverOptions
 from mpc_cbf_controller.transcription import barrier_values, relaxed_gamma, transcribe
 
 
@@ -28,7 +28,7 @@ class Mpc(ABC):
         self.problem = problem
         self.programme = transcribe(problem, self.condition, relaxation)
         options = SolverOptions(solver) if isinstance(solver, str) else solver
-        self._solver = make_solver(self.programme, options)
+        self._solver = Solver(self.programme, options)
         self._barriers = Buffered(barrier_values(problem))
         self._relaxed = relaxation is not None
         self._last: Iterate | None = None

@@ -32,6 +32,8 @@ class Programme:
     lower: Array
     upper: Array
     """Bounds of the variables. Those of x_0 are set to the measured state at each solve."""
+    prices: Array
+    """Of each variable that is a relaxation: its bound's multiplier while nothing gives way."""
 
     @property
     def state_size(self) -> int:
@@ -54,27 +56,6 @@ class Programme:
         stage = [True] * self.state_size + [False] * self.inequality_size
         return stage * self.horizon + [False] * int(self.terminal.size1_out(1))
 
-    def expressions(self) -> dict[str, ca.SX]:
-        """The whole programme, as `casadi.nlpsol` takes it."""
-        steps = range(self.horizon + 1)
-        x = [ca.SX.sym(f"x{k}", self.state_size) for k in steps]
-        p = [ca.SX.sym(f"p{k}", self.stage.size1_in(2)) for k in steps]
-        gamma = ca.SX.sym("gamma")
-        variables, constraints = [], []
-        total, last_rows = self.terminal(x[-1], p[-1])
-        for k in range(self.horizon):
-            w = ca.SX.sym(f"w{k}", self.control_size)
-            x_next, cost, rows = self.stage(x[k], w, p[k], p[k + 1], gamma)
-            total += cost
-            variables += [x[k], w]
-            constraints += [x[k + 1] - x_next, rows]
-        return {
-            "x": ca.vertcat(*variables, x[-1]),
-            "p": ca.vertcat(*p, gamma),
-            "f": total,
-            "g": ca.vertcat(*constraints, last_rows),
-        }
-
 
 def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | None) -> Programme:
     """Build the programme. ``condition(h, h_next, γ) ≥ 0`` is imposed on every barrier.
@@ -96,6 +77,7 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
 
     w, (w_lower, w_upper) = u, limits(problem.inputs, problem.input_bounds)
     decay, constraint_slack, *barrier_slacks = [0.0] * (2 + len(barriers))
+    prices: list[float] = []
     if relaxation is not None:
         prices = [relaxation.decay, relaxation.constraint] + [relaxation.barrier] * len(barriers)
         extra = ca.SX.sym("relaxation", len(prices))
@@ -125,7 +107,10 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     end_lower, end_upper = limits(problem.states, problem.terminal_bounds)
     lower = np.concatenate([np.tile(np.r_[x_lower, w_lower], problem.horizon), end_lower])
     upper = np.concatenate([np.tile(np.r_[x_upper, w_upper], problem.horizon), end_upper])
-    return Programme(problem.horizon, stage, terminal, lower, upper)
+    priced = np.tile(np.r_[np.zeros(x.numel() + u.numel()), prices], problem.horizon)
+    return Programme(
+        problem.horizon, stage, terminal, lower, upper, np.r_[priced, np.zeros(x.numel())]
+    )
 
 
 def relaxed_gamma(gamma: ca.SX | float, decay: ca.SX | Array) -> ca.SX | Array:

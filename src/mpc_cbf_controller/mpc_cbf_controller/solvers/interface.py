@@ -1,12 +1,15 @@
 """What every solver takes and returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Protocol
 
+import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.solvers.cache import Compile
 from mpc_cbf_controller.transcription import Programme
 
 
@@ -19,16 +22,17 @@ class SolverOptions:
     max_iterations: int = 300
     time_limit: float | None = None
     """[s]. A solve that is limited in time is not reproducible."""
-    compile: Literal["never", "wait", "background"] = "never"
+    compile: Compile = "never"
     """Whether to compile the problem's functions, and whether to wait for the compiler."""
 
 
 @dataclass(frozen=True)
 class Iterate:
-    """Variables, with the multipliers of their bounds and of the constraints if they are known."""
+    """Variables, with the multipliers if they are known."""
 
     variables: Array
     multipliers: tuple[Array, Array] | None = None
+    """A row for each stage, and those of the end. Their order is the solver's own affair."""
 
     def copy(self) -> "Iterate":
         """An iterate whose variables may be changed."""
@@ -40,12 +44,8 @@ class Iterate:
         variables = np.concatenate([self.variables[width:], self.variables[-width:]])
         if self.multipliers is None:
             return Iterate(variables)
-        bounds, constraints = self.multipliers
-        rows = programme.state_size + programme.inequality_size
-        end = rows * programme.horizon
-        bounds = np.concatenate([bounds[width:], bounds[-width:]])
-        constraints = np.concatenate([constraints[rows:end], constraints[end - rows :]])
-        return Iterate(variables, (bounds, constraints))
+        staged, last = self.multipliers
+        return Iterate(variables, (np.concatenate([staged[1:], staged[-1:]]), last))
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,17 @@ class Result:
     iterations: int
 
 
-class Solver(Protocol):
-    """Solves one programme many times."""
+class Method(Protocol):
+    """Solves one programme many times, and remembers nothing from one solve to the next."""
+
+    @staticmethod
+    def kernels(programme: Programme) -> list[ca.Function]:
+        """The functions that are worth compiling. None of them depends on the horizon."""
+
+    def __init__(
+        self, programme: Programme, options: SolverOptions, kernels: Sequence[ca.Function]
+    ) -> None:
+        """Build on those functions, or on their compiled twins."""
 
     def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
         """Solve with x_0 fixed to ``state``."""

@@ -1,14 +1,27 @@
 """IPOPT, the paper's solver."""
 
-import casadi as ca
-import numpy as np
+from collections.abc import Sequence
 
-from mpc_cbf_controller.buffered import Buffered
+import casadi as ca
+
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.solvers.derivatives import Nlpsol, assemble, derivative_kernels
 from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
 from mpc_cbf_controller.transcription import Programme
 
+TUNING = {
+    # The last solution is nearly right: stay near it, and start with a weak barrier.
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": 1e-6,
+    "warm_start_slack_bound_push": 1e-6,
+    "warm_start_mult_bound_push": 1e-6,
+    "mu_init": 1e-4,
+    # IPOPT would scale the cost by its steepest slope, which is the price of a relaxation.
+    "nlp_scaling_method": "none",
+    # The linear systems are small, so MUMPS's preparation and checks outweigh its arithmetic.
+    "fast_step_computation": "yes",
+}
 _STATUSES = {
     "Solve_Succeeded": Status.SOLVED,
     "Infeasible_Problem_Detected": Status.INFEASIBLE,
@@ -20,38 +33,33 @@ _STATUSES = {
 class Ipopt:
     """An interior-point method with exact second derivatives."""
 
-    def __init__(self, programme: Programme, options: SolverOptions) -> None:
+    kernels = staticmethod(derivative_kernels)
+
+    def __init__(
+        self, programme: Programme, options: SolverOptions, kernels: Sequence[ca.Function]
+    ) -> None:
         settings = {
             "print_level": 0,
             "sb": "yes",
+            "option_file_name": "",
             "tol": options.tolerance,
             "max_iter": options.max_iterations,
             "acceptable_iter": 0,
-            "warm_start_init_point": "yes",
-            "warm_start_bound_push": 1e-6,
-            "warm_start_slack_bound_push": 1e-6,
-            "warm_start_mult_bound_push": 1e-6,
-            "mu_init": 1e-4,
-            "nlp_scaling_method": "none",
-            "fast_step_computation": "yes",
+            **TUNING,
         }
         if options.time_limit is not None:
             settings["max_wall_time"] = options.time_limit
-        quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
-        self._call = Buffered(
-            ca.nlpsol("mpc", "ipopt", programme.expressions(), {"ipopt": settings, **quiet})
-        )
-        self._lower, self._upper = programme.lower.copy(), programme.upper.copy()
-        self._ceiling = np.where(programme.equality, 0.0, np.inf)
+        whole = assemble(programme, kernels)
+        point, weights = [whole.x, whole.p], [whole.lam_f, whole.lam_g]
+        derivatives = {
+            "grad_f": ca.Function("grad_f", point, [whole.f, whole.gradient]),
+            "jac_g": ca.Function("jac_g", point, [whole.g, whole.jacobian]),
+            "hess_lag": ca.Function("hess_lag", point + weights, [whole.hessian]),
+        }
+        self._call = Nlpsol(programme, "ipopt", whole, {"ipopt": settings, **derivatives})
 
     def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
         """Solve with x_0 fixed to ``state``."""
-        self._lower[: len(state)] = self._upper[: len(state)] = state
-        bounds = self._lower, self._upper, 0.0, self._ceiling
-        variables, cost, _, of_bounds, of_constraints, _ = self._call(
-            start.variables, parameters, *bounds, *(start.multipliers or (0.0, 0.0))
-        )
-        stats = self._call.buffer.stats()
+        iterate, cost, stats = self._call(state, parameters, start)
         status = _STATUSES.get(stats["return_status"], Status.FAILED)
-        iterate = Iterate(variables, (of_bounds, of_constraints))
-        return Result(status, iterate, float(cost[0]), stats["iter_count"])
+        return Result(status, iterate, cost, stats["iter_count"])
