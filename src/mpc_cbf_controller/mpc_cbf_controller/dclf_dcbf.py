@@ -19,9 +19,9 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.mpc_cbf import GAMMA, MpcCbf
+from mpc_cbf_controller.mpc_cbf import MpcCbf
 from mpc_cbf_controller.plan import Plan
-from mpc_cbf_controller.problem import Problem, Values, column, named
+from mpc_cbf_controller.problem import GAMMA, Problem, Values, column, named
 from mpc_cbf_controller.solvers import SolverOptions
 from track_description.errors import InputError
 from track_description.fields import Spec

@@ -28,6 +28,11 @@ def load_model(path: str | Path) -> LinearModel:
         raise InputError(f"{path}: format_version must be {FORMAT_VERSION}, not {version!r:.60}")
     _check_keys(values, ["format_version", "time_step", *_COLUMNS], str(path))
     a, b = (_matrix(values[key], names, f"{path}: {key}") for key, names in _COLUMNS.items())
+    if State(*a.T).s.tolist() != list(State(s=1.0)):
+        raise InputError(
+            f"{path}: A: the column of s must be 1 in the row of s and 0 in the others, as the "
+            f"controller counts s from the car; it is {State(*a.T).s.tolist()}"
+        )
     return LinearModel(a, b, _TIME_STEP.checked(values["time_step"], str(path)))
 
 

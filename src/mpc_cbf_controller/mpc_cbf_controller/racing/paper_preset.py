@@ -17,29 +17,26 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.mpc_cbf import MpcCbf, MpcDc
-from mpc_cbf_controller.plan import Plan
+from mpc_cbf_controller.plan import Plan, Status
 from mpc_cbf_controller.problem import Array, Problem
 from mpc_cbf_controller.racing.decision import Decision, Mode
-from mpc_cbf_controller.racing.identification import LinearModel, identify
+from mpc_cbf_controller.racing.identification import LinearModel
 from mpc_cbf_controller.racing.model_file import load_model
-from mpc_cbf_controller.racing.pid_lap import NominalCar, pid_lap
+from mpc_cbf_controller.racing.pid_lap import nominal_model
 from mpc_cbf_controller.racing.settings import Settings
-from mpc_cbf_controller.solvers import SolverOptions
+from mpc_cbf_controller.racing.solver_choice import solver_options
 from track_description import InputError, Track
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.dynamics import frenet_rates
 
 SLOTS = 6
 """The number of cars that have a barrier in the programme: those with the smallest h."""
-TOLERANCE, MAX_ITERATIONS = 1e-6, 100
-SOLVE_SHARE = 0.7
-"""The share of a control period that a solve may take in real time."""
-SLOWEST_LAP = 0.5
-"""The least speed of the lap that the model is fitted to [car lengths a second]."""
 MEMORY = 1.0
 """How long commands are remembered: longer than any `delay` [s]."""
 OUTLINE_POINTS = 41
 _LIVE = ("target_speed", "speed_weight", "lateral_weight", "acceleration_weight", "steering_weight")
+_ENTRIES = [f"{row}_by_{of}" for row in State._fields for of in (*State._fields, *Command._fields)]
+"""Of [A B]. As they are parameters, one compiled problem serves every model."""
 
 
 class Rival(NamedTuple):
@@ -71,11 +68,13 @@ class PaperController:
         self._times = np.arange(settings.horizon + 1) * settings.time_step
         acceleration = min(vehicle.max_acceleration, settings.max_acceleration)
         self._limits = Command(acceleration, vehicle.max_steering)
-        time_limit = SOLVE_SHARE / settings.rate if realtime else None
-        solver = SolverOptions(settings.solver, TOLERANCE, MAX_ITERATIONS, time_limit)
         kind = MpcCbf if settings.method == "mpc_cbf" else MpcDc
-        self._mpc = kind(_problem(self.model, self._limits, settings.horizon), solver=solver)
+        problem = _problem(self._limits, settings.horizon)
+        self._mpc = kind(problem, solver=solver_options(settings, realtime))
+        entries = np.hstack([self.model.A, self.model.B]).ravel()
+        self._entries = dict(zip(_ENTRIES, entries.tolist(), strict=True))
         self._last: tuple[float, Plan] | None = None
+        self._unfinished: Array | None = None
         self._sent: deque[tuple[float, Command]] = deque(maxlen=math.ceil(MEMORY * settings.rate))
 
     def step(self, now: float, ego: Car, opponents: Sequence[Car]) -> Decision:
@@ -88,15 +87,14 @@ class PaperController:
         if np.isfinite(state).all() and math.isfinite(ego.state.s) and np.isfinite(rivals).all():
             parameters = self._parameters(state, rivals)
             plan = self._mpc.solve(state, parameters, guess=self._guess(now, state))
+        self._unfinished = plan.inputs if plan and plan.status is Status.OUT_OF_TIME else None
         if plan and plan.solved:
             self._last = now, plan
-            command, states, reason = Command(*plan.first_input), plan.states, ""
+            command, states, reason = self._send(now, Command(*plan.first_input)), plan.states, ""
         else:
-            command, states = self._braking(now, state)
+            command, states = self.stop(now), self._braking_course(state)
             reason = f"the solve ended as {plan.status.value}" if plan else "a state is not finite"
         barriers = quartic(State(*states.T), rivals).min(axis=0) if opponents else np.empty(0)
-        command = Command(*np.clip(command, np.negative(self._limits), self._limits).tolist())
-        self._sent.append((now, command))
         return Decision(
             command=command,
             status=Mode.FALLBACK if reason else Mode.SOLVED,
@@ -109,14 +107,25 @@ class PaperController:
             outlines=partial(_outlines, rivals, self._nearest(state, rivals), ego.state.s),
         )
 
+    def stop(self, now: float, ego: Car | None = None) -> Command:
+        """Brake fully, and steer as the last plan would have."""
+        first, *_ = self._remaining_inputs(now)
+        return self._send(now, Command(*first)._replace(acceleration=-self._limits.acceleration))
+
     def reset(self) -> None:
         """Forget the last plan, and the commands on their way."""
         self._mpc.reset()
-        self._last = None
+        self._last = self._unfinished = None
         self._sent.clear()
 
     def close(self) -> None:
         """There is nothing to release."""
+
+    def _send(self, now: float, command: Command) -> Command:
+        """Clip a command, as the solver keeps bounds only to its tolerance, and remember it."""
+        command = Command(*np.clip(command, np.negative(self._limits), self._limits).tolist())
+        self._sent.append((now, command))
+        return command
 
     def _after_delay(self, now: float, state: State) -> State:
         """The state once the commands on their way have acted, in equal parts of a model step."""
@@ -155,9 +164,9 @@ class PaperController:
         """The programme's barriers are scale·h + offset.
 
         Dividing each h by its present size leaves its condition as it is. MPC-DC asks for h ≥ 0 at
-        k = 0 too, which no input can change, so there the offset makes up for what h lacks.
+        k = 0 too, which no input can change, so there the offset lifts h clear of zero.
         """
-        values = {name: getattr(self.settings, name) for name in _LIVE}
+        values = {name: getattr(self.settings, name) for name in _LIVE} | self._entries
         present = quartic(state, rivals)[:, 0]
         excused = (self._times == 0.0) & isinstance(self._mpc, MpcDc)
         slots = []
@@ -169,31 +178,34 @@ class PaperController:
             values.update(zip(_slot_names(slot), given, strict=True))
         return values
 
+    def _remaining_inputs(self, now: float) -> Array:
+        """What is left of the last plan's inputs, filled up to N with its last."""
+        horizon = len(self._times) - 1
+        if self._last is None:
+            return np.zeros((horizon, len(Command._fields)))
+        made, plan = self._last
+        elapsed = max(round((now - made) / self.model.time_step), 0)
+        return plan.inputs[np.minimum(np.arange(horizon) + elapsed, horizon - 1)]
+
     def _guess(self, now: float, state: State) -> tuple[Array, Array]:
-        """What is left of the last plan's inputs, and the states that they lead to."""
-        inputs = np.zeros((len(self._times) - 1, len(Command._fields)))
-        if self._last:
-            made, plan = self._last
-            elapsed = max(round((now - made) / self.model.time_step), 0)
-            inputs = plan.inputs[np.minimum(np.arange(len(inputs)) + elapsed, len(inputs) - 1)]
+        """Inputs, and the states that they lead to. A solve that ran out of time is taken up."""
+        inputs = self._remaining_inputs(now) if self._unfinished is None else self._unfinished
         states = [np.array(state)]
         for step in inputs:
             states.append(self.model.predict(states[-1], step[None]))
         return np.array(states), inputs
 
-    def _braking(self, now: float, state: State) -> tuple[Command, Array]:
-        """Full braking with the last plan's steering, and where that ends in a straight line."""
-        first, *_ = self._guess(now, state)[1]
+    def _braking_course(self, state: State) -> Array:
+        """The states under full braking, along the track."""
         braking = self._limits.acceleration
         moving = np.minimum(self._times, max(state.v_x, 0.0) / braking)
         speed = state.v_x - braking * moving
         course = state._replace(v_x=speed, s=state.s + (state.v_x + speed) / 2 * moving)
-        command = Command(*first)._replace(acceleration=-braking)
-        return command, np.column_stack(np.broadcast_arrays(*course))
+        return np.column_stack(np.broadcast_arrays(*course))
 
 
 def _model(track: Track, vehicle: Vehicle, settings: Settings) -> LinearModel:
-    """The model in the file, or one from a nominal PID lap, at half the speed while that fails."""
+    """The model in the file, or one from a nominal PID lap."""
     if settings.model:
         model = load_model(settings.model)
         if not math.isclose(model.time_step, settings.time_step):
@@ -202,19 +214,7 @@ def _model(track: Track, vehicle: Vehicle, settings: Settings) -> LinearModel:
                 f"{settings.time_step:g} s; set the two alike, or run `mpc-cbf identify` again"
             )
         return model
-    slowest = SLOWEST_LAP * vehicle.length
-    speed = max(settings.target_speed, slowest)
-    while True:
-        log = pid_lap(NominalCar(track, vehicle, speed), track, vehicle, speed, settings.time_step)
-        try:
-            return identify(log).model
-        except InputError as error:
-            if speed <= slowest:
-                raise InputError(
-                    f"preset paper: no PID lap of {track.name} gives a model of this car "
-                    f"({error}); set `model` to a file from `mpc-cbf identify`"
-                ) from None
-            speed = max(speed / 2, slowest)
+    return nominal_model(track, vehicle, settings.target_speed, settings.time_step)
 
 
 def _slot_names(slot: int) -> list[str]:
@@ -239,16 +239,22 @@ def _stage_cost(x: State, u: Command, p: Any) -> ca.SX:
     )
 
 
-def _problem(model: LinearModel, limits: Command, horizon: int) -> Problem:
-    a, b = (ca.sparsify(ca.DM(matrix)) for matrix in (model.A, model.B))
+def _dynamics(x: State, u: Command, p: Any) -> list[ca.SX]:
+    """A·x + B·u."""
+    entries = (getattr(p, name) for name in _ENTRIES)
+    return [sum(next(entries) * value for value in (*x, *u)) for _ in State._fields]
+
+
+def _problem(limits: Command, horizon: int) -> Problem:
+    slots = (name for slot in range(SLOTS) for name in _slot_names(slot))
     return Problem(
         states=State._fields,
         inputs=Command._fields,
         horizon=horizon,
-        dynamics=lambda x, u, _: a @ ca.vertcat(*x) + b @ ca.vertcat(*u),
+        dynamics=_dynamics,
         stage_cost=_stage_cost,
         barriers=[_barriers],
-        parameters=[*_LIVE, *(name for slot in range(SLOTS) for name in _slot_names(slot))],
+        parameters=[*_LIVE, *_ENTRIES, *slots],
         input_bounds={name: (-limit, limit) for name, limit in limits._asdict().items()},
     )
 

@@ -14,8 +14,8 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.racing.identification import HELD_OUT, Log
-from track_description import Track
+from mpc_cbf_controller.racing.identification import HELD_OUT, LinearModel, Log, identify
+from track_description import InputError, Track
 from vehicle_model import Command, State, Vehicle
 from vehicle_model.dynamics import derivative, slip_speed
 
@@ -23,12 +23,18 @@ SPEED_GAIN = 1.5
 """k₃ [1/s]."""
 SETTLING_WHEELBASES, SETTLING_TIME = 2.5, 0.4
 """D is the longer of so many wheelbases, and of the way that the car goes in this time [s]."""
-NOISE = 0.5
+NOISE = 0.25
 """The noise's standard deviation, as a share of what the car can do."""
+NOISE_HOLD = 0.4
+"""How long a draw lasts [s]. Faster noise only scrubs the tyres, which the fit takes for drag."""
 SHORTEST, LONGEST = 40.0, 160.0
 """Limits on the time driven [s]. Between them, the fitted part of the log is one lap."""
 SPUN = 1.0
 """A car that is further than this from the track's heading is put back [rad]."""
+MOST_LOST = 0.01
+"""A lap that has to put the car back at a larger share of its steps is too fast for the track."""
+SLOWEST = 0.5
+"""The least speed of a lap that chooses its own [car lengths a second]."""
 
 
 class DrivenCar(Protocol):
@@ -44,17 +50,22 @@ class DrivenCar(Protocol):
 def pid_lap(
     car: DrivenCar, track: Track, vehicle: Vehicle, speed: float, time_step: float, seed: int = 0
 ) -> Log:
-    """Drive at ``speed`` [m/s]. A car that spins or leaves the track is put back, after a gap."""
+    """Drive at ``speed`` [m/s]. A car that spins or leaves the track is put back, after a gap.
+
+    Raises:
+        InputError: If that happens so often that the data would be of slides, not of driving.
+    """
     settling = max(SETTLING_WHEELBASES * vehicle.wheelbase, SETTLING_TIME * speed)
     offset_gain, heading_gain = vehicle.wheelbase / settling**2, 2 * vehicle.wheelbase / settling
     duration = min(max(track.length / speed / (1.0 - HELD_OUT), SHORTEST), LONGEST)
-    shape = round(duration / time_step), len(Command._fields)
-    noises = np.random.default_rng(seed).normal(0.0, _noise(vehicle, speed), shape)
+    shape = math.ceil(duration / NOISE_HOLD), len(Command._fields)
+    draws = np.random.default_rng(seed).normal(0.0, _noise(vehicle, speed), shape)
+    noises = np.repeat(draws, max(round(NOISE_HOLD / time_step), 1), axis=0)
     limits = np.array(Command(vehicle.max_acceleration, vehicle.max_steering))
 
     state = State(v_x=speed)
     car.place(state)
-    states, inputs = [], []
+    states, inputs, losses = [], [], 0
     for noise in noises:
         feedback = Command(
             acceleration=SPEED_GAIN * (speed - state.v_x),
@@ -66,10 +77,30 @@ def pid_lap(
         states.append(state)
         inputs.append(Command(math.nan, math.nan) if lost else command)
         if lost:
+            losses += 1
+            if losses > MOST_LOST * len(noises):
+                raise InputError(f"the PID lap keeps leaving {track.name} at {speed:g} m/s")
             following = State(v_x=speed, s=state.s)
             car.place(following)
         state = following
     return Log(time_step, np.array(states), np.array(inputs))
+
+
+def nominal_model(track: Track, vehicle: Vehicle, speed: float, time_step: float) -> LinearModel:
+    """The model from a lap on the nominal equations. Its speed is halved until the lap is good."""
+    slowest = SLOWEST * vehicle.length
+    speed = max(speed, slowest)
+    while True:
+        car = NominalCar(track, vehicle, speed)
+        try:
+            return identify(pid_lap(car, track, vehicle, speed, time_step)).model
+        except InputError as error:
+            if speed == slowest:
+                raise InputError(
+                    f"preset paper: no PID lap of {track.name} gives a model of this car "
+                    f"({error}); set `model` to a file from `mpc-cbf identify`"
+                ) from None
+        speed = max(speed / 2, slowest)
 
 
 def _noise(vehicle: Vehicle, speed: float) -> Command:

@@ -1,0 +1,112 @@
+"""`mpc-cbf identify`: the paper's linear model, from a PID lap in the simulator or from a bag."""
+
+import argparse
+import os
+import shlex
+from pathlib import Path
+
+from mpc_cbf_controller.racing import Settings
+from mpc_cbf_controller.racing.identification import Identification, Log, identify, resample
+from mpc_cbf_controller.racing.model_file import model_text
+from mpc_cbf_controller.racing.pid_lap import pid_lap
+from racing_tools.bag import is_bag, read_bag
+from racing_tools.paper.simulated_car import SimulatedCar
+from racing_tools.race import parse_overrides, settings_of
+from racing_tools.report.output import write_whole
+from track_description import InputError
+from track_description.fields import refuse_unknown, updated
+from vehicle_model import State
+from vehicle_sim import load_scenario
+
+UNITS = State(v_x="m/s", v_y="m/s", yaw_rate="rad/s", e_psi="rad", s="m", e_y="m")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument(
+        "source",
+        nargs="?",
+        type=Path,
+        metavar="SCENARIO|BAG",
+        help="a scenario, whose car drives a PID lap, or a recorded bag; default: the paper's race",
+    )
+    parser.add_argument(
+        "--out", type=Path, default=Path("model.yaml"), metavar="FILE", help="default: model.yaml"
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="target_speed of the lap, or time_step of the model; may be repeated",
+    )
+    parser.add_argument("--namespace", help="the race to use, in a bag that holds several")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Fit the model, print its held-out error, and save it."""
+    if os.path.isdir(args.out):
+        raise InputError(f"--out: {args.out} is a folder; name a file, such as model.yaml")
+    if os.path.lexists(args.out) and not args.force:
+        raise InputError(f"{args.out}: already exists; give another --out, or --force")
+    from_bag = args.source is not None and (args.source.is_dir() or is_bag(args.source))
+    log = _recorded(args) if from_bag else _simulated(args)
+    source = str(args.source or "the paper's race")
+    try:
+        found = identify(log)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    account = _account(found)
+    write_whole(args.out, model_text(found.model, account).encode())
+
+    words = ["preset=paper", f"model={args.out}"]
+    if log.time_step != Settings().time_step:
+        words.append(f"time_step={log.time_step:g}")
+    options = " ".join(f"--set {shlex.quote(word)}" for word in words)
+    print(f"{account}\nWrote {args.out}. Race with it: {options}")
+    return 0
+
+
+def _simulated(args: argparse.Namespace) -> Log:
+    if args.namespace is not None:
+        raise InputError("--namespace is for a bag, and none is given")
+    scenario, changes = load_scenario(args.source), parse_overrides(args.set)
+    refuse_unknown(changes, ["target_speed", "time_step"], "--set")
+    settings = updated(settings_of(scenario), changes, "--set")
+    speed, track = settings.target_speed, scenario.load_track()
+    if speed == 0.0:
+        raise InputError("target_speed must be above 0 for a lap; give --set target_speed=VALUE")
+    car, vehicle = SimulatedCar(scenario), scenario.load_vehicle()
+    try:
+        return pid_lap(car, track, vehicle, speed, settings.time_step, scenario.seed)
+    except InputError as error:
+        advice = f"give a lower speed, such as --set target_speed={speed / 2:g}"
+        raise InputError(f"{scenario.source}: {error}; {advice}") from None
+
+
+def _recorded(args: argparse.Namespace) -> Log:
+    changes = parse_overrides(args.set)
+    refuse_unknown(changes, ["time_step"], "--set, with a bag")
+    bag = read_bag(args.source, args.namespace)
+    if bag.truncated:
+        print(f"{args.source} was cut short; using what came before the cut.")
+    try:
+        return resample(bag.ego, bag.commands, updated(Settings(), changes).time_step)
+    except InputError as error:
+        raise InputError(f"{args.source}: {error}") from None
+
+
+def _account(found: Identification) -> str:
+    """The size of the data, and a table of the errors."""
+    time_step = found.model.time_step
+    lines = [
+        f"Fitted to {found.fitted_steps} steps of {time_step:g} s, at {found.speed:.2f} m/s.",
+        f"RMS error on {found.held_out_steps} held-out steps (in brackets: if nothing changed).",
+        f"{'after':<18}" + "".join(f"{e.steps * time_step:>17g} s" for e in found.errors),
+    ]
+    for name, unit in UNITS._asdict().items():
+        pairs = ((getattr(e.model, name), getattr(e.unchanged, name)) for e in found.errors)
+        cells = (f"{model:.4f} ({unchanged:.4f})" for model, unchanged in pairs)
+        lines.append(f"{f'{name} [{unit}]':<18}" + "".join(f"{cell:>19}" for cell in cells))
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""The experiments of the paper: its table and its figures."""
