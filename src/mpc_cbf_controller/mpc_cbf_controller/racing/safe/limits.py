@@ -14,7 +14,7 @@ CHECKED_BRAKING = 0.8
 """The share that the check counts on. A car that is 25 % too heavy still reaches it."""
 LARGEST_SLIP = 0.25
 """Soft tyres reach their peak only when the car is sideways. Corners ask for no more [rad]."""
-MARGIN_TIME = 0.015
+MARGIN_TIME = 0.008
 """The margin grows by the distance driven in this time [s]."""
 
 
@@ -55,3 +55,8 @@ class Limits:
     def stopping_distance(self, speed: Scalar, reaction: float) -> Scalar:
         """The distance to rest [m], when braking starts after ``reaction`` [s]."""
         return speed * reaction + speed**2 / (2.0 * self.braking)
+
+    def stopping_speed(self, distance: Scalar, reaction: float) -> Scalar:
+        """The inverse of `stopping_distance` [m/s]."""
+        lost = self.braking * reaction
+        return (lost**2 + 2.0 * self.braking * distance) ** 0.5 - lost

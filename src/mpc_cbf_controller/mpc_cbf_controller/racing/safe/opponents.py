@@ -21,7 +21,7 @@ SWERVE_TIME = 1.0
 """A car that has not yet turned back on both sides may keep its sideways speed for so long [s]."""
 SWERVE_MEMORY = 6.0
 """Time constant with which a sideways speed is forgotten [s]."""
-DRIFT = 0.015
+DRIFT = 0.005
 """Any car may stray sideways by this share of the distance that it drives in `SWERVE_TIME`."""
 MOST_CARS = 12
 """Only the nearest are considered one by one. The next counts as blocking the whole track."""
@@ -98,6 +98,10 @@ class Traffic:
     """From the observation to the start of the plan [s]."""
     unseen: float
     """Where the first of the cars that were left out begins. Infinite if none was."""
+
+    def speeds(self, times: Array) -> Array:
+        """ds/dt at ``times`` after the start of the plan, if they keep slowing as they do."""
+        return np.maximum(self.speed - self.braking * (times + self.age), 0.0)
 
     def centres(self, times: Array, brake_at: Array | float, braking: float) -> Box:
         """Where the centres may be at ``times`` after the start of the plan.

@@ -1,144 +1,167 @@
 """Left, right or follow, for each car, from the room that is there.
 
-Each gap between the cars and the walls is a candidate lane. The lane that stays free for longest
-wins, and a car's side is the side on which that lane passes it. A gap must be wider to be chosen
-than to be kept, and changing sides has a price, so the choice does not dither.
+The cars are taken in the order in which they will be met. A side is open if the ego fits between
+the car and the wall, and between it and each earlier car that is passed on the other side. The
+sequence of sides that gets past most cars wins. A gap must be wider to be chosen than to be kept,
+and changing sides has a price, so the choice does not dither.
 """
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mpc_cbf_controller.racing.safe.barriers import SLOTS
-
 LEFT, RIGHT = 1, -1
-SPARE_TO_ENTER = 0.15
-"""Room beyond the margins that a gap needs before it is chosen, in car widths."""
-ROOMY = 2.0
-"""More spare room than this, in car widths, makes a gap no better."""
+BEAM = 4
+"""The number of sequences that are kept from one car to the next."""
+SLALOM_SLOPE = 0.45
+"""The sideways travel that a metre between two cars allows."""
+
+# The rest are in car widths.
+SPARE_TO_ENTER = 0.05
+"""Room beyond the margins that a gap needs before it is chosen."""
+ROOMY = 1.5
+"""More spare room than this makes a gap no better."""
 CHANGE_PRICE = 3.0
-"""Of changing a car's side, in car widths of sideways travel."""
+"""Of changing a car's side, as sideways travel."""
 BLOCKED_PRICE = 20.0
-"""Of each car that a lane does not get past, in the same unit."""
+"""Of each car that is not passed."""
 
 
 class Obstacle(NamedTuple):
-    """A car, as the ego's centre meets it. Offsets are e_y, with both widths and the margin."""
+    """A car, as the ego's centre meets it [m]. Bounds include both bodies and the margin."""
 
     name: str
     gap: float
-    """From the ego's stopping point to the car's [m]. Negative: too late to stop behind it."""
+    """From the ego's stopping point to the car's. Negative: too late to stop behind it."""
+    lead: float
+    """From the car's front to the ego. Positive: it has been passed."""
     level: bool
     """Whether the ego is already beside it, or ahead of it."""
+    arrival: tuple[float, float]
+    """The s up to which the ego can follow it, now and in a few seconds."""
+    departure: tuple[float, float]
+    """The s from which the ego is ahead of it, at the same times."""
     right: float
     left: float
-    """The ego is clear of everywhere that it may stray to, outside these."""
+    """Outside these offsets, the ego is clear of everywhere that the car may stray to."""
     wall_right: float
     wall_left: float
-    """The ego is clear of the walls while it passes, inside these."""
+    """Inside these, it is clear of the walls while it passes."""
     room_right: float
     room_left: float
     """The present value of the passing barrier, for each side."""
 
-    @property
-    def nearer_side(self) -> int:
-        """The side that the ego is on."""
-        return LEFT if self.room_left > self.room_right else RIGHT
+    def edge(self, side: int) -> float:
+        """The offset at which the ego passes closest."""
+        return self.left if side == LEFT else self.right
+
+    def spare(self, side: int) -> float:
+        """From that offset to the wall."""
+        return self.wall_left - self.left if side == LEFT else self.right - self.wall_right
 
     def room(self, side: int) -> float:
         """The present value of the passing barrier."""
         return self.room_left if side == LEFT else self.room_right
 
+    def space_before(self, other: "Obstacle") -> float:
+        """How far the ego can drive between this car and a later one, now and in a few seconds."""
+        return min(other.arrival[0] - self.departure[0], other.arrival[1] - self.departure[1])
+
 
 class Choice(NamedTuple):
     """Cars are given by their index."""
 
-    sides: dict[int, int]
-    """The cars that get a passing barrier. One that is followed too has squeezed the ego."""
+    aims: dict[int, int]
+    """The side to move to."""
+    held: dict[int, int]
+    """The sides whose barrier holds already, and is imposed from now on."""
     followed: list[int]
+    """The cars to stay behind: for want of a gap, or until the ego has moved far enough over."""
 
 
-def choose(
-    obstacles: Sequence[Obstacle],
+class Ego(NamedTuple):
+    """What the choice needs to know of the ego [m]."""
+
+    e_y: float
+    width: float
+    margin: float
+    standoff: float
+    """The distance at which it follows."""
+
+
+class _Sequence(NamedTuple):
+    price: float
+    sides: dict[int, int]
+    e_y: float
+    """Where the ego is after the last of these cars."""
+
+
+def choose(cars: Sequence[Obstacle], before: Mapping[str, int], ego: Ego) -> Choice:
+    """Choose, given the sides that were aimed for ``before``."""
+    fixed = {n: side for n, car in enumerate(cars) if (side := _settled(car, ego))}
+    ahead = sorted((n for n, car in enumerate(cars) if not car.level), key=lambda n: cars[n].gap)
+    beam = [_Sequence(0.0, {n: side for n, side in fixed.items() if cars[n].level}, ego.e_y)]
+    endings = []
+    for count, index in enumerate(ahead):
+        for sequence in beam:
+            sides = _completed(cars, sequence.sides, cars[index], ego)
+            blocked = len(ahead) - count + len(sequence.sides) - len(sides)
+            endings.append((sequence.price + BLOCKED_PRICE * blocked, sides))
+        options = (fixed[index],) if index in fixed else (LEFT, RIGHT)
+        longer = (_extended(cars, each, index, options, before, ego) for each in beam)
+        beam = sorted((each for group in longer for each in group), key=lambda s: s.price)[:BEAM]
+    endings += [(sequence.price, sequence.sides) for sequence in beam]
+    _, aims = min(endings, key=lambda ending: ending[0])
+
+    held = {n: side for n, side in aims.items() if cars[n].room(side) > -ego.margin / 2.0} | fixed
+    followed = [index for index in ahead if index not in aims or index not in held]
+    return Choice(aims | fixed, held, followed)
+
+
+def _settled(car: Obstacle, ego: Ego) -> int:
+    """The side that the ego is on, where it is too late to choose another. Otherwise 0."""
+    side = LEFT if car.room_left > car.room_right else RIGHT
+    if car.lead > 0.0:
+        # A car behind is let by if the ego is out of its way, or can get out of it.
+        clear = side * (ego.e_y - car.edge(side)) > -ego.margin
+        return side if clear or (car.spare(side) > 0.0 and car.room(side) > 0.0) else 0
+    if car.level or (car.gap < 0.0 and car.room(side) > -2.0 * ego.margin):
+        return side
+    return 0
+
+
+def _extended(
+    cars: Sequence[Obstacle],
+    sequence: _Sequence,
+    index: int,
+    options: tuple[int, ...],
     before: Mapping[str, int],
-    e_y: float,
-    width: float,
-    margin: float,
-) -> Choice:
-    """Choose among ``obstacles``, nearest first, given the sides chosen ``before``."""
-    # The side of a car that the ego is level with, or cannot stop behind, is no longer a choice.
-    fixed = {
-        index: car.nearer_side
-        for index, car in enumerate(obstacles)
-        if (car.level or car.gap < 0.0) and car.room(car.nearer_side) > -_slip(car, width, margin)
-    }
-    ahead = [index for index, car in enumerate(obstacles) if not car.level]
-    ahead.sort(key=lambda index: obstacles[index].gap)
-    beside = [(obstacles[index], side) for index, side in fixed.items() if index not in ahead]
-
-    lanes = {edge for index in ahead for edge in (obstacles[index].right, obstacles[index].left)}
-    lanes |= {e_y, *(car.left if side == LEFT else car.right for car, side in beside)}
-    best_price, best = math.inf, {}
-    for lane in sorted(lanes):
-        sides, price = _try_lane(lane, obstacles, ahead, beside, fixed, before, e_y, width, margin)
-        if price < best_price:
-            best_price, best = price, sides
-
-    followed = [index for index in ahead if index not in best]
-    sides = _fewest(obstacles, {**fixed, **best})
-    for index in list(sides)[SLOTS:]:
-        del sides[index]
-        if not obstacles[index].level:
-            followed.append(index)
-    return Choice(sides, followed)
-
-
-def _slip(car: Obstacle, width: float, margin: float) -> float:
-    """How far inside a barrier the ego may be, and still count as on that side."""
-    return margin + (width if car.level else 0.0)
-
-
-def _try_lane(
-    lane: float,
-    obstacles: Sequence[Obstacle],
-    ahead: list[int],
-    beside: list[tuple[Obstacle, int]],
-    fixed: Mapping[int, int],
-    before: Mapping[str, int],
-    e_y: float,
-    width: float,
-    margin: float,
-) -> tuple[dict[int, int], float]:
-    """The sides of the cars that a lane gets past, in order, and the lane's price."""
-    low, high = -math.inf, math.inf
-    sides: dict[int, int] = {}
-    changes = 0
-    for index in ahead:
-        car = obstacles[index]
-        if car.right < lane < car.left:
-            break
-        side = LEFT if lane >= car.left else RIGHT
+    ego: Ego,
+) -> Iterator[_Sequence]:
+    """The sequence with one more car, for each side of it that is open."""
+    car = cars[index]
+    for side in options:
+        spare = car.spare(side)
+        for earlier, its_side in sequence.sides.items():
+            if its_side != side:
+                other = cars[earlier]
+                slalom = SLALOM_SLOPE * max(other.space_before(car) - ego.width, 0.0)
+                spare = min(spare, side * (other.edge(its_side) - car.edge(side)) + slalom)
         kept = before.get(car.name) == side
-        if fixed.get(index, side) != side or car.room(side) < (-margin if kept else -margin / 2):
-            break
-        new_low = max(low, car.wall_right, car.left if side == LEFT else -math.inf)
-        new_high = min(high, car.wall_left, car.right if side == RIGHT else math.inf)
-        for other, its_side in beside:
-            # A car that is being left behind matters only if this one comes before it is cleared.
-            if car.gap < 0.0 and other.room(-its_side) < 0.0:
-                new_low = max(new_low, other.left) if its_side == LEFT else new_low
-                new_high = min(new_high, other.right) if its_side == RIGHT else new_high
-        if new_high - new_low < (-margin / 2 if kept else SPARE_TO_ENTER * width):
-            break
-        low, high, sides[index] = new_low, new_high, side
-        changes += before.get(car.name) == -side
-    price = BLOCKED_PRICE * (len(ahead) - len(sides)) + CHANGE_PRICE * changes
-    if sides:
-        travel = max(low - e_y, e_y - high, 0.0) / width
-        price += travel - min((high - low) / width, ROOMY)
-    return sides, price
+        if spare > (-ego.margin / 2.0 if kept else SPARE_TO_ENTER * ego.width):
+            travel = max(side * (car.edge(side) - sequence.e_y), 0.0)
+            price = travel / ego.width + max(ROOMY - spare / ego.width, 0.0)
+            price += CHANGE_PRICE * (before.get(car.name) == -side)
+            price -= min(car.room(side), 0.0) / ego.width
+            sides = {**sequence.sides, index: side}
+            yield _Sequence(sequence.price + price, sides, sequence.e_y + side * travel)
 
 
-def _fewest(obstacles: Sequence[Obstacle], sides: Mapping[int, int]) -> dict[int, int]:
-    """The barriers, tightest first."""
-    return dict(sorted(sides.items(), key=lambda item: obstacles[item[0]].room(item[1])))
+def _completed(
+    cars: Sequence[Obstacle], sides: Mapping[int, int], blocker: Obstacle, ego: Ego
+) -> dict[int, int]:
+    """Leave out the passes that would end beside their car, waiting behind the ``blocker``."""
+    return {
+        index: side
+        for index, side in sides.items()
+        if cars[index].level or blocker.arrival[1] - cars[index].departure[1] > ego.standoff / 2.0
+    }
