@@ -27,7 +27,7 @@ reason, and the car drives on. A whole number is accepted for any number. Every 
 A parameter file has the usual ROS 2 form. Both launchers check it before any node starts, so a
 misspelt node or parameter is an error. Paths are relative to the file, and a node's name with no
 namespace matches in any. Scenarios and `--set` take the controller's parameters that `mpc-cbf race`
-has too, which is all but `state_timeout`.
+has too, which is all but `state_timeout` and `realtime`.
 
 ```yaml
 /**/mpc_cbf_controller:

@@ -102,8 +102,14 @@ def main() -> int:
     print(f" ({late:.2%}); step time [ms]: {summary['step_ms']}")
     score = "{laps:.1f} laps, {overtakes} overtakes, {contacts} contacts, {off_track} wall touches"
     print(score.format(**verdict))
-    clean = not (verdict["contacts"] or verdict["off_track"])
-    return 0 if clean and late < MOST_LATE and max(growths) < MOST_GROWTH else 1
+    targets = {
+        "nothing touched": not (verdict["contacts"] or verdict["off_track"]),
+        f"under {MOST_LATE:.1%} late steps": late < MOST_LATE,
+        f"under {MOST_GROWTH:g} MB of growth": max(growths) < MOST_GROWTH,
+    }
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED'}: {target}")
+    return 0 if all(targets.values()) else 1
 
 
 if __name__ == "__main__":

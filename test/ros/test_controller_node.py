@@ -34,7 +34,8 @@ class World:
         self.commands = graph.listen(DriveCommand, "command")
         self.plans = graph.listen(Plan, "plan")
         self.diagnostics = graph.listen(DiagnosticArray, "/diagnostics")
-        self.process = graph.start_node(module, use_sim_time=True, **parameters)
+        unhurried = {"use_sim_time": True, "realtime": False, "compile": False}
+        self.process = graph.start_node(module, **unhurried, **parameters)
         self._clock = graph.node.create_publisher(Clock, "/clock", 10)
         self._ego = graph.publisher(FrenetState, "ego/state")
         self._opponents = graph.publisher(FrenetStateArray, "opponents")

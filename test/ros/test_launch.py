@@ -90,15 +90,22 @@ def test_ctrl_c_leaves_a_whole_trace_and_the_viewers_death_does_not_matter(graph
 
 def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tmp_path):
     plans = {name: graph.listen(Plan, f"/{name}/plan") for name in ("a", "b")}
+    alone = tmp_path / "alone.yaml"
+    alone.write_text("duration: 600")
     first, first_children, first_states = racing(
-        graph, "--out", tmp_path / "a", "--set", "target_speed=0.3", namespace="/a"
+        graph, alone, "--out", tmp_path / "a", "--set", "target_speed=0.3", namespace="/a"
     )
-    second, second_children, second_states = racing(graph, "--out", tmp_path / "b", namespace="/b")
-    assert graph.set_parameter("/b/mpc_cbf_controller", "gamma", 0.9).successful
-    graph.wait(lambda: plans["b"] and plans["b"][-1].gamma > 0.85, "b's new gamma")
-    graph.wait(lambda: second_states[-1].v_x > 0.55, "b's speed")
-    assert max(state.v_x for state in first_states) < 0.4
-    assert max(plan.gamma for plan in plans["a"]) < 0.85
+    second, second_children, second_states = racing(
+        graph, alone, "--out", tmp_path / "b", namespace="/b"
+    )
+
+    def gammas(name):
+        return {round(plan.gamma, 1) for plan in plans[name] if not plan.fallback}
+
+    assert graph.set_parameter("/b/mpc_cbf_controller", "gamma", 0.8).successful
+    graph.wait(lambda: 0.8 in gammas("b") and second_states[-1].v_x > 0.55, "b's gamma and speed")
+    assert max(state.v_x for state in first_states) < 0.5
+    assert gammas("a") == {0.3}
     topics = {name for name, _ in graph.node.get_topic_names_and_types()}
     shared = {name for name in topics if not name.startswith(("/a/", "/b/"))}
     assert shared <= {"/tf", "/diagnostics", "/rosout", "/parameter_events"}

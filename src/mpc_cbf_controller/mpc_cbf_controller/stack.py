@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from mpc_cbf_controller.nodes.settings import InputSettings, MarkerSettings
+from mpc_cbf_controller.nodes.settings import MarkerSettings, TimingSettings
 from mpc_cbf_controller.params_file import located, read_params_file
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.model_file import load_model
@@ -46,7 +46,7 @@ CONTROLLER = NodeType(
     "mpc_cbf_controller",
     "controller_node",
     "mpc_cbf_controller.nodes.controller",
-    (Settings, InputSettings),
+    (Settings, TimingSettings),
 )
 MARKERS = NodeType(
     "race_markers", "marker_node", "mpc_cbf_controller.nodes.markers", (MarkerSettings,)

@@ -17,7 +17,7 @@ from rclpy.node import Node
 from std_msgs.msg import Bool
 
 from mpc_cbf_controller.nodes.inputs import Inputs, Observation
-from mpc_cbf_controller.nodes.settings import InputSettings
+from mpc_cbf_controller.nodes.settings import TimingSettings
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing import Decision, Mode, Settings, make_controller
 from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, Plan
@@ -49,7 +49,8 @@ class ControllerNode(Node):
         settings = self._tunable.current()
         course = Parameters(self, Course()).current()
         track, vehicle = course.load_track(), course.load_vehicle()
-        self._inputs = Inputs(track, Parameters(self, InputSettings()).current().state_timeout)
+        timing = Parameters(self, TimingSettings()).current()
+        self._inputs = Inputs(track, timing.state_timeout)
         self._period = 1 / settings.rate
         self._braking = -min(vehicle.max_acceleration, settings.max_acceleration)
 
@@ -61,7 +62,7 @@ class ControllerNode(Node):
         self._opponents = topics.OPPONENTS.subscribe(self, self._on_opponents)
         topics.ESTOP.subscribe(self, self._on_estop)
         self._controller = make_controller(
-            track, vehicle, settings, course.load_raceline(track), realtime=True
+            track, vehicle, settings, course.load_raceline(track), realtime=timing.realtime
         )
 
         self._lock = threading.RLock()  # guards the inputs, the estop and the last command

@@ -6,11 +6,16 @@ from track_description.fields import setting
 
 
 @dataclass(frozen=True)
-class InputSettings:
-    """What the controller node asks of its inputs."""
+class TimingSettings:
+    """How the controller node treats time."""
 
     state_timeout: float = setting(
         0.3, "The car brakes when the newest state is older.", unit="s", low=0.02, high=2.0
+    )
+    realtime: bool = setting(
+        True,
+        "If false, a solve has no deadline and the node waits for the compiler at start: "
+        "for a simulator whose /clock waits for the controller.",
     )
 
 
