@@ -109,7 +109,7 @@ def execute(title: str, command: Iterable[object], lock: IO[str]) -> None:
     """
     say(f"{title} ...")
     started = time.monotonic()
-    with LOG.open("a") as log:
+    with LOG.open("w") as log:
         process = subprocess.Popen(
             [str(word) for word in command],
             cwd=HOME,
