@@ -72,12 +72,13 @@ def test_a_car_that_reports_no_lateral_velocity_still_gives_a_model():
         (logged(steering=lambda state, _: 0.1), "steering_angle is constant"),
         (logged(steering=lambda x, _: -0.6 * x.e_y - 0.9 * x.e_psi), "follows the state"),
         (replace(logged(), inputs=logged().inputs * [1, -1]), "gives less yaw_rate"),
+        (replace(logged(), states=logged().states * State(1, 1, 1, 1, 1, -1)), "gives less e_y"),
         (
             replace(logged(), inputs=np.vstack([logged().inputs[:225], -logged().inputs[225:]])),
             "on held-out data",
         ),
     ],
-    ids=["short", "parked", "straight", "no noise", "wrong sign", "changed"],
+    ids=["short", "parked", "straight", "no noise", "wrong sign", "mirrored", "changed"],
 )
 def test_poor_data_is_refused_with_its_cause(log, cause):
     with pytest.raises(InputError, match=cause):

@@ -30,6 +30,7 @@ LONGEST_SILENCE = 0.25
 """After this long with no state, or with no command, a recording has a gap [s]."""
 
 _ADVICE = "log a longer drive in which speed and steering vary, with some noise added to both"
+_EFFECTS = (("acceleration", "v_x"), ("steering_angle", "yaw_rate"), ("steering_angle", "e_y"))
 _REGRESSORS = np.array([name != "s" for name in State._fields])
 
 
@@ -125,7 +126,7 @@ def identify(log: Log) -> Identification:
         for steps in (1, LOOK_AHEAD)
         if len(held_out.windows(steps)[0])
     )
-    _check_model(model, errors[0])
+    _check_model(model, errors[0].model, spread=State(*before.std(axis=0)))
     speed = float(State(*before.T).v_x.mean())
     return Identification(model, speed, len(before), len(held_out.windows(1)[0]), errors)
 
@@ -205,18 +206,18 @@ def _check_excitation(states: Array, inputs: Array) -> None:
             )
 
 
-def _check_model(model: LinearModel, error: PredictionError) -> None:
+def _check_model(model: LinearModel, error: State, spread: State) -> None:
     """Refuse a model that has learnt nothing, or that would steer or brake the wrong way."""
-    for name, moved in (("acceleration", "v_x"), ("steering_angle", "yaw_rate")):
-        if getattr(error.model, moved) >= getattr(error.unchanged, moved):
+    for name, moved in _EFFECTS:
+        if getattr(error, moved) >= getattr(spread, moved):
             raise InputError(
-                f"the data is too poor to fit: on held-out data the model predicts {moved} no "
-                f"better than assuming no change ({getattr(error.model, moved):.2g} RMS against "
-                f"{getattr(error.unchanged, moved):.2g}); {_ADVICE}"
+                f"the data is too poor to fit: on held-out data the model's error in {moved} "
+                f"({getattr(error, moved):.2g} RMS) is larger than {moved}'s own spread "
+                f"({getattr(spread, moved):.2g}); {_ADVICE}"
             )
         held = np.tile(Command(**{name: 1.0}), (LOOK_AHEAD, 1))
         if getattr(State(*model.predict(np.array(State()), held)), moved) <= 0.0:
             raise InputError(
                 f"the data is too poor to fit: by its model, more {name} gives less {moved}; "
-                f"check the signs, and {_ADVICE}"
+                f"either a sign is wrong, or the input only ever answered the track: {_ADVICE}"
             )
