@@ -11,6 +11,7 @@ from mpc_cbf_controller.plan import Plan, Status
 from mpc_cbf_controller.problem import Array, Problem, Relaxation, Values
 from mpc_cbf_controller.solvers import Iterate, Solver, SolverOptions
 from mpc_cbf_controller.transcription import barrier_values, relaxed_gamma, transcribe
+from track_description.errors import InputError
 
 
 class Mpc(ABC):
@@ -28,7 +29,7 @@ class Mpc(ABC):
         self.problem = problem
         self.programme = transcribe(problem, self.condition, relaxation)
         options = SolverOptions(solver) if isinstance(solver, str) else solver
-        self._solver = Solver(self.programme, options)
+        self.solver = Solver(self.programme, options)
         self._barriers = Buffered(barrier_values(problem))
         self._relaxed = relaxation is not None
         self._last: Iterate | None = None
@@ -59,7 +60,7 @@ class Mpc(ABC):
         measured = self.problem.state_vector(state)
         table = self.problem.parameter_table(parameters)
         start = self._start(measured, guess, shift)
-        result = self._solver.solve(measured, np.append(table, self._gamma), start)
+        result = self.solver.solve(measured, np.append(table, self._gamma), start)
         self._last = result.iterate if result.status is Status.SOLVED else None
 
         stages, last = self._split(result.iterate.variables)
@@ -89,6 +90,12 @@ class Mpc(ABC):
             stages, last = self._split(start.variables)
         if guess is not None:
             states, inputs = guess
+            horizon = self.problem.horizon
+            wanted = (horizon + 1, size), (horizon, len(self.problem.inputs))
+            if (shapes := (np.shape(states), np.shape(inputs))) != wanted:
+                raise InputError(
+                    f"guess must be states and inputs of shapes {wanted}, not {shapes}"
+                )
             stages[:, :size], last[:] = states[:-1], states[-1]
             stages[:, size : size + len(self.problem.inputs)] = inputs
         stages[0, :size] = measured

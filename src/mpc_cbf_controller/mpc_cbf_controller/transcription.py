@@ -73,7 +73,7 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     if x_next.shape != x.shape:
         raise InputError(f"dynamics must return {x.numel()} states, not {x_next.numel()}")
     following = named(problem.states, x_next), named(problem.parameters, p_next)
-    cost = column(problem.stage_cost(*arguments))
+    cost = _scalar(problem.stage_cost(*arguments), "stage_cost")
 
     w, (w_lower, w_upper) = u, limits(problem.inputs, problem.input_bounds)
     decay, constraint_slack, *barrier_slacks = [0.0] * (2 + len(barriers))
@@ -98,7 +98,7 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
         "stage", [x, w, p, p_next, gamma], [x_next, cost, ca.vertcat(*rows)], options
     )
     ending = [
-        column(problem.terminal_cost(state, given)),
+        _scalar(problem.terminal_cost(state, given), "terminal_cost"),
         column(problem.terminal_set(state, given)),
     ]
     terminal = ca.Function("terminal", [x, p], ending, options)
@@ -111,6 +111,13 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     return Programme(
         problem.horizon, stage, terminal, lower, upper, np.r_[priced, np.zeros(x.numel())]
     )
+
+
+def _scalar(value: ca.SX, name: str) -> ca.SX:
+    cost = column(value)
+    if cost.numel() != 1:
+        raise InputError(f"{name} must return one value, not {cost.numel()}")
+    return cost
 
 
 def relaxed_gamma(gamma: ca.SX | float, decay: ca.SX | Array) -> ca.SX | Array:

@@ -2,6 +2,7 @@
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.cache import Build
+from mpc_cbf_controller.solvers.fatrop import Fatrop
 from mpc_cbf_controller.solvers.interface import Iterate, Method, Result, SolverOptions
 from mpc_cbf_controller.solvers.ipopt import Ipopt
 from mpc_cbf_controller.solvers.sqp import Sqp
@@ -10,7 +11,7 @@ from track_description.errors import InputError
 
 __all__ = ["SOLVERS", "Iterate", "Result", "Solver", "SolverOptions"]
 
-SOLVERS: dict[str, type[Method]] = {"ipopt": Ipopt, "sqp": Sqp}
+SOLVERS: dict[str, type[Method]] = {"ipopt": Ipopt, "fatrop": Fatrop, "sqp": Sqp}
 
 
 class Solver:

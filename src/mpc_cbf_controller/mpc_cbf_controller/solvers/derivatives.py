@@ -14,7 +14,13 @@ from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.interface import Iterate
 from mpc_cbf_controller.transcription import Programme
 
-QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+ALLOWANCE = 3e-7
+"""How far an inequality may be broken at the first step. It shrinks to nothing at the last.
+
+A plan that brakes fully to ride a barrier leaves the next programme one feasible point, which an
+interior-point method cannot find. With this, the plan is strictly inside once it has moved on.
+"""
 
 
 def derivative_kernels(programme: Programme) -> list[ca.Function]:
@@ -107,9 +113,12 @@ class Nlpsol:
         problem = {"x": whole.x, "p": whole.p, "f": whole.f, "g": whole.g}
         self._programme = programme
         self._call = Buffered(ca.nlpsol("mpc", plugin, problem, {**QUIET, **options}))
-        _, _, lower, upper, _, ceiling, _, _ = self._call.inputs
+        _, _, lower, upper, floor, ceiling, _, _ = self._call.inputs
         lower[:], upper[:] = programme.lower, programme.upper
         ceiling[:] = np.where(programme.equality, 0.0, np.inf)
+        stage = np.arange(len(floor)) // (programme.state_size + programme.inequality_size)
+        remaining = np.maximum(1.0 - stage / programme.horizon, 0.0)
+        floor[:] = np.where(programme.equality, 0.0, -ALLOWANCE * remaining)
 
     def __call__(
         self, state: Array, parameters: Array, start: Iterate
@@ -136,4 +145,6 @@ class Nlpsol:
         )
         last = np.concatenate([of_bounds[-states:], of_rows[end:]])
         found = np.clip(variables, lower, upper)
-        return Iterate(found, (staged, last)), float(cost[0]), self._call.buffer.stats()
+        # These solvers relax every bound a little, which a high price would turn into a gain.
+        priced = float(cost[0] + (programme.prices * (found - variables)).sum())
+        return Iterate(found, (staged, last)), priced, self._call.buffer.stats()

@@ -59,7 +59,7 @@ class Result:
 
 
 class Method(Protocol):
-    """Solves one programme many times, and remembers nothing from one solve to the next."""
+    """Solves one programme many times, always from the iterate that it is given."""
 
     @staticmethod
     def kernels(programme: Programme) -> list[ca.Function]:

@@ -13,13 +13,13 @@ from mpc_cbf_controller.transcription import Programme
 TUNING = {
     # The last solution is nearly right: stay near it, and start with a weak barrier.
     "warm_start_init_point": "yes",
-    "warm_start_bound_push": 1e-6,
-    "warm_start_slack_bound_push": 1e-6,
-    "warm_start_mult_bound_push": 1e-6,
-    "mu_init": 1e-4,
+    "warm_start_bound_push": 1e-4,
+    "warm_start_slack_bound_push": 1e-3,
+    "warm_start_mult_bound_push": 1e-3,
+    "mu_init": 1e-2,
     # IPOPT would scale the cost by its steepest slope, which is the price of a relaxation.
     "nlp_scaling_method": "none",
-    # The linear systems are small, so MUMPS's preparation and checks outweigh its arithmetic.
+    # The linear systems are small, and well enough posed to need no refinement.
     "fast_step_computation": "yes",
 }
 _STATUSES = {
@@ -52,6 +52,7 @@ class Ipopt:
         whole = assemble(programme, kernels)
         point, weights = [whole.x, whole.p], [whole.lam_f, whole.lam_g]
         derivatives = {
+            "no_nlp_grad": True,
             "grad_f": ca.Function("grad_f", point, [whole.f, whole.gradient]),
             "jac_g": ca.Function("jac_g", point, [whole.g, whole.jacobian]),
             "hess_lag": ca.Function("hess_lag", point + weights, [whole.hessian]),

@@ -17,11 +17,21 @@ ROUNDING = 1e-12
 """A row this near to zero counts as active, however large its multiplier."""
 
 
+class Standing(NamedTuple):
+    """How good an iterate is."""
+
+    cost: float
+    violation: float
+    """The sum of the amounts by which constraints are broken."""
+    error: float
+    """The largest residual of the optimality conditions."""
+
+
 class Linearisation(NamedTuple):
     """One kind of stage."""
 
     function: ca.Function
-    """(v, (λ, z), x_next, λ_next, p, p_next, γ, 1 if x is free) → (model, (b, c), cost, error)."""
+    """(v, (λ, z), x_next, λ_next, p, p_next, γ, 1 if x is free) → (model, c, *`Standing`)."""
     model: Packed
 
 
@@ -64,10 +74,10 @@ def _linearise(
     stationarity = mask * (slope - ca.vertcat(costate, ca.SX(w.numel(), 1)))
     slackness = z * (ca.fabs(c) - ROUNDING)
     error = ca.mmax(ca.vertcat(ca.fabs(stationarity), ca.fabs(b), -c, slackness))
-    # The maximum skips what is not a number. The sum does not, and so spoils the cost.
-    cost += ca.if_else(ca.fabs(ca.sum1(ca.vertcat(slope, b, c))) < np.inf, 0.0, np.inf)
+    # A maximum skips what is not a number, but a sum does not.
+    violation = ca.sum1(ca.vertcat(ca.fabs(b), (ca.fabs(c) - c) / 2.0))
 
     model = Packed(ca.tril(H), g, A, b, C, c)
     inputs = [v, ca.vertcat(costate, z), x_next, costate_next, *given, free]
-    outputs = [model.values, ca.vertcat(b, c), cost, error]
+    outputs = [model.values, c, cost, violation, error]
     return Linearisation(kernel(f"{name}_linearise", inputs, outputs), model)
