@@ -7,6 +7,7 @@ stretch from where it would stop to its own front. So wherever the barriers hold
 from typing import Any
 
 import casadi as ca
+import numpy as np
 
 from mpc_cbf_controller.racing.safe.limits import Limits
 from vehicle_model.state import Scalar
@@ -15,15 +16,17 @@ SLOTS = 3
 """The number of cars that can be passed at once. Any more are followed."""
 WEDGE_SLOPE = 0.7
 """Room to the side that a metre of distance along the track stands in for."""
+STEEPEST = 5.0
+"""Close behind a car, the wedge may be this many times shorter, so that the ego can pull out."""
 ROUNDING = 0.04
 """|sin e_psi| is rounded off over this angle, upwards [rad]."""
-SLOT_PARAMETERS = ("side", "edge", "rear", "front")
+SLOT_PARAMETERS = ("side", "edge", "rear", "front", "steepness")
 
 
 def half_width(limits: Limits, e_psi: Scalar) -> Scalar:
     """A smooth upper bound of the ego's reach across the track [m]."""
-    vehicle = limits.vehicle
-    return (vehicle.width + vehicle.length * (ca.sin(e_psi) ** 2 + ROUNDING**2) ** 0.5) / 2.0
+    vehicle, sin = limits.vehicle, _library(e_psi).sin(e_psi)
+    return (vehicle.width + vehicle.length * (sin**2 + ROUNDING**2) ** 0.5) / 2.0
 
 
 def nose(limits: Limits, s: Scalar, v_x: Scalar, stretch: Scalar, reaction: float) -> Scalar:
@@ -33,7 +36,7 @@ def nose(limits: Limits, s: Scalar, v_x: Scalar, stretch: Scalar, reaction: floa
 
 def ramp(gap: Scalar, length: float) -> Scalar:
     """A twice differentiable lower bound of max(gap, 0), which bends over ``length``."""
-    positive = (gap + ca.fabs(gap)) / 2.0 if isinstance(gap, ca.SX) else (gap + abs(gap)) / 2.0
+    positive = _library(gap).fmax(gap, 0.0)
     return positive**3 / (positive**2 + length**2)
 
 
@@ -43,10 +46,21 @@ def wedge(limits: Limits, behind: Scalar, ahead: Scalar) -> Scalar:
     return WEDGE_SLOPE * (ramp(behind, length) + ramp(ahead, length))
 
 
+def steepness(limits: Limits, gap: Scalar, shortfall: Scalar) -> Scalar:
+    """By how much to shorten the `wedge`, so that at ``gap`` it makes up for ``shortfall``."""
+    height = np.maximum(shortfall, 0.0) / WEDGE_SLOPE
+    enough = height + np.cbrt(height * limits.vehicle.length**2)
+    return np.minimum(np.maximum(enough / np.maximum(gap, 1e-9), 1.0), STEEPEST)
+
+
 def walls(limits: Limits, x: Any, p: Any) -> list[Scalar]:
-    """The room between the ego's footprint and each wall."""
+    """The room between the ego's footprint and each wall, less what it needs to turn away.
+
+    The car has no reverse gear: if it stopped facing a wall, it would stay there.
+    """
     reach = half_width(limits, x.e_psi)
-    return [x.e_y - reach - p.right_wall, p.left_wall - x.e_y - reach]
+    right, left = (limits.turning_radius / 2.0 * ca.fmax(s * x.e_psi, 0.0) ** 2 for s in (-1, 1))
+    return [x.e_y - reach - right - p.right_wall, p.left_wall - x.e_y - reach - left]
 
 
 def following(limits: Limits, reaction: float, x: Any, p: Any) -> Scalar:
@@ -64,7 +78,12 @@ def passing(limits: Limits, reaction: float, x: Any, p: Any) -> list[Scalar]:
     stop = nose(limits, x.s, x.v_x, p.stretch, reaction)
     values = []
     for slot in range(SLOTS):
-        side, edge, rear, front = (getattr(p, f"{name}_{slot}") for name in SLOT_PARAMETERS)
-        allowance = wedge(limits, rear - stop, x.s - front) - reach
+        side, edge, rear, front, steep = (getattr(p, f"{name}_{slot}") for name in SLOT_PARAMETERS)
+        allowance = wedge(limits, steep * (rear - stop), x.s - front) - reach
         values.append(side * x.e_y - edge + side**2 * allowance)
     return values
+
+
+def _library(value: Scalar) -> Any:
+    """The same functions give the solver its symbols, and the scene its arrays."""
+    return ca if isinstance(value, ca.SX) else np

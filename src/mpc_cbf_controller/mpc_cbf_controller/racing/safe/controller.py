@@ -33,6 +33,12 @@ SIGHT = (6.0, 1.0)
 """Cars are considered this far beyond where a plan could stop: car lengths, plus seconds."""
 HINDSIGHT = (4.0, 0.5)
 """And this far behind."""
+PATIENCE = 0.25
+"""For so long, plans may fail the check before slower ones are asked for [s]."""
+SLOWING_TIME = 0.7
+RECOVERY_TIME = 1.5
+"""The pace falls with the first time constant, and regains all of its range in the second [s]."""
+SLOWEST_PACE = 0.1
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ class SafeController:
         self._line.aim_for(settings.target_speed)
         guess = self._warm_start.guess(start, state, self._estimator.steering)
         scene = self._scenes.build(
-            settings, guess.motion, self._estimator.traction, traffic, self._sides
+            settings, guess.motion, self._estimator.traction, traffic, self._sides, self._pace
         )
         self._sides = scene.sides
         if isinstance(self.mpc, MpcCbf):
@@ -103,6 +109,7 @@ class SafeController:
         self._warm_start.keep(start, plan)
 
         decision = self._decide(start, state, traffic, scene, plan)
+        self._adjust_pace(plan.solved and decision.fallback)
         self._estimator.note(start, decision.command)
         return decision
 
@@ -132,6 +139,16 @@ class SafeController:
         self._warm_start = WarmStart(self._road.track, self.settings)
         self._path: Path | None = None
         self._sides: dict[str, int] = {}
+        self._rejected, self._pace = 0, 1.0
+
+    def _adjust_pace(self, rejected: bool) -> None:
+        """While plans keep failing the check, ask for slower ones: they need less room."""
+        self._rejected = self._rejected + 1 if rejected else 0
+        period = 1.0 / self.settings.rate
+        if self._rejected * period > PATIENCE:
+            self._pace = max(self._pace * math.exp(-period / SLOWING_TIME), SLOWEST_PACE)
+        elif not rejected:
+            self._pace = min(self._pace + period / RECOVERY_TIME, 1.0)
 
     def _sight(self, speed: float) -> tuple[float, float]:
         settings, length = self.settings, self._limits.vehicle.length

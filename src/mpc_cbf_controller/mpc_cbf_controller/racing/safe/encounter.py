@@ -10,7 +10,7 @@ from mpc_cbf_controller.racing.safe.footprint import Bend, Box, cover
 from mpc_cbf_controller.racing.safe.limits import Limits
 from mpc_cbf_controller.racing.safe.opponents import Traffic
 from mpc_cbf_controller.racing.safe.road import Road
-from mpc_cbf_controller.racing.safe.sides import LEFT, Ego, Obstacle, choose
+from mpc_cbf_controller.racing.safe.sides import LEFT, SIDES, Ego, Obstacle, choose
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import State
 from vehicle_model.state import Scalar
@@ -19,10 +19,13 @@ PASSING_TIMES = np.linspace(0.0, 2.0, 9)
 """The walls beside a car are looked at where it will be at these times [s]."""
 STANDOFF = 2.5
 """The distance kept behind a car, in car lengths: enough to pull out from rest."""
+SHORTEST_METRE = 0.6
 FOLLOWING_TIME = 0.6
 """Time constant with which that distance is approached [s]."""
 PULL_OUT_TIME = 0.8
 """The reference is beside a car this long before it is reached [s]."""
+PULL_OUT_RESERVE = 1.5
+"""A wedge is steepened until it makes up for this multiple of the way still to go sideways."""
 LANE_CHANGE_SLOPE = 0.35
 MOST_SPARE = 3.0
 """The most that the reference stands off from a barrier, in car widths."""
@@ -39,7 +42,9 @@ class Encounter:
         self._margin = limits.margin(settings, guess.v_x)
         self._times = settings.time_step * np.arange(len(guess.s))
         self._straight = barriers.half_width(limits, 0.0)
-        self._standoff = STANDOFF * limits.vehicle.length
+        # Pulling out may lead to the inside of a bend, where a metre of s is short.
+        inside = road.bend(traffic.s).stretch(*road.room(traffic.s))
+        self._standoff = STANDOFF * limits.vehicle.length / np.maximum(inside, SHORTEST_METRE)
         self._claims = self._claimed()
 
     def describe(self, given: dict[str, Scalar], before: dict[str, int]) -> dict[str, int]:
@@ -47,17 +52,18 @@ class Encounter:
         limits, guess, claims = self._limits, self._guess, self._claims
         nose = barriers.nose(limits, guess.s, guess.v_x, given["stretch"], self._settings.time_step)
         gaps, leads = claims.rear - nose, guess.s - claims.front
-        allowance = barriers.wedge(limits, gaps, leads) - self._straight
-        rooms = {
-            LEFT: guess.e_y - claims.left + allowance,
-            -LEFT: claims.right - guess.e_y + allowance,
-        }
-        cars = self._obstacles(gaps[:, 0], leads[:, 0], rooms[-LEFT][:, 0], rooms[LEFT][:, 0])
-        ego = Ego(guess.e_y[0], limits.vehicle.width, self._margin[0], self._standoff)
+        # These hold a table for each of SIDES.
+        reach = barriers.half_width(limits, guess.e_psi)
+        beside = np.array([claims.right - guess.e_y, guess.e_y - claims.left]) - reach
+        steepness = barriers.steepness(limits, gaps[:, :1], -PULL_OUT_RESERVE * beside[..., :1])
+        rooms = beside + barriers.wedge(limits, steepness * gaps, leads)
+        cars = self._obstacles(gaps[:, 0], leads[:, 0], *rooms[..., 0])
+        ego = Ego(guess.e_y[0], limits.vehicle.width, self._margin[0])
         choice = choose(cars, before, ego)
 
         # The check still covers any car that is left without a slot.
-        tightest = sorted(choice.held, key=lambda index: rooms[choice.held[index]][index].min())
+        least = rooms.min(axis=2)
+        tightest = sorted(choice.held, key=lambda n: least[SIDES.index(choice.held[n]), n])
         for slot, index in enumerate(
             sorted(tightest[: barriers.SLOTS], key=lambda n: cars[n].name)
         ):
@@ -65,10 +71,11 @@ class Encounter:
             given[f"edge_{slot}"] = claims.left[index] if side == LEFT else -claims.right[index]
             given[f"rear_{slot}"] = claims.rear[index] - guess.s[0]
             given[f"front_{slot}"] = claims.front[index] - guess.s[0]
+            given[f"steepness_{slot}"] = steepness[SIDES.index(side), index, 0]
         if choice.aims:
             self._aim_beside(given, cars, choice.aims, gaps, leads)
         if choice.followed or math.isfinite(self._traffic.unseen):
-            self._follow(given, choice.followed, choice.aims, nose[0])
+            self._follow(given, choice.followed, nose[0])
         return {cars[index].name: side for index, side in choice.aims.items()}
 
     def _claimed(self) -> Box:
@@ -103,7 +110,7 @@ class Encounter:
         braking = limits.stopping_distance(traffic.speed, self._settings.time_step)
         tails = traffic.s + traffic.speed * traffic.age - traffic.along
         columns = (
-            *(gap, lead, tails[:, 0] < s + limits.vehicle.length / 2.0),
+            *(gap, lead, tails[:, 0] < s + limits.vehicle.length / 2.0, self._standoff[:, 0]),
             *(claims.rear[:, :1] - braking + moved, claims.front[:, :1] + moved),
             *(bodies.right[:, 0] - clear, bodies.left[:, 0] + clear),
             *(wall_right.max(axis=1) + clear, wall_left.min(axis=1) - clear),
@@ -145,9 +152,7 @@ class Encounter:
         given["line_rate"] = given["line_rate"] * (line == given["line"])
         given["line"] = line
 
-    def _follow(
-        self, given: dict[str, Scalar], followed: list[int], aims: dict[int, int], nose: float
-    ) -> None:
+    def _follow(self, given: dict[str, Scalar], followed: list[int], nose: float) -> None:
         """Set the stop line, and a speed that keeps the standoff behind it."""
         limits, traffic, guess = self._limits, self._traffic, self._guess
         rear = self._claims.rear[followed]
@@ -156,10 +161,8 @@ class Encounter:
         given["stop_line"] = np.maximum(stop_line, nose + self._margin[0] / 10.0) - guess.s[0]
         given["following"] = 1.0
 
-        # Moving over to a gap, or past another car, uses up some of the standoff.
-        standoff = self._standoff / 2.0 if aims else self._standoff
-        moving = rear + FOLLOWING_TIME * traffic.speeds(self._times)[followed]
-        distance = moving.min(axis=0, initial=traffic.unseen) - guess.s - standoff
+        moving = rear + (FOLLOWING_TIME * traffic.speeds(self._times) - self._standoff)[followed]
+        distance = moving.min(axis=0, initial=traffic.unseen) - guess.s
         reaction = self._settings.time_step + FOLLOWING_TIME
         speed = limits.stopping_speed(np.maximum(distance, 0.0), reaction)
         given["speed"] = np.minimum(given["speed"], speed)

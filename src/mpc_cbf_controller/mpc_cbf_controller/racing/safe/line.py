@@ -1,7 +1,6 @@
 """The line to follow on a clear track, and the speed that fits it."""
 
 import math
-from functools import lru_cache
 
 import casadi as ca
 import numpy as np
@@ -18,6 +17,8 @@ WALL_ROOM = 1.3
 """From the line to a wall, in car widths."""
 FULL_BLEND = 1.5
 """The racing line is used in full from this multiple of the centreline's slowest corner speed."""
+RACELINE_SMOOTHING = 2.5
+"""Where a raceline is too near a wall, it is bent away over this many car lengths."""
 FASTEST = 1e3
 """Stands for no limit [m/s]."""
 
@@ -34,12 +35,12 @@ class Line:
         self._cap = np.full(len(self._grid), FASTEST)
         self._centre_speed = 0.0
         if raceline is None:
-            self._full = _least_curvature(road.track, limits)
+            self._full = _least_curvature(road, limits)
             self._centre_speed = self._corner_speeds(np.zeros(len(self._grid)))[0].min()
         else:
             period = road.track.length
             offsets = np.interp(self._grid, raceline.s, raceline.e_y, period=period)
-            self._full = np.clip(offsets, *_bounds(road, limits, self._grid))
+            self._full = _least_curvature(road, limits, near=offsets)
             self._cap = np.interp(self._grid, raceline.s, raceline.speed, period=period)
         self._closed_grid = np.append(self._grid, road.track.length)
         self._blend = math.nan
@@ -90,17 +91,12 @@ def _grid(track: Track, limits: Limits) -> Array:
     return np.linspace(0.0, track.length, max(count, 16), endpoint=False)
 
 
-def _bounds(road: Road, limits: Limits, grid: Array) -> tuple[Array, Array]:
+def _least_curvature(road: Road, limits: Limits, near: Array | None = None) -> Array:
+    """The offsets that minimise ∫κ² dl, plus the distance from ``near``, clear of the walls."""
+    track, grid = road.track, _grid(road.track, limits)
     right, left = road.room(grid)
     room = np.minimum(WALL_ROOM * limits.vehicle.width, (left - right) / 2.0)
-    return right + room, left - room
-
-
-@lru_cache(maxsize=16)
-def _least_curvature(track: Track, limits: Limits) -> Array:
-    """The offsets that minimise ∫κ² dl."""
-    grid = _grid(track, limits)
-    lower, upper = _bounds(Road(track, limits), limits, grid)
+    lower, upper = right + room, left - room
     x, y, heading = track.to_cartesian(grid)
     offsets = ca.MX.sym("offsets", len(grid))
 
@@ -112,11 +108,13 @@ def _least_curvature(track: Track, limits: Limits) -> Array:
     next_dx, next_dy = following(dx), following(dy)
     turns = ca.atan2(dx * next_dy - dy * next_dx, dx * next_dx + dy * next_dy)
     lengths = ca.sqrt(dx**2 + dy**2)
-    cost = ca.sum1(turns**2 / (lengths + following(lengths))) * track.length
+    cost = 2.0 * ca.sum1(turns**2 / (lengths + following(lengths)))
+    if near is not None:
+        smoothing = RACELINE_SMOOTHING * limits.vehicle.length
+        cost += ca.sumsqr(offsets - ca.DM(near)) * grid[1] / smoothing**4
     options = {"print_level": 0, "sb": "yes", "tol": 1e-5, "max_iter": 200}
-    solver = ca.nlpsol(
-        "line", "ipopt", {"x": offsets, "f": cost}, {"ipopt": options, "print_time": False}
-    )
-    centre = np.clip(0.0, lower, upper)
-    found = solver(x0=centre, lbx=lower, ubx=np.maximum(upper, lower))["x"].full().ravel()
-    return found if solver.stats()["success"] else centre
+    programme = {"x": offsets, "f": cost * track.length}
+    solver = ca.nlpsol("line", "ipopt", programme, {"ipopt": options, "print_time": False})
+    start = np.clip(0.0 if near is None else near, lower, upper)
+    found = solver(x0=start, lbx=lower, ubx=np.maximum(upper, lower))["x"].full().ravel()
+    return found if solver.stats()["success"] else start

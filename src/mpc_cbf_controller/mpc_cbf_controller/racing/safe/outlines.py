@@ -22,10 +22,10 @@ def outlines(
     flank = WEDGE_LENGTH * limits.vehicle.length
     lines = []
     for slot in range(barriers.SLOTS):
-        side, edge, rear, front = (now[f"{name}_{slot}"] for name in barriers.SLOT_PARAMETERS)
+        side, edge, rear, front, steep = (now[f"{n}_{slot}"] for n in barriers.SLOT_PARAMETERS)
         if side:
             along = np.linspace(rear - stopping - flank, front + flank, POINTS)
-            wedge = barriers.wedge(limits, rear - stopping - along, along - front)
+            wedge = barriers.wedge(limits, steep * (rear - stopping - along), along - front)
             across = side * (edge + barriers.half_width(limits, 0.0) - wedge)
             lines.append(np.column_stack([s + along, across]))
     if now["following"]:

@@ -21,6 +21,9 @@ PAPER_CAR_LENGTH = 0.4
 GRIP_RESERVE = 1.15
 """Plans may use this multiple of the lateral acceleration that the speed profile uses."""
 SPEED_RESERVE = 1.05
+"""And this multiple of its speed."""
+CREEP = 0.01
+"""Keeps the speed limit clear of the bound v_x ≥ 0 [m/s]."""
 STEERING_SMOOTHNESS = (2.0, 0.2)
 """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
 LANE_SAMPLES = np.linspace(0.0, 1.0, 24)
@@ -50,19 +53,21 @@ class SceneBuilder:
         traction: float,
         traffic: Traffic,
         before: dict[str, int],
+        pace: float = 1.0,
     ) -> Scene:
-        """``guess`` holds arrays over k = 0…N, which start at the ego's state."""
+        """``guess`` holds arrays over k = 0…N, from the ego's state. ``pace`` scales the speed."""
         margin = self._limits.margin(settings, guess.v_x)
         parameters = self._weights(settings, guess) | self._clear_road(
             settings, guess, traction, margin
         )
         scene = Scene(parameters | {"following": 0.0, "stop_line": UNUSED}, {})
         for slot in range(barriers.SLOTS):
-            empty = {"side": 0.0, "edge": -UNUSED, "rear": 0.0, "front": 0.0}
+            empty = {"side": 0.0, "edge": -UNUSED, "rear": 0.0, "front": 0.0, "steepness": 1.0}
             scene.parameters |= {f"{name}_{slot}": value for name, value in empty.items()}
         if traffic.names:
             encounter = Encounter(self._road, self._limits, settings, guess, traffic)
             scene.sides = encounter.describe(scene.parameters, before)
+        scene.parameters["speed"] *= pace
         return scene
 
     def _weights(self, settings: Settings, guess: State) -> dict[str, Array | float]:
@@ -90,18 +95,18 @@ class SceneBuilder:
         grip = min(traction, 1.0)
         shed = limits.braking * dt * np.arange(len(line))
         profile = np.minimum(
-            self._line.speed(guess.s) * math.sqrt(grip),
+            np.minimum(self._line.speed(guess.s) * math.sqrt(grip), settings.target_speed),
             self._lane_speed(guess, limits.lateral * grip) + shed[::-1],
         )
         # A speed that braking cannot reach would have the solver skid the car to slow it.
-        limit = np.maximum(SPEED_RESERVE * profile, guess.v_x[0] - shed)
+        limit = np.maximum(SPEED_RESERVE * profile + CREEP, guess.v_x[0] - shed)
         return {
             "curvature": curvature,
             "traction": traction,
             "stretch": self._road.bend(guess.s).stretch(guess.e_y, guess.e_y),
             "line": line,
             "line_rate": (self._line.offset(guess.s + travel) - line) / dt,
-            "speed": np.minimum(profile, settings.target_speed),
+            "speed": profile,
             "next_speed_limit": np.append(limit[1:], limit[-1]),
             "lateral_limit": GRIP_RESERVE * limits.lateral * grip,
             "right_wall": right.max(axis=0) + margin,

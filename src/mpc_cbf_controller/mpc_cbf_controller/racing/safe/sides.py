@@ -9,7 +9,7 @@ and changing sides has a price, so the choice does not dither.
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-LEFT, RIGHT = 1, -1
+SIDES = RIGHT, LEFT = -1, 1
 BEAM = 4
 """The number of sequences that are kept from one car to the next."""
 SLALOM_SLOPE = 0.45
@@ -22,6 +22,8 @@ ROOMY = 1.5
 """More spare room than this makes a gap no better."""
 CHANGE_PRICE = 3.0
 """Of changing a car's side, as sideways travel."""
+SQUEEZE_PRICE = 20.0
+"""Of each width by which a gap that was chosen has become too narrow."""
 BLOCKED_PRICE = 20.0
 """Of each car that is not passed."""
 
@@ -36,6 +38,8 @@ class Obstacle(NamedTuple):
     """From the car's front to the ego. Positive: it has been passed."""
     level: bool
     """Whether the ego is already beside it, or ahead of it."""
+    standoff: float
+    """The distance at which the ego would follow it."""
     arrival: tuple[float, float]
     """The s up to which the ego can follow it, now and in a few seconds."""
     departure: tuple[float, float]
@@ -84,8 +88,6 @@ class Ego(NamedTuple):
     e_y: float
     width: float
     margin: float
-    standoff: float
-    """The distance at which it follows."""
 
 
 class _Sequence(NamedTuple):
@@ -103,7 +105,7 @@ def choose(cars: Sequence[Obstacle], before: Mapping[str, int], ego: Ego) -> Cho
     endings = []
     for count, index in enumerate(ahead):
         for sequence in beam:
-            sides = _completed(cars, sequence.sides, cars[index], ego)
+            sides = _completed(cars, sequence.sides, cars[index], before)
             blocked = len(ahead) - count + len(sequence.sides) - len(sides)
             endings.append((sequence.price + BLOCKED_PRICE * blocked, sides))
         options = (fixed[index],) if index in fixed else (LEFT, RIGHT)
@@ -111,6 +113,10 @@ def choose(cars: Sequence[Obstacle], before: Mapping[str, int], ego: Ego) -> Cho
         beam = sorted((each for group in longer for each in group), key=lambda s: s.price)[:BEAM]
     endings += [(sequence.price, sequence.sides) for sequence in beam]
     _, aims = min(endings, key=lambda ending: ending[0])
+    for behind in [n for n in fixed if cars[n].lead > ego.width]:
+        opposite = (n for n in ahead if aims.get(n) == -fixed[behind])
+        if any(_between(cars[behind], cars[n], aims[n], ego) < -ego.margin for n in opposite):
+            del fixed[behind], aims[behind]
 
     held = {n: side for n, side in aims.items() if cars[n].room(side) > -ego.margin / 2.0} | fixed
     followed = [index for index in ahead if index not in aims or index not in held]
@@ -140,28 +146,37 @@ def _extended(
     """The sequence with one more car, for each side of it that is open."""
     car = cars[index]
     for side in options:
-        spare = car.spare(side)
-        for earlier, its_side in sequence.sides.items():
-            if its_side != side:
-                other = cars[earlier]
-                slalom = SLALOM_SLOPE * max(other.space_before(car) - ego.width, 0.0)
-                spare = min(spare, side * (other.edge(its_side) - car.edge(side)) + slalom)
         kept = before.get(car.name) == side
-        if spare > (-ego.margin / 2.0 if kept else SPARE_TO_ENTER * ego.width):
+        # A car behind may stop a pass from starting, but does not break one off.
+        earlier = ((cars[n], its) for n, its in sequence.sides.items())
+        between = (
+            _between(other, car, side, ego)
+            for other, its_side in earlier
+            if its_side != side and not (kept and other.lead > ego.width)
+        )
+        spare = min([car.spare(side), *between])
+        if spare > (-ego.margin if kept else SPARE_TO_ENTER * ego.width):
             travel = max(side * (car.edge(side) - sequence.e_y), 0.0)
             price = travel / ego.width + max(ROOMY - spare / ego.width, 0.0)
             price += CHANGE_PRICE * (before.get(car.name) == -side)
-            price -= min(car.room(side), 0.0) / ego.width
+            price -= (min(car.room(side), 0.0) + SQUEEZE_PRICE * min(spare, 0.0)) / ego.width
             sides = {**sequence.sides, index: side}
             yield _Sequence(sequence.price + price, sides, sequence.e_y + side * travel)
 
 
+def _between(earlier: Obstacle, car: Obstacle, side: int, ego: Ego) -> float:
+    """The room to spare in passing ``car`` on ``side``, and the ``earlier`` one on the other."""
+    slalom = SLALOM_SLOPE * max(earlier.space_before(car) - ego.width, 0.0)
+    return side * (earlier.edge(-side) - car.edge(side)) + slalom
+
+
 def _completed(
-    cars: Sequence[Obstacle], sides: Mapping[int, int], blocker: Obstacle, ego: Ego
+    cars: Sequence[Obstacle], sides: Mapping[int, int], blocker: Obstacle, before: Mapping[str, int]
 ) -> dict[int, int]:
     """Leave out the passes that would end beside their car, waiting behind the ``blocker``."""
-    return {
-        index: side
-        for index, side in sides.items()
-        if cars[index].level or blocker.arrival[1] - cars[index].departure[1] > ego.standoff / 2.0
-    }
+
+    def completed(car: Obstacle) -> bool:
+        needed = blocker.standoff / 2.0 if car.name in before else blocker.standoff
+        return car.level or blocker.arrival[1] - car.departure[1] > needed
+
+    return {index: side for index, side in sides.items() if completed(cars[index])}
