@@ -34,17 +34,19 @@ def record(folder, course=None):
     for tick in range(200):
         t, s = EPOCH + tick / 50, math.nan if tick == 20 else (tick / 50 - 1.0) % LAP
         others = [] if 50 <= tick < 100 else [Car("parked", t, State(s=1.2), 0.4, 0.2)]
-        header, ahead = messages.to_header(t), FrenetPath(s=[s, s + 1], e_y=[0.0, 0.0])
+        plan = Plan(header=messages.to_header(t), status="solved", gamma=0.2, barriers=[1.0])
+        plan.prediction = FrenetPath(s=[s, s + 1], e_y=[0.0, 0.0])
         for topic, message in {
             "/ego/state": messages.car_message(Car("ego", t, State(v_x=1.0, s=s), 0.4, 0.2)),
             "/opponents": messages.cars_message(t, others),
             "/command": messages.command_message(t, Command(0.25, 0.1)),
-            "/plan": Plan(header=header, gamma=0.2, barriers=[1.0], prediction=ahead),
+            "/plan": plan,
         }.items():
             if tick == 0:
                 kind = f"racing_msgs/msg/{type(message).__name__}"
                 bag.add_topic(topic, kind, definition(kind), reliable=True, latched=False)
-            bag.write(topic, serialize_message(message))
+            if topic == "/ego/state" or tick % 5 == 0:
+                bag.write(topic, serialize_message(message))
         if tick % 50 == 0:
             bag.flush()
     bag.close()
@@ -57,7 +59,8 @@ def test_a_bag_becomes_a_run(tmp_path):
     np.testing.assert_allclose(run.ego.s, LAP - 1.0 + run.ego.t, atol=1e-5)
     assert [parked.in_view(t) for t in (0.9, 1.7, 2.1)] == [True, False, True]
     assert run.clearance[0] == pytest.approx(1.8, abs=0.02)
-    assert np.isinf(run.clearance[(run.ego.t > 1.1) & (run.ego.t < 1.9)]).all()
+    assert np.isfinite(run.clearance[run.ego.t > 2.1]).all()
+    assert np.isinf(run.clearance[(run.ego.t > 1.5) & (run.ego.t < 1.9)]).all()
     assert [(event.kind, event.text) for event in run.events] == [
         (Kind.CONTACT, "Contact with parked")
     ]

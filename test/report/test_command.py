@@ -83,7 +83,7 @@ def test_the_gif_shows_the_chosen_part_at_the_chosen_speed(folder):
             gif.seek(frame)
             x, y = where(gif.crop((0, 0, gif.width, 0.9 * gif.height)), palette.EGO).T
             places.append([np.median(x[x < gif.width / 2]), np.median(x[x > gif.width / 2])])
-            assert np.median(y[x > gif.width / 2]) == pytest.approx(0.455 * gif.height, abs=5)
+            assert np.median(y[x > gif.width / 2]) == pytest.approx(0.49 * gif.height, abs=5)
     in_overview, in_close_up = np.diff(places, axis=0)[0]
     assert in_overview > 30
     assert abs(in_close_up) < 3

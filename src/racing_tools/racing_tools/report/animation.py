@@ -16,12 +16,12 @@ from PIL import Image
 from tqdm import tqdm
 
 from racing_tools.report import palette
-from racing_tools.report.picture import legend
+from racing_tools.report.picture import add_legend
 from racing_tools.report.run import Run
 from racing_tools.report.scene import Scene, close_up_width
 from track_description import InputError
 
-INCHES = 8.4, 4.0
+INCHES = 8.4, 4.4
 DPI = 100
 FRAME = 0.06
 """A frame lasts this long (s). The format counts in hundredths."""
@@ -32,8 +32,8 @@ SHADES = 4
 """Each colour has this many blends with the background, for smooth edges in a small file."""
 NO_DITHER: Any = 0  # Pillow 9.0 has no name for it that later versions keep.
 # Left, bottom, width and height, as shares of the figure.
-OVERVIEW = 0.005, 0.1, 0.49, 0.89
-CLOSE_UP = 0.505, 0.1, 0.49, 0.89
+OVERVIEW = 0.005, 0.09, 0.49, 0.84
+CLOSE_UP = 0.505, 0.09, 0.49, 0.84
 
 
 def frame_times(
@@ -64,8 +64,8 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
     figure = Figure(figsize=INCHES, dpi=DPI)
     canvas = FigureCanvasAgg(figure)
     overview, close_up = (Scene(figure.add_axes(place), runs) for place in (OVERVIEW, CLOSE_UP))
-    caption = figure.text(0.015, 0.935, "", family="monospace", fontsize=9)
-    figure.legend(handles=legend(runs), loc="lower center", frameon=False, ncol=6, fontsize=8)
+    caption = figure.suptitle("", y=0.985, family="monospace", fontsize=10)
+    add_legend(figure, runs, height=0.045, fontsize=8)
     colours, width = _colour_table(len(runs)), close_up_width(runs[0])
 
     def frame(t: float) -> Image.Image:
@@ -73,7 +73,7 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
         for scene in (overview, close_up):
             scene.show(t)
         speed = np.interp(t, runs[0].ego.t, runs[0].ego.v_x)
-        caption.set_text(f"{t:4.1f} s  {speed:4.2f} m/s")
+        caption.set_text(f"t = {t:4.1f} s    speed = {speed:4.2f} m/s")
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         return image.quantize(palette=colours, dither=NO_DITHER)
@@ -92,7 +92,7 @@ def _colour_table(runs: int) -> Image.Image:
     inks = palette.OPPONENT, palette.PATH, palette.PREDICTION, palette.WALL, palette.OUTLINE
     road = np.array(to_rgb(palette.ROAD))
     colours = [np.ones(3), road]
-    for ink in (*inks, *palette.RUNS[:runs]):
+    for ink in (*inks, palette.MUTED, *palette.RUNS[:runs]):
         colours += list(np.linspace(to_rgb(ink), road, SHADES, endpoint=False))
     table = Image.new("P", (1, 1))
     table.putpalette(np.rint(255 * np.array(colours)).astype(np.uint8).tobytes())

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mpc_cbf_controller.racing import Mode
 from racing_tools.report.run import Array, Event, Kind, Step
 from racing_tools.report.trace_file import MAX_LOG_BYTES
 from track_description import InputError
@@ -66,9 +67,12 @@ def step_from(record: Mapping[str, Any]) -> Step:
     """Convert a line of plans.jsonl, or a plan from a bag."""
     if not isinstance(record["late"], bool):
         raise ValueError(f"late is {record['late']!r:.40}; it must be true or false")
+    if record["status"] not in list(Mode):
+        allowed = ", ".join(mode.value for mode in Mode)
+        raise ValueError(f"status is {record['status']!r:.40}; it must be one of {allowed}")
     return Step(
         t=_time(record["t"]),
-        status=str(record["status"]),
+        status=record["status"],
         gamma=_number(record, "gamma"),
         solve_ms=_number(record, "solve_ms"),
         step_ms=_number(record, "step_ms"),

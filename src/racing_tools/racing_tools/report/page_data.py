@@ -72,10 +72,11 @@ def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
     ego_stride = _stride(len(run.ego.t), share * EGO_POSES)
     stride = _stride(sum(len(car.t) for car in run.opponents), share * OPPONENT_POSES)
     notes = list(run.notes)
-    if plan_stride > 1:
+    strides = {"plan": plan_stride, "pose of the ego": ego_stride, "pose of an opponent": stride}
+    if thinned := [f"one {name} in {each}" for name, each in strides.items() if each > 1]:
         notes.append(
-            f"To keep this file small, the replay shows one plan in {plan_stride}, and all of "
-            "them around a contact. The plots keep every peak."
+            f"To keep this file small, the replay holds {' and '.join(thinned)}, except around "
+            "the first contacts. The plots keep every peak."
         )
     return {
         "clean": facts.is_clean(run),

@@ -20,7 +20,8 @@ from racing_tools.report.scene import Scene, close_up_width, plain
 INCHES = 12.0, 8.0
 DPI = 110
 CLOSE_UPS = 3
-LONGEST_LABEL = 60
+LONGEST_LABEL = 48
+LEGEND_COLUMNS = 4
 # Left, bottom, width and height, as shares of the figure.
 OVERVIEW = 0.02, 0.27, 0.6, 0.625
 CLOSE_UP_COLUMN = 0.64, 0.27, 0.34, 0.66
@@ -56,8 +57,7 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
         overview.annotate(str(row), first.ego.pose(t)[:2], **CALLOUT)
     _plot_speed(figure.add_axes(SPEED), runs)
     figure.suptitle(plain(_title(runs)), fontsize=13, y=0.975)
-    handles = legend(runs)
-    figure.legend(handles=handles, loc="center", bbox_to_anchor=(0.5, 0.235), frameon=False, ncol=6)
+    add_legend(figure, runs, height=0.233, fontsize=9)
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script the font lacks.
@@ -87,18 +87,27 @@ def _title(runs: Sequence[Run]) -> str:
     return f"{track}: {', '.join(words)}"
 
 
-def legend(runs: Sequence[Run]) -> list[Patch | Line2D]:
-    """Return the entries of a legend for a `Scene`."""
+def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: float) -> None:
+    """Explain a `Scene`'s colours, at a `height` that is a share of the figure's."""
     names = facts.labels(runs) if len(runs) > 1 else ["ego"]
     cars = [*zip(names, palette.RUNS, strict=False), ("opponents", palette.OPPONENT)]
     lines = [("closed-loop path", palette.PATH)] * (len(runs) == 1)
     lines += [("prediction", palette.PREDICTION), ("barrier h = 0", palette.OUTLINE)]
     lines += [("track boundary", palette.WALL)] * (len(runs) == 1)
     # Matplotlib leaves out a label that starts with an underscore: hence the space.
-    return [
+    handles = [
         *(Patch(color=colour, label=plain(f" {name:.{LONGEST_LABEL}}")) for name, colour in cars),
         *(Line2D([], [], color=colour, label=name) for name, colour in lines),
     ]
+    figure.legend(
+        handles=handles,
+        loc="center",
+        bbox_to_anchor=(0.5, height),
+        ncol=len(handles) if len(runs) == 1 else LEGEND_COLUMNS,
+        fontsize=fontsize if len(runs) == 1 else 0.8 * fontsize,
+        labelspacing=0.2,
+        frameon=False,
+    )
 
 
 def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:

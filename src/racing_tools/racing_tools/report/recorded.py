@@ -37,13 +37,17 @@ def read_recorded(path: Path, track: Track | None = None, namespace: str | None 
         raise InputError(f"{path}: no state of the ego is finite, so there is nothing to show")
     opponents = [_trace(track, cars) for cars in sightings.values()]
     commands = np.array([(t, *command) for t, command in bag.commands]).reshape(-1, 3)
+    try:
+        steps = [step_from(plan) for plan in bag.plans]
+    except ValueError as error:
+        raise InputError(f"{path}: a message on plan: {error}") from None
     return Run(
         name=path.resolve().name.removesuffix(".mcap"),
         track=track,
         ego=ego,
         opponents=[car for car in opponents if car is not None],
         inputs=Inputs(*commands.T),
-        steps=[step_from(plan) for plan in bag.plans],
+        steps=steps,
         notes=[OBSERVED] + [TRUNCATED] * bag.truncated + [NO_PLANS] * (not bag.plans),
     )
 
@@ -52,9 +56,9 @@ def _trace(track: Track, cars: Sequence[Car]) -> CarTrace | None:
     """Place one car's sightings in the map, less repeated ones and those that hold a NaN."""
     rows = np.array([(car.stamp, car.length, car.width, *car.state) for car in cars])
     rows = rows[np.isfinite(rows).all(axis=1)]
-    t, length, width, *values = rows.T
     if not len(rows):
         return None
+    t, length, width, *values = rows.T
     t, first = np.unique(t, return_index=True)
     state = State(*(column[first] for column in values))
     s = state.s[0] + np.cumsum([0.0, *track.ahead(state.s[:-1], state.s[1:])])

@@ -42,10 +42,10 @@ class CarTrace:
         x, y, yaw = (np.interp(t, self.t, values) for values in (self.x, self.y, self.yaw))
         return x, y, yaw
 
-    def in_view(self, t: float) -> bool:
-        """Whether the car was seen shortly before `t`."""
+    def in_view(self, t: Any) -> Any:
+        """Whether the car was seen shortly before the time or times `t`."""
         last = np.searchsorted(self.t, t, side="right") - 1
-        return bool(last >= 0 and t - self.t[last] <= LONGEST_GAP)
+        return (last >= 0) & (t - self.t[last] <= LONGEST_GAP)
 
 
 class Inputs(NamedTuple):
@@ -148,8 +148,10 @@ class Run:
         """To the nearest opponent (m), at the ego's times. Infinite where none is in view."""
         clearance = np.full(len(self.ego.t), np.inf)
         for car, distance in zip(self.opponents, self.distances, strict=True):
-            rows = np.minimum(np.searchsorted(self.ego.t, car.t), len(clearance) - 1)
-            np.minimum.at(clearance, rows, distance)
+            rows = slice(*np.searchsorted(self.ego.t, [car.t[0], car.t[-1] + LONGEST_GAP]))
+            t = self.ego.t[rows]
+            seen = np.where(car.in_view(t), np.interp(t, car.t, distance), np.inf)
+            clearance[rows] = np.minimum(clearance[rows], seen)
         return clearance
 
     @cached_property

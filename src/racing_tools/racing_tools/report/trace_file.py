@@ -40,8 +40,10 @@ def read_trace(path: Path) -> dict[str, dict[str, Array]]:
             if not "".join(row).strip():
                 continue
             if len(row) < len(header) or "".join(row[len(header) :]).strip():
-                raise ValueError(f"{len(row)} values, but the header names {len(header)} columns")
+                raise ValueError(f"the header has {len(header)} columns, and this row {len(row)}")
             name, numbers = row[name_column].strip(), _numbers([row[i] for i in columns], delimiter)
+            if not name:
+                raise ValueError("car is empty; it must be a name, such as ego")
             t = numbers[NUMBERS.index("t")]
             if t <= latest.get(name, -math.inf):
                 raise ValueError(f"t is {t:g} after {latest[name]:g}; it must rise for each car")
@@ -52,6 +54,13 @@ def read_trace(path: Path) -> dict[str, dict[str, Array]]:
     if "ego" not in values:
         cause = "no row is for the car 'ego'" if values else "the run ended before its first row"
         raise InputError(f"{path}: {cause}, so there is nothing to show")
+    counts = {name: len(flat) // len(NUMBERS) for name, flat in values.items()}
+    fewest, most = min(counts, key=counts.__getitem__), max(counts, key=counts.__getitem__)
+    if counts[most] - counts[fewest] > 1:  # The last instant may be cut short.
+        raise InputError(
+            f"{path}: the car {fewest!r:.40} has {counts[fewest]} rows and {most!r:.40} has "
+            f"{counts[most]}; each car needs a row at each instant"
+        )
     return {
         name: dict(zip(NUMBERS, np.reshape(flat, (-1, len(NUMBERS))).T.copy(), strict=True))
         for name, flat in values.items()

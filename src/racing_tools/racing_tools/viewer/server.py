@@ -35,6 +35,11 @@ class Server(viser.ViserServer):
         """Whether only this machine can connect."""
         return ipaddress.ip_address(self.get_host()).is_loopback
 
+    def stop(self) -> None:
+        """Stop without viser's farewell, which would land amid the summary of `launch --view`."""
+        with contextlib.redirect_stdout(io.StringIO()):
+            super().stop()
+
     def request_share_url(self, verbose: bool = True) -> None:
         """Refuse: viser would let any client open a public tunnel to a page that steers a car."""
 

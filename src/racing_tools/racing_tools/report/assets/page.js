@@ -198,7 +198,8 @@ class Page {
     for (const { spec, readouts } of this.plots) {
       readouts.forEach((readout, index) => {
         const value = valueAt(runs[index].series[spec.key], t);
-        readout.textContent = Number.isNaN(value) ? "–" : value.toFixed(spec.digits);
+        const rounded = Number(value.toFixed(spec.digits)); // so that a tiny value is not -0.00
+        readout.textContent = Number.isNaN(value) ? "–" : rounded.toFixed(spec.digits);
       });
     }
     const current = run.events.filter((event) =>

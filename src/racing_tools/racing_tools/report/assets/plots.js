@@ -26,6 +26,19 @@ const LABEL_HEIGHT = 12;
 const PIXELS_A_TICK = 140;
 const SHORTEST_WINDOW = 0.2; // s
 
+/** The rows that shape a curve: the first, lowest, highest and last in each column of pixels. */
+function* peakRows({ t, values }, first, end, toX) {
+  for (let row = first; row < end; ) {
+    const [start, column] = [row, Math.floor(toX(t[row]))];
+    let [lowest, highest] = [row, row];
+    for (; row < end && Math.floor(toX(t[row])) === column; row++) {
+      if (values[row] < values[lowest] || Number.isNaN(values[lowest])) lowest = row;
+      if (values[row] > values[highest] || Number.isNaN(values[highest])) highest = row;
+    }
+    yield* new Set([start, lowest, highest, row - 1].sort((a, b) => a - b));
+  }
+}
+
 class Plot {
   /** `actions` has seek(t), setWindow(from, to) and changed(). */
   constructor(spec, canvas, data, state, actions) {
@@ -100,7 +113,7 @@ class Plot {
       const [first, end] = rowsOf(series);
       let joined = false;
       pen.beginPath();
-      for (let row = first; row < end; row++) {
+      for (const row of peakRows(series, first, end, toX)) {
         const [t, value] = [series.t[row], series.values[row]];
         joined &&= !isHidden(series, t - 2 * TIME_TOLERANCE);
         if (!Number.isNaN(value)) pen[joined ? "lineTo" : "moveTo"](toX(t), toY(value));

@@ -149,9 +149,10 @@ class Replay {
   }
 
   drawContacts() {
-    const { pen, data: { colours }, state: { run } } = this;
+    const { pen, data: { colours }, state: { run, t } } = this;
     for (const event of run.events) {
-      if (eventColour(colours, event) !== colours.contact) continue;
+      const onPath = t - PATH_SECONDS <= event.t && event.t <= t;
+      if (!onPath || eventColour(colours, event) !== colours.contact) continue;
       const { x, y } = poseAt(run.ego, event.t);
       const radius = Math.max(0.7 * run.ego.size[0] * this.scale, LEAST_CAR_PIXELS);
       pen.beginPath();
