@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Quaternion
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
-from racing_msgs.msg import FrenetState
+from racing_msgs.msg import FrenetState, FrenetStateArray
 from vehicle_driver.messages import to_reading
 from vehicle_model.ros.topics import LATEST
 
@@ -70,3 +70,19 @@ def test_a_bad_parameter_is_named_with_exit_status_2(graph, bad):
     node = graph.start_node(NODE, **bad)
     assert node.wait(90) == 2
     assert f"{next(iter(bad))} must be" in graph.output(node)
+
+
+def test_fifty_opponents_on_one_topic_are_told_apart(graph):
+    views = graph.listen(FrenetStateArray, "opponents")
+    graph.start_node(NODE, opponent_hold=600.0)
+    publisher = graph.publisher(Odometry, "opponent_odom")
+
+    def all_in_view():
+        for number in range(50):
+            message = Odometry(child_frame_id=f"car_{number}")
+            message.header.frame_id = "map"
+            publisher.publish(message)
+        return views and len(views[-1].states) == 50
+
+    graph.wait(all_in_view, "50 opponents")
+    assert {car.name for car in views[-1].states} == {f"car_{number}" for number in range(50)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ackermann_msgs.msg import AckermannDriveStamped
@@ -15,6 +15,7 @@ from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
 from std_msgs.msg import Bool
 
@@ -110,10 +111,13 @@ class DriverNode(Node):
         self, kind: Any, topic: str, qos: QoSProfile, take: Callable[[float, Reading], None]
     ) -> None:
         def on_message(message: Any) -> None:
-            if now := messages.now(self):
-                take(now, to_reading(message, now))
+            # The executor hands over one message a turn, so on a busy computer a queue would stay
+            # full, and all that is read from it old.
+            for each in [message, *_backlog(subscription, qos.depth)]:
+                if now := messages.now(self):
+                    take(now, to_reading(each, now))
 
-        self.create_subscription(kind, topic, on_message, qos)
+        subscription = self.create_subscription(kind, topic, on_message, qos)
 
     def _on_command(self, message: Any) -> None:
         now = messages.now(self)
@@ -147,6 +151,16 @@ class DriverNode(Node):
         figures = {**ages, **driver.actuation.drive._asdict()}
         rounded = {name: f"{value:.4g}" for name, value in figures.items()}
         self._health.publish({**rounded, "estop": driver.watchdog.estop})
+
+
+def _backlog(subscription: Subscription, most: int) -> Iterator[Any]:
+    """The messages that are waiting, taken as `rclpy.wait_for_message` takes one."""
+    for _ in range(most):
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken[0]
 
 
 def _condition(tick: Tick, driver: Driver) -> tuple[bytes, str, str]:
