@@ -1,0 +1,116 @@
+"""The CommonRoad car in a process of its own: it reads `drive` and publishes `odom`.
+
+As on the real car, there is no odometry before the first command. Scripted opponents appear on
+`opponent_odom` as bare poses, and set off when the car does. The true poses go to a file, one JSON
+line for each step. The parameter `fault` corrupts the odometry.
+"""
+
+import json
+import math
+import random
+import sys
+
+import rclpy
+from ackermann_msgs.msg import AckermannDriveStamped
+from driver.commonroad_car import REAR_AXLE, STEP, CommonRoadCar
+from nav_msgs.msg import Odometry
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+
+from track_description import load_track
+
+PERIOD = 0.02  # s
+LASER = 0.27  # m ahead of the rear axle
+DROPPED = 0.3
+DEFAULTS = {
+    "trace": "",
+    "track": "switchback",
+    "s": 0.0,
+    "opponents": "[]",  # JSON rows of s, e_y and speed
+    "fault": "none",  # or cut, nan, drop
+    "kind": "plain",  # gym: it waits for /opp_drive too. vesc: the pose comes from a localiser.
+}
+
+
+class CarNode(Node):
+    def __init__(self):
+        super().__init__("test_car")
+        given = {key: self.declare_parameter(key, value).value for key, value in DEFAULTS.items()}
+        self.track, self.kind = load_track(given["track"]), given["kind"]
+        self.car = CommonRoadCar(*map(float, self.track.to_cartesian(given["s"])))
+        self.opponents = json.loads(given["opponents"])
+        self.trace = open(given["trace"], "w", buffering=1)  # noqa: SIM115
+        self.random = random.Random(0)
+        self.time, self.race_time = None, 0.0
+        self.awaited = {"drive"}
+        self.create_subscription(AckermannDriveStamped, "drive", self.on_drive, 10)
+        if self.kind == "gym":
+            self.awaited.add("opp_drive")
+            heard = lambda _: self.awaited.discard("opp_drive")  # noqa: E731
+            self.create_subscription(AckermannDriveStamped, "opp_drive", heard, 10)
+        prefix, opponents = ("ego_racecar/", "opp") if self.kind == "gym" else ("", "opponent")
+        qos = qos_profile_sensor_data if self.kind == "vesc" else 10
+        self.odom = self.create_publisher(Odometry, f"{prefix}odom", qos)
+        self.opponent_odom = self.create_publisher(Odometry, f"{prefix}{opponents}_odom", qos)
+        if self.kind == "vesc":
+            self.localiser = self.create_publisher(Odometry, "pf/pose/odom", qos)
+        self.create_timer(PERIOD, self.step)
+
+    def on_drive(self, message):
+        self.awaited.discard("drive")
+        self.car.drive = message.drive.speed, message.drive.steering_angle
+
+    def step(self):
+        now, car = self.get_clock().now(), self.car
+        t = now.nanoseconds / 1e9
+        elapsed = round((t - (self.time or t)) / STEP) * STEP
+        self.time = (self.time or t) + elapsed
+        if not self.awaited:
+            car.advance(elapsed)
+            self.race_time += elapsed if self.race_time or car.speed else 0.0
+        others = [
+            [float(each) for each in self.track.to_cartesian(s + speed * self.race_time, e_y)]
+            for s, e_y, speed in self.opponents
+        ]
+        if not self.awaited:
+            self.report(now.to_msg(), others)
+        line = {"t": t, "speed": car.speed, "poses": [[car.x, car.y, car.yaw], *others]}
+        print(json.dumps(line), file=self.trace)
+
+    def report(self, stamp, others):
+        car, fault = self.car, self.get_parameter("fault").value
+        lost = lambda: fault == "drop" and self.random.random() < DROPPED  # noqa: E731
+        for number, pose in enumerate(others):
+            if not lost():
+                self.opponent_odom.publish(odometry(stamp, "map", f"rival_{number}", *pose))
+        if fault == "cut" or lost():
+            return
+        if self.kind == "vesc":
+            ahead = LASER - REAR_AXLE
+            x, y = car.x + ahead * math.cos(car.yaw), car.y + ahead * math.sin(car.yaw)
+            self.localiser.publish(odometry(stamp, "/map", "", x, y, car.yaw))
+            message = odometry(stamp, "odom", "base_link", 0.0, 0.0, 0.0)
+        else:
+            x = math.nan if fault == "nan" else car.x
+            message = odometry(stamp, "map", "base_link", x, car.y, car.yaw)
+        message.twist.twist.linear.x = car.reported_speed
+        message.twist.twist.angular.z = car.yaw_rate
+        self.odom.publish(message)
+
+
+def odometry(stamp, frame, child, x, y, yaw):
+    message = Odometry(child_frame_id=child)
+    message.header.stamp, message.header.frame_id = stamp, frame
+    pose = message.pose.pose
+    pose.position.x, pose.position.y = x, y
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    try:
+        rclpy.spin(CarNode())
+    except (KeyboardInterrupt, ExternalShutdownException):
+        sys.exit()

@@ -1,0 +1,196 @@
+"""The real driver and controller race a car that shares no code with them, through faults."""
+
+import math
+import signal
+import sys
+
+import numpy as np
+import pytest
+import yaml
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
+
+from driver.world import NO_DEADLINE, STEP, TRACK, World
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool
+
+from mpc_cbf_controller.stack import DRIVER
+from racing_msgs.msg import DriveCommand
+from racing_tools.bag import read_bag
+from racing_tools.cli import INTERRUPTED
+from vehicle_model.ros.messages import to_seconds
+
+OPPONENT = [5.0, 0.0, 1.0]  # s, e_y and speed: it is caught at the entry of the chicane.
+MPC_CBF = (sys.executable, "-m", "racing_tools.cli")
+
+
+@pytest.fixture
+def starting(graph, tmp_path):
+    """A race in which the car is about to set off."""
+    world = World(graph, tmp_path, [OPPONENT])
+    world.start_driver()
+    world.start_controller()
+    world.connect()
+    yield world
+    world.driver.kill()  # Else it would wait to brake, on a clock that no longer runs.
+
+
+@pytest.fixture
+def overtaking(starting):
+    """A race at the moment when the car draws alongside."""
+    starting.run_until(lambda: starting.lead > -0.5 and starting.speed > 0.5, "drawing alongside")
+    return starting
+
+
+def assert_stops(world, cause):
+    """Braking starts within 0.3 s of now, never lets up, and ends with exactly 0."""
+    start = world.now
+    world.run(0.3)
+    speed = world.speed
+    world.run(1.2)
+    speeds = [speed for _, speed in world.speeds_since(start + 0.3 - STEP / 2)]
+    assert speeds[0] < speed - 0.1 or speeds[0] == 0.0
+    assert np.diff(speeds).max() <= 0.0
+    assert speeds[-1] == 0.0
+    assert world.speed < 0.01
+    world.graph.wait(lambda: cause in world.status(DRIVER).message, f"diagnostics to say {cause}")
+
+
+def assert_a_signal_stops_the_car(world, number, status):
+    """The driver needs the clock to brake by, and then falls silent."""
+    assert world.drives[-1].drive.speed > 0.0
+    world.controller = None if world.controller is world.driver else world.controller
+    world.driver.send_signal(number)
+    world.graph.wait(lambda: world.step() or world.drives[-1].drive.speed == 0.0, "a stop")
+    assert world.driver.wait(60) == status
+    world.run(0.5)
+    assert world.drives[-1].drive.speed == 0.0
+    assert world.speed < 0.01
+
+
+def assert_finishes_the_overtake(world):
+    world.run_until(lambda: world.lead > 1.0 and world.speed > 2.0, "the overtake")
+    assert_clean(world.verdict())
+
+
+def assert_clean(verdict, overtakes=1):
+    assert (verdict["contacts"], verdict["off_track"], verdict["overtakes"]) == (0, 0, overtakes)
+
+
+def launch(graph, tmp_path, config, kind, opponents):
+    """A world whose nodes come from `mpc-cbf launch`, with one of the files in config/."""
+    world = World(graph, tmp_path, opponents, kind)
+    scenario = tmp_path / "race.yaml"
+    scenario.write_text(f"track: {TRACK.name}\nduration: 3600\n")
+    parameters, copy = yaml.safe_load(config.read_text()), tmp_path / config.name
+    parameters["/**/mpc_cbf_controller"]["ros__parameters"].update(NO_DEADLINE)
+    copy.write_text(yaml.safe_dump(parameters))
+    options = ["--driver", "ackermann", "--params-file", copy, "--use-sim-time"]
+    process = graph.start(*MPC_CBF, "launch", scenario, *options, "--out", tmp_path / "run")
+    world.driver = world.controller = process
+    world.connect()
+    return world
+
+
+def test_a_lap_at_3_m_s_with_an_overtake_on_the_gym_s_topics_is_clean_and_recorded(
+    graph, tmp_path, pytestconfig
+):
+    recorder = graph.start(*MPC_CBF, "record", "--out", tmp_path / "bag")
+    graph.wait(lambda: "race_recorder" in graph.node.get_node_names(), "the recorder")
+    config = pytestconfig.rootpath / "config/f1tenth_gym.yaml"
+    world = launch(graph, tmp_path, config, "gym", [OPPONENT])
+    world.run_until(lambda: world.places[0] > TRACK.length / 2, "half a lap", limit=40.0)
+    world.run_until(lambda: 0.5 < world.places[0] < 5.0, "the lap", limit=40.0)
+
+    verdict = world.verdict()
+    assert_clean(verdict)
+    assert verdict["laps"] > 1.0
+    assert np.median([line["speed"] for line in world.truth]) == pytest.approx(3.0, abs=0.15)
+    stamps = [t for t, _ in world.speeds_since(world.now - 10.0)]
+    assert np.mean(np.diff(stamps)) == pytest.approx(1 / 50, rel=0.02)
+    assert {each.drive.acceleration for each in world.drives} == {0.0}
+
+    recorder.send_signal(signal.SIGINT)
+    assert recorder.wait(60) == 0
+    bag = read_bag(tmp_path / "bag")
+    assert bag.track.name == TRACK.name
+    assert bag.ego[-1].state.s > 0.9 * TRACK.length
+    assert bag.opponents[-1][0].name == "rival_0"
+    assert len(bag.plans) > 250
+
+
+def test_the_car_s_file_waits_for_estop_drives_by_a_localiser_and_ctrl_c_stops_it(
+    graph, tmp_path, pytestconfig
+):
+    world = launch(graph, tmp_path, pytestconfig.rootpath / "config/f1tenth.yaml", "vesc", [])
+    world.run(1.0)
+    assert {speed for _, speed in world.speeds_since(0.0)} == {0.0}
+    graph.wait(lambda: world.estop.get_subscription_count() >= 3, "both nodes to read estop")
+    world.estop.publish(Bool(data=False))
+    world.run_until(lambda: world.places[0] > 3.0 and world.speed > 0.5, "setting off")
+    assert world.speed == pytest.approx(1.0, abs=0.1)
+    assert_a_signal_stops_the_car(world, signal.SIGINT, status=INTERRUPTED)
+    assert_clean(world.verdict(), overtakes=0)
+
+
+def test_the_controller_is_killed_in_mid_overtake(overtaking):
+    world = overtaking
+    world.controller.kill()
+    world.controller.wait()
+    assert_stops(world, "nothing new on command")
+    world.start_controller()
+    world.connect()
+    assert_finishes_the_overtake(world)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("cut", "nothing new on odom"), ("nan", "odom holds NaN")]
+)
+def test_the_odometry_fails_in_mid_overtake(overtaking, fault, cause):
+    world = overtaking
+    world.fault(fault)
+    assert_stops(world, cause)
+    world.fault("none")
+    assert_finishes_the_overtake(world)
+    assert world.graph.output(world.driver).count(f"stopped: {cause}") == 1
+
+
+def test_nan_commands_arrive_among_the_controller_s(overtaking):
+    world = overtaking
+    second = world.graph.publisher(DriveCommand, "command", subscribers=2)
+    step = world.step
+
+    def step_with_nan():
+        second.publish(DriveCommand(acceleration=math.nan))
+        step()
+
+    world.step = step_with_nan
+    assert_stops(world, "command holds NaN")
+    world.step = step
+    assert_finishes_the_overtake(world)
+
+
+def test_estop_is_pressed_in_mid_overtake_and_released(overtaking):
+    world = overtaking
+    world.graph.wait(lambda: world.estop.get_subscription_count() >= 3, "both nodes to read estop")
+    world.estop.publish(Bool(data=True))
+    assert_stops(world, "estop")
+    world.estop.publish(Bool(data=False))
+    assert_finishes_the_overtake(world)
+
+
+def test_with_30_percent_of_the_states_dropped_the_car_drives_on(starting):
+    world = starting
+    world.fault("drop")
+    odometry = world.graph.listen(Odometry, "odom")
+    assert_finishes_the_overtake(world)
+    intervals = np.diff([to_seconds(each.header.stamp) for each in odometry])
+    assert 1 - STEP / intervals.mean() == pytest.approx(0.3, abs=0.1)
+
+
+def test_sigterm_stops_the_car_before_the_driver_exits_and_a_new_driver_resumes(overtaking):
+    world = overtaking
+    assert_a_signal_stops_the_car(world, signal.SIGTERM, status=0)
+    world.start_driver()
+    world.connect()
+    assert_finishes_the_overtake(world)
