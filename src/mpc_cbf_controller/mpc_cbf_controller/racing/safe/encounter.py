@@ -72,10 +72,10 @@ class Encounter:
             given[f"rear_{slot}"] = claims.rear[index] - guess.s[0]
             given[f"front_{slot}"] = claims.front[index] - guess.s[0]
             given[f"steepness_{slot}"] = steepness[SIDES.index(side), index, 0]
-        if choice.aims:
-            self._aim_beside(given, cars, choice.aims, gaps, leads)
         if choice.followed or math.isfinite(self._traffic.unseen):
             self._follow(given, choice.followed, nose[0])
+        if choice.aims:
+            self._aim_beside(given, cars, choice.aims, gaps, leads)
         return {cars[index].name: side for index, side in choice.aims.items()}
 
     def _claimed(self) -> Box:
@@ -166,3 +166,6 @@ class Encounter:
         reaction = self._settings.time_step + FOLLOWING_TIME
         speed = limits.stopping_speed(np.maximum(distance, 0.0), reaction)
         given["speed"] = np.minimum(given["speed"], speed)
+        # A car that is about to stop must not swing round towards its line.
+        swing = LANE_CHANGE_SLOPE * self._settings.time_step * np.cumsum(speed)
+        given["line"] = np.clip(given["line"], guess.e_y[0] - swing, guess.e_y[0] + swing)

@@ -34,14 +34,15 @@ class Road:
         self._walls = np.array([-right, left])
 
         # Plans also stay out of the part of a hairpin that is tighter than the car can turn.
-        straight = cover(Box(0.0, 0.0, -right, left), self.half_diagonal, 0.0, bend)
+        edges = cover(Box(0.0, 0.0, self._walls, self._walls), self.half_diagonal, 0.0, bend)
+        right_bulge, left_bulge = -right - edges.right[0], edges.left[1] - left
         with np.errstate(divide="ignore"):
             turnable = 1.0 / self._bends - limits.turning_radius + vehicle.width
         turnable_left, turnable_right = np.maximum(turnable, vehicle.width)
         self._room = np.array(
             [
-                np.maximum(-right + (-right - straight.right), -turnable_right),
-                np.minimum(left - (straight.left - left), turnable_left),
+                np.maximum(-right + right_bulge, -turnable_right),
+                np.minimum(left - left_bulge, turnable_left),
             ]
         )
 

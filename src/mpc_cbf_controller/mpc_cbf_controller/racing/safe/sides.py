@@ -176,7 +176,7 @@ def _completed(
     """Leave out the passes that would end beside their car, waiting behind the ``blocker``."""
 
     def completed(car: Obstacle) -> bool:
-        needed = blocker.standoff / 2.0 if car.name in before else blocker.standoff
+        needed = -blocker.standoff / 2.0 if car.name in before else 0.0
         return car.level or blocker.arrival[1] - car.departure[1] > needed
 
     return {index: side for index, side in sides.items() if completed(cars[index])}
