@@ -9,7 +9,7 @@ import shapely
 
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.safe import barriers
-from mpc_cbf_controller.racing.safe.check import check
+from mpc_cbf_controller.racing.safe.check import Stop, check
 from mpc_cbf_controller.racing.safe.limits import Limits
 from mpc_cbf_controller.racing.safe.line import Line
 from mpc_cbf_controller.racing.safe.opponents import Watch
@@ -115,5 +115,5 @@ def test_the_check_sees_every_contact_between_two_samples(world):
         if inside and start.s < other.s and gaps[0] > world.vehicle.length and gaps.min() == 0.0:
             missed_by_samples += gaps[-1] > 0.0
             rows, traffic = np.array([start, middle + step]), traffic_of(world, start, other)
-            assert check(world.road, world.vehicle, rows, DT, 0.0, traffic, 0.0, 10.0).risk > 0.0
+            assert check(world.road, world.limits, NO_MARGIN, [Stop(rows, 0.0)], traffic).risk > 0.0
     assert missed_by_samples > 30

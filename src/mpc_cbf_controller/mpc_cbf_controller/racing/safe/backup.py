@@ -5,16 +5,20 @@ no new plan, so what was checked is what happens.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.footprint import LEAST_STRETCH
 from mpc_cbf_controller.racing.safe.formulation import STEERING_RATE_SHARE
 from mpc_cbf_controller.racing.safe.limits import CHECKED_BRAKING, Limits
 from mpc_cbf_controller.racing.safe.prediction import predict
 from mpc_cbf_controller.racing.safe.road import Road
+from mpc_cbf_controller.racing.settings import Settings
+from mpc_cbf_controller.solvers.cache import Build, Compile
 from vehicle_model import Command, State
 from vehicle_model.state import Scalar
 
@@ -25,6 +29,8 @@ LONGEST = 100
 SAMPLES_PER_STEP = 4
 """Of the path's table, for each step of the plan."""
 TAIL_SAMPLES = 48
+TAIL_LENGTH = 1.5
+"""Of the table beyond the plan, in stopping distances."""
 HEADING_DISTANCE = (0.5, 0.18)
 """An error in heading decays over this distance: car lengths, plus seconds of travel."""
 OFFSET_DISTANCE = (1.3, 0.5)
@@ -39,78 +45,101 @@ AT_REST = 1e-3
 """[m/s]"""
 
 
+class Start(NamedTuple):
+    """The car at the moment that the next command acts."""
+
+    time: float
+    state: State
+    steering: float
+    traction: float
+
+
 @dataclass(frozen=True)
 class Path:
     """A way to a stop."""
 
     start: float
-    """The time of the first acceleration [s]."""
+    step: float
     accelerations: Array
-    """One for each step. After the last, the car brakes."""
+    """One for each ``step`` [s] from the time ``start``. After the last, the car brakes."""
     origin: float
     spacing: float
     table: Array
-    """Rows of curvature, e_y, heading without slip and steering, from s = origin at that spacing."""
+    """Rows of curvature, e_y, heading without slip and steering, at that spacing in s."""
 
-    def braking_after(self, time: float, dt: float) -> "Path":
+    @property
+    def end(self) -> float:
+        """The time at which braking begins [s]."""
+        return self.start + len(self.accelerations) * self.step
+
+    def steps_until(self, time: float) -> int:
+        """The number of accelerations that are over at ``time``."""
+        return max(round((time - self.start) / self.step), 0)
+
+    def braking_after(self, time: float) -> "Path":
         """The same path, with braking from ``time``."""
-        steps = max(round((time - self.start) / dt), 0)
-        return replace(self, accelerations=self.accelerations[:steps])
+        return replace(self, accelerations=self.accelerations[: self.steps_until(time)])
 
 
 class Backup:
     """Makes paths, and simulates the law that follows them."""
 
-    def __init__(self, road: Road, limits: Limits, dt: float, horizon: int) -> None:
-        self._road, self._limits, self._dt = road, limits, dt
-        self._samples = SAMPLES_PER_STEP * horizon + TAIL_SAMPLES
+    def __init__(self, road: Road, limits: Limits, settings: Settings, compile: Compile) -> None:
+        self._road, self._limits, self._dt = road, limits, settings.time_step
+        self._samples = SAMPLES_PER_STEP * settings.horizon + TAIL_SAMPLES
         self._fractions = np.linspace(0.0, 1.0, self._samples)
+        self._braking = np.full(CHUNK, -CHECKED_BRAKING * limits.acceleration)
         self._simulate = Buffered(self._chunk())
+        self._build = Build([self._simulate.function], compile)
 
-    def path(
-        self, start: float, plan: State, steering: Array, accelerations: Array, traction: float
-    ) -> Path:
+    def path(self, start: Start, plan: State, steering: Array, accelerations: Array) -> Path:
         """From a plan's N+1 states and N commands. With one state, the path holds its offset."""
         limits, vehicle, track = self._limits, self._limits.vehicle, self._road.track
         s, speed = np.maximum.accumulate(plan.s), plan.v_x[-1]
-        span = s[-1] - s[0] + 1.5 * limits.stopping_distance(speed, self._dt) + vehicle.length
+        span = (
+            s[-1] - s[0] + TAIL_LENGTH * limits.stopping_distance(speed, self._dt) + vehicle.length
+        )
         grid = s[0] + span * self._fractions
         right, left = self._road.room(grid + vehicle.length)
         room = np.minimum(WALL_ROOM * vehicle.width, (left - right) / 2.0)
-        lane = np.clip(plan.e_y[-1], right + room, left - room)
+        lane = np.minimum(np.maximum(plan.e_y[-1], right + room), left - room)
 
-        slowed = np.sqrt(np.maximum(speed**2 - 2.0 * limits.braking * (grid - s[-1]).clip(0), 0.0))
+        slowed = np.sqrt(
+            np.maximum(speed**2 - 2.0 * limits.braking * np.maximum(grid - s[-1], 0.0), 0.0)
+        )
         coming = track.curvature(grid + STEERING_LEAD * slowed)
-        turning = np.arctan(vehicle.wheelbase * coming / np.maximum(1.0 - coming * lane, 0.2))
+        turning = np.arctan(
+            vehicle.wheelbase * coming / np.maximum(1.0 - coming * lane, LEAST_STRETCH)
+        )
         heading = -vehicle.l_r / vehicle.wheelbase * turning
         table = np.array([track.curvature(grid), lane, heading, turning]).T
         if len(steering):
-            planned = grid < s[-1]
-            steering = np.append(steering, steering[-1])
-            columns = plan.e_y, plan.e_psi - self._slip(plan.v_x, steering, traction), steering
-            table[planned, 1:] = np.transpose([np.interp(grid[planned], s, c) for c in columns])
-        return Path(start, accelerations, s[0], span / (self._samples - 1), table)
+            planned = grid[: grid.searchsorted(s[-1])]
+            steering = np.concatenate([steering, steering[-1:]])
+            heading = plan.e_psi - self._slip(plan.v_x, steering, start.traction)
+            for column, values in zip(table.T[1:], (plan.e_y, heading, steering), strict=True):
+                column[: len(planned)] = np.interp(planned, s, values)
+        return Path(start.time, self._dt, accelerations, s[0], span / (self._samples - 1), table)
 
-    def follow(
-        self, path: Path, time: float, state: State, steering: float, traction: float
-    ) -> tuple[Array, Array]:
-        """Simulate from ``time`` to rest: rows of the state, and of the commands between them."""
-        planned = path.accelerations[max(round((time - path.start) / self._dt), 0) :]
-        braking = np.full(CHUNK, -CHECKED_BRAKING * self._limits.acceleration)
-        origin = state.s + self._road.track.ahead(float(state.s), float(path.origin))
-        if origin - state.s > self._limits.vehicle.length:
-            origin -= self._road.track.length
-        rows = [np.array([[*state, steering]])]
+    def follow(self, path: Path, start: Start) -> tuple[Array, Command]:
+        """Simulate to rest. Return rows of the state, and the command to send now."""
+        if compiled := self._build.take():
+            self._simulate = Buffered(*compiled)
+        track, s = self._road.track, start.state.s
+        planned = path.accelerations[path.steps_until(start.time) :]
+        # The path began behind the car, but for noise, and s may have wrapped since.
+        middle = s + self._limits.vehicle.length - track.length / 2.0
+        scalars = middle + track.ahead(middle, float(path.origin)), path.spacing, start.traction
+        chunks = [np.array([[*start.state, start.steering]])]
         for first in range(0, CHUNK * LONGEST, CHUNK):
-            accelerations = np.concatenate([planned[first : first + CHUNK], braking])[:CHUNK]
-            scalars = origin, path.spacing, traction
-            rows += self._simulate(rows[-1][-1], accelerations, scalars, path.table)
-            if first + CHUNK >= len(planned) and not State(*rows[-1][-1, :-1]).v_x > AT_REST:
+            accelerations = np.concatenate([planned[first : first + CHUNK], self._braking])[:CHUNK]
+            chunks += self._simulate(chunks[-1][-1], accelerations, scalars, path.table)
+            if first + CHUNK >= len(planned) and not State(*chunks[-1][-1, :-1]).v_x > AT_REST:
                 break
-        states, angles = np.hsplit(np.concatenate(rows), [-1])
-        commands = np.full((len(states) - 1, 2), -self._limits.acceleration)
-        commands[: len(planned), 0], commands[:, 1:] = planned, angles[1:]
-        return states, commands
+        rows = np.concatenate(chunks)
+        # The car brakes as hard as it may. The simulation counts on less.
+        acceleration = planned[0] if len(planned) else -self._limits.acceleration
+        return rows[:, :-1], Command(float(acceleration), float(rows[1, -1]))
 
     def _slip(self, speed: Scalar, steering: Scalar, traction: Scalar) -> Scalar:
         """The angle by which the body points into a steady corner, as its tyres slip [rad]."""

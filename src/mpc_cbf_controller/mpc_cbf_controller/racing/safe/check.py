@@ -4,21 +4,35 @@ It takes the simulated way to a stop, and sweeps the ego's footprint from each s
 against the walls and against everywhere that each car may be.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.footprint import Bend, Box, cover, reach
+from mpc_cbf_controller.racing.safe.footprint import Box, cover, reach
+from mpc_cbf_controller.racing.safe.limits import Limits
 from mpc_cbf_controller.racing.safe.opponents import Traffic
 from mpc_cbf_controller.racing.safe.road import Road
-from vehicle_model import State, Vehicle
+from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model import State
 
 CHECKED_MARGIN = 0.3
 """The share of the margin at rest that the check insists on. The rest absorbs the model's error."""
+SWING = 0.25
+"""To steer away from something, the tail swings towards it. This share of that room allows it."""
 RISK_HALF_LIFE = 1.0
 """An overlap this much later counts half [s]."""
+
+
+class Stop(NamedTuple):
+    """A simulated way to rest."""
+
+    states: Array
+    """Rows, a time step apart."""
+    brake_at: float
+    """From this time on, the other cars may brake as hard as they can [s]."""
 
 
 class Verdict(NamedTuple):
@@ -31,50 +45,45 @@ class Verdict(NamedTuple):
 
 
 def check(
-    road: Road,
-    vehicle: Vehicle,
-    states: Array,
-    dt: float,
-    margin: float,
-    traffic: Traffic,
-    brake_at: float,
-    braking: float,
+    road: Road, limits: Limits, settings: Settings, stops: Sequence[Stop], traffic: Traffic
 ) -> Verdict:
-    """Check rows of the state, ``dt`` apart, against cars that may brake from ``brake_at`` on."""
-    if not np.isfinite(states).all():
+    """Check that all of ``stops``, which start from one state, keep clear."""
+    vehicle = limits.vehicle
+    rows = np.concatenate([stop.states for stop in stops])
+    if not np.isfinite(rows).all():
         return Verdict(np.inf, False)
-    x = State(*states.T)
+    # The stops lie end to end, and are checked in one pass.
+    x, lengths = State(*rows.T), [len(stop.states) for stop in stops]
+    steps = np.concatenate([np.arange(length) for length in lengths])
+    previous, times = np.arange(len(rows)) - (steps > 0), settings.time_step * steps
+
     bend = road.bend(x.s)
     ego = cover(Box(x.s, x.s, x.e_y, x.e_y), *reach(vehicle.length, vehicle.width, x.e_psi), bend)
-    right, left = road.walls(x.s)
-    room = np.minimum(ego.right - right, left - ego.left)[None]
-    right, left = road.walls((x.s[1:] + x.s[:-1]) / 2.0)
-    halfway = Box(*((edge[1:] + edge[:-1]) / 2.0 for edge in ego))
-    room[0, 1:] = np.minimum(room[0, 1:], np.minimum(halfway.right - right, left - halfway.left))
+    places = np.array([x.s, ego.right, ego.left])
+    s, right, left = np.stack([places, (places + places[:, previous]) / 2.0], axis=1)
+    right_wall, left_wall = road.walls(s)
+    room = np.minimum(right - right_wall, left_wall - left).min(axis=0, keepdims=True)
 
-    times = dt * np.arange(len(states))
     if traffic.names:
-        centres = traffic.centres(times, brake_at, braking)
-        cars = cover(centres, traffic.along, traffic.across, Bend(*bend))
-        gaps = _swept(ego).gap(_swept(cars))
+        brake_at = np.repeat([stop.brake_at for stop in stops], lengths)
+        centres = traffic.centres(times, brake_at, limits.opponent_braking(settings))
+        cars = cover(centres, traffic.along, traffic.across, bend)
+        gaps = _swept(ego, previous).gap(_swept(cars, previous))
         # A car that the ego has left behind is the one that must keep clear.
-        passed = np.logical_or.accumulate(ego.rear > cars.front, axis=1)
-        gaps[_with_last(passed, np.logical_and)] = np.inf
-        room = np.vstack([room, gaps, traffic.unseen - ego.front])
+        clear_at = np.where(ego.rear > cars.front, np.arange(len(rows)), -1)
+        last_clear = np.maximum.accumulate(clear_at, axis=1)[:, previous]
+        gaps[last_clear >= np.arange(len(rows)) - steps] = np.inf
+        room = np.concatenate([room, gaps, traffic.unseen - ego.front[None]])
 
-    wanted, present = CHECKED_MARGIN * margin, room[:, :1]
-    required = np.minimum(wanted, np.minimum(present / 2.0, present.clip(0.0) - wanted / 4.0))
-    shortfall = np.maximum(required - room, 0.0).max(axis=0)
+    wanted, present = CHECKED_MARGIN * limits.margin(settings, 0.0), room[:, :1]
+    kept = np.minimum(present / 2.0, np.maximum(present, 0.0) - SWING * wanted)
+    shortfall = np.maximum(np.minimum(wanted, kept) - room, 0.0).max(axis=0)
     risk = shortfall @ ((1.0 + x.v_x) * 0.5 ** (times / RISK_HALF_LIFE))
     return Verdict(float(risk), bool(present.min() < wanted))
 
 
-def _swept(box: Box) -> Box:
+def _swept(box: Box, previous: NDArray[np.intp]) -> Box:
     """Each box, grown to hold the one before it."""
-    return Box(*map(_with_last, box, (np.minimum, np.maximum, np.minimum, np.maximum)))
-
-
-def _with_last(samples: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
-    combined = samples.copy()
-    combine(samples[..., 1:], samples[..., :-1], out=combined[..., 1:])
-    return combined
+    rear, right = (np.minimum(edge, edge.take(previous, -1)) for edge in (box.rear, box.right))
+    front, left = (np.maximum(edge, edge.take(previous, -1)) for edge in (box.front, box.left))
+    return Box(rear, front, right, left)

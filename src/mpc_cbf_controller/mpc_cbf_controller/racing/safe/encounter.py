@@ -81,7 +81,7 @@ class Encounter:
     def _claimed(self) -> Box:
         """For each step, the box that the ego's centre must keep out of, but for its own width."""
         road, guess, traffic, margin = self._road, self._guess, self._traffic, self._margin
-        braking = max(self._settings.opponent_braking, self._limits.acceleration)
+        braking = self._limits.opponent_braking(self._settings)
         centres = traffic.centres(self._times, math.inf, braking)
         # A faster car would stop beyond a place that it still occupies.
         speed = np.minimum(traffic.speeds(self._times), guess.v_x)

@@ -92,7 +92,7 @@ class Estimator:
 
     def _play(self, until: float, traction: float) -> State:
         state, time = self._state, self.stamp
-        ends = [start for start, _ in self._sent][1:] + [math.inf]
+        ends = [*(start for start, _ in self._sent), math.inf][1:]
         for (_, command), end in zip(self._sent, ends, strict=True):
             while (duration := min(end, until, time + LONGEST_PIECE) - time) > 1e-6:
                 held = max(command.acceleration, -state.v_x / duration), command.steering_angle

@@ -52,6 +52,10 @@ class Limits:
         """The room to keep from cars and walls [m]."""
         return settings.margin * self.vehicle.width + MARGIN_TIME * speed
 
+    def opponent_braking(self, settings: Settings) -> float:
+        """At least the ego's own, so that two braking cars are nearest at the end [m/s²]."""
+        return max(settings.opponent_braking, self.acceleration)
+
     def stopping_distance(self, speed: Scalar, reaction: float) -> Scalar:
         """The distance to rest [m], when braking starts after ``reaction`` [s]."""
         return speed * reaction + speed**2 / (2.0 * self.braking)

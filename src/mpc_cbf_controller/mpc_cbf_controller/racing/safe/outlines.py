@@ -7,6 +7,8 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe import barriers
 from mpc_cbf_controller.racing.safe.limits import Limits
+from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model import State
 
 POINTS = 24
 WEDGE_LENGTH = 2.0
@@ -14,11 +16,11 @@ WEDGE_LENGTH = 2.0
 
 
 def outlines(
-    limits: Limits, dt: float, s: float, v_x: float, parameters: Mapping[str, Array | float]
+    limits: Limits, settings: Settings, ego: State, parameters: Mapping[str, Array | float]
 ) -> list[Array]:
-    """Rows of (s, e_y) that the centre of an ego at this speed must not cross now."""
+    """Rows of (s, e_y) that the centre of the ego must not cross now, at its speed."""
     now = {name: float(np.ravel(value)[0]) for name, value in parameters.items()}
-    stopping = barriers.nose(limits, 0.0, v_x, now["stretch"], dt)
+    stopping = barriers.nose(limits, 0.0, ego.v_x, now["stretch"], settings.time_step)
     flank = WEDGE_LENGTH * limits.vehicle.length
     lines = []
     for slot in range(barriers.SLOTS):
@@ -27,8 +29,8 @@ def outlines(
             along = np.linspace(rear - stopping - flank, front + flank, POINTS)
             wedge = barriers.wedge(limits, steep * (rear - stopping - along), along - front)
             across = side * (edge + barriers.half_width(limits, 0.0) - wedge)
-            lines.append(np.column_stack([s + along, across]))
+            lines.append(np.column_stack([ego.s + along, across]))
     if now["following"]:
-        line = s + now["stop_line"] - stopping
+        line = ego.s + now["stop_line"] - stopping
         lines.append(np.array([[line, now["right_wall"]], [line, now["left_wall"]]]))
     return lines

@@ -65,7 +65,7 @@ class Road:
         return 2 * (math.ceil(half / self._spacing) + 1) + 1
 
     def _narrowest(self, room: Array, span: Array) -> Array:
-        """The least ``room`` within ``span`` of each place, with spans rounded up to a few sizes."""
+        """The least ``room`` within ``span`` of each place, rounded up to one of a few spans."""
         halves = self.half_diagonal * np.array([1.0, 1.25, 1.5, 2.0, 3.0, 5.0])
         eroded = np.array([minimum_filter1d(room, self._window(h), mode="wrap") for h in halves])
         choice = np.minimum(np.searchsorted(halves, span), len(halves) - 1)

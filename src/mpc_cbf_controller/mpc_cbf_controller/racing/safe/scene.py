@@ -26,6 +26,9 @@ CREEP = 0.01
 """Keeps the speed limit clear of the bound v_x ≥ 0 [m/s]."""
 STEERING_SMOOTHNESS = (2.0, 0.2)
 """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
+ALONG_STEP = np.array([[0.17], [0.5], [0.83]])
+AROUND_STEP = np.array([[-0.5], [0.0], [0.5]])
+"""Where curvature and walls are looked up for a step, as shares of its travel."""
 LANE_SAMPLES = np.linspace(0.0, 1.0, 24)
 UNUSED = 1.0
 """The constant value of a barrier that has no car."""
@@ -38,6 +41,12 @@ class Scene:
     parameters: dict[str, Array | float]
     sides: dict[str, int]
     """By the cars' names."""
+
+    @property
+    def barriers_in_use(self) -> list[bool]:
+        """For each value of the problem's barriers, whether a wall or a car stands behind it."""
+        slots = [bool(self.parameters[f"side_{slot}"]) for slot in range(barriers.SLOTS)]
+        return [True, True, bool(self.parameters["following"]), *slots]
 
 
 class SceneBuilder:
@@ -87,10 +96,11 @@ class SceneBuilder:
         self, settings: Settings, guess: State, traction: float, margin: Array
     ) -> dict[str, Array | float]:
         limits, track, dt = self._limits, self._road.track, settings.time_step
-        travel = np.diff(guess.s, append=2.0 * guess.s[-1] - guess.s[-2])
-        curvature = track.curvature(guess.s + travel * np.array([[0.2], [0.5], [0.8]])).mean(axis=0)
-        right, left = self._road.room(guess.s + travel * np.array([[-0.5], [0.0], [0.5]]))
-        line = self._line.offset(guess.s)
+        travel = guess.s[1:] - guess.s[:-1]
+        travel = np.concatenate([travel, travel[-1:]])
+        curvature = track.curvature(guess.s + travel * ALONG_STEP).sum(axis=0) / len(ALONG_STEP)
+        right, left = self._road.room(guess.s + travel * AROUND_STEP)
+        line, next_line = self._line.offset(np.array([guess.s, guess.s + travel]))
 
         grip = min(traction, 1.0)
         shed = limits.braking * dt * np.arange(len(line))
@@ -105,9 +115,9 @@ class SceneBuilder:
             "traction": traction,
             "stretch": self._road.bend(guess.s).stretch(guess.e_y, guess.e_y),
             "line": line,
-            "line_rate": (self._line.offset(guess.s + travel) - line) / dt,
+            "line_rate": (next_line - line) / dt,
             "speed": profile,
-            "next_speed_limit": np.append(limit[1:], limit[-1]),
+            "next_speed_limit": np.concatenate([limit[1:], limit[-1:]]),
             "lateral_limit": GRIP_RESERVE * limits.lateral * grip,
             "right_wall": right.max(axis=0) + margin,
             "left_wall": left.min(axis=0) - margin,
