@@ -105,12 +105,17 @@ class Encounter:
         bend = Bend(*(side.max(axis=1, keepdims=True) for side in self._road.bend(places)))
         roaming = Box(traffic.s, traffic.s, traffic.right, traffic.left)
         bodies = cover(roaming, traffic.along, traffic.across, bend)
-        clear = self._straight + self._margin[0]
+        # Even a slow car points out of a bend, as its rear axle runs inside its centre.
+        heading = limits.vehicle.l_r * np.maximum(*bend)[:, 0]
+        clear = barriers.half_width(limits, heading) + self._margin[0]
+        closing = np.maximum(self._settings.target_speed - traffic.speed[:, 0], 1e-6)
+        meeting = np.maximum(gap - self._standoff[:, 0], 0.0) / closing
         moved = traffic.speed * PASSING_TIMES[[0, -1]]
         braking = limits.stopping_distance(traffic.speed, self._settings.time_step)
         tails = traffic.s + traffic.speed * traffic.age - traffic.along
         columns = (
-            *(gap, lead, tails[:, 0] < s + limits.vehicle.length / 2.0, self._standoff[:, 0]),
+            *(gap, lead, tails[:, 0] < s + limits.vehicle.length / 2.0),
+            *(self._standoff[:, 0], meeting),
             *(claims.rear[:, :1] - braking + moved, claims.front[:, :1] + moved),
             *(bodies.right[:, 0] - clear, bodies.left[:, 0] + clear),
             *(wall_right.max(axis=1) + clear, wall_left.min(axis=1) - clear),

@@ -2,10 +2,11 @@
 
 The cars are taken in the order in which they will be met. A side is open if the ego fits between
 the car and the wall, and between it and each earlier car that is passed on the other side. The
-sequence of sides that gets past most cars wins. A gap must be wider to be chosen than to be kept,
+sequence of sides that is held up latest wins. A gap must be wider to be chosen than to be kept,
 and changing sides has a price, so the choice does not dither.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -22,10 +23,13 @@ ROOMY = 1.5
 """More spare room than this makes a gap no better."""
 CHANGE_PRICE = 3.0
 """Of changing a car's side, as sideways travel."""
-SQUEEZE_PRICE = 20.0
-"""Of each width by which a gap that was chosen has become too narrow."""
-BLOCKED_PRICE = 20.0
-"""Of each car that is not passed."""
+TIGHT = 0.35
+TIGHT_PRICE = 20.0
+"""Of each width by which a gap's spare room is less than `TIGHT`."""
+BLOCKED_PRICE = (6.0, 2.0, 20.0)
+"""Of being held up: at all; for each car not passed; and if that is now, fading with time."""
+BLOCKED_TIME = 3.0
+"""[s]"""
 
 
 class Obstacle(NamedTuple):
@@ -40,6 +44,8 @@ class Obstacle(NamedTuple):
     """Whether the ego is already beside it, or ahead of it."""
     standoff: float
     """The distance at which the ego would follow it."""
+    meeting: float
+    """The time until the ego would have to slow for it [s]."""
     arrival: tuple[float, float]
     """The s up to which the ego can follow it, now and in a few seconds."""
     departure: tuple[float, float]
@@ -103,11 +109,11 @@ def choose(cars: Sequence[Obstacle], before: Mapping[str, int], ego: Ego) -> Cho
     ahead = sorted((n for n, car in enumerate(cars) if not car.level), key=lambda n: cars[n].gap)
     beam = [_Sequence(0.0, {n: side for n, side in fixed.items() if cars[n].level}, ego.e_y)]
     endings = []
-    for count, index in enumerate(ahead):
+    for index in ahead:
         for sequence in beam:
             sides = _completed(cars, sequence.sides, cars[index], before)
-            blocked = len(ahead) - count + len(sequence.sides) - len(sides)
-            endings.append((sequence.price + BLOCKED_PRICE * blocked, sides))
+            blocked = _blocked_price([cars[n] for n in ahead if n not in sides])
+            endings.append((sequence.price + blocked, sides))
         options = (fixed[index],) if index in fixed else (LEFT, RIGHT)
         longer = (_extended(cars, each, index, options, before, ego) for each in beam)
         beam = sorted((each for group in longer for each in group), key=lambda s: s.price)[:BEAM]
@@ -159,9 +165,16 @@ def _extended(
             travel = max(side * (car.edge(side) - sequence.e_y), 0.0)
             price = travel / ego.width + max(ROOMY - spare / ego.width, 0.0)
             price += CHANGE_PRICE * (before.get(car.name) == -side)
-            price -= (min(car.room(side), 0.0) + SQUEEZE_PRICE * min(spare, 0.0)) / ego.width
+            price += TIGHT_PRICE * max(TIGHT - spare / ego.width, 0.0)
+            price -= min(car.room(side), 0.0) / ego.width
             sides = {**sequence.sides, index: side}
             yield _Sequence(sequence.price + price, sides, sequence.e_y + side * travel)
+
+
+def _blocked_price(unpassed: Sequence[Obstacle]) -> float:
+    at_all, each, now = BLOCKED_PRICE
+    soonest = min(car.meeting for car in unpassed)
+    return at_all + each * len(unpassed) + now * math.exp(-soonest / BLOCKED_TIME)
 
 
 def _between(earlier: Obstacle, car: Obstacle, side: int, ego: Ego) -> float:
