@@ -30,6 +30,7 @@ class Mpc(ABC):
         self.programme = transcribe(problem, self.condition, relaxation)
         options = SolverOptions(solver) if isinstance(solver, str) else solver
         self.solver = Solver(self.programme, options)
+        self._limit = options.max_iterations
         self._barriers = Buffered(barrier_values(problem))
         self._relaxed = relaxation is not None
         self._last: Iterate | None = None
@@ -53,7 +54,8 @@ class Mpc(ABC):
     ) -> Plan:
         """Plan from a state.
 
-        The solver starts from the last solved plan, moved on by a step if ``shift`` is true.
+        The solver starts from the last plan, if that was solved or only ran out of time, moved on
+        by a step if ``shift`` is true.
         A ``guess`` of N+1 states and N inputs takes the place of that plan's.
         """
         began = time.perf_counter()
@@ -61,7 +63,9 @@ class Mpc(ABC):
         table = self.problem.parameter_table(parameters)
         start = self._start(measured, guess, shift)
         result = self.solver.solve(measured, np.append(table, self._gamma), start)
-        self._last = result.iterate if result.status is Status.SOLVED else None
+        # A solve that the clock cut short goes on next time, or a slow computer never starts.
+        cut_short = result.status is Status.OUT_OF_TIME and result.iterations < self._limit
+        self._last = result.iterate if result.status is Status.SOLVED or cut_short else None
 
         stages, last = self._split(result.iterate.variables)
         states = np.vstack([stages[:, : len(last)], last])

@@ -28,7 +28,10 @@ class Fatrop:
     limits on iterations, and the highest one that fits the time at the recent pace is used.
     """
 
-    kernels = staticmethod(derivative_kernels)
+    @staticmethod
+    def kernels(programme: Programme) -> list[ca.Function]:
+        """Values and derivatives."""
+        return derivative_kernels(programme)
 
     def __init__(
         self, programme: Programme, options: SolverOptions, kernels: Sequence[ca.Function]

@@ -33,7 +33,10 @@ _STATUSES = {
 class Ipopt:
     """An interior-point method with exact second derivatives."""
 
-    kernels = staticmethod(derivative_kernels)
+    @staticmethod
+    def kernels(programme: Programme) -> list[ca.Function]:
+        """Values and derivatives."""
+        return derivative_kernels(programme)
 
     def __init__(
         self, programme: Programme, options: SolverOptions, kernels: Sequence[ca.Function]

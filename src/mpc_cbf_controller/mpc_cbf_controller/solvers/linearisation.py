@@ -30,6 +30,7 @@ class Standing(NamedTuple):
 class Linearisation(NamedTuple):
     """One kind of stage."""
 
+    name: str
     function: ca.Function
     """(v, (λ, z), x_next, λ_next, p, p_next, γ, 1 if x is free) → (model, c, *`Standing`)."""
     model: Packed
@@ -44,6 +45,14 @@ def linearisations(programme: Programme) -> tuple[Linearisation, Linearisation]:
     stage = _linearise("stage", x, w, given, bounds, *programme.stage(x, w, *given))
     bounds, nothing = (programme.lower[-states:], programme.upper[-states:]), ca.SX(0, 1)
     return stage, _linearise("end", x, nothing, given, bounds, nothing, *programme.terminal(x, p))
+
+
+def cold_multipliers(programme: Programme) -> Array:
+    """A stage's (λ, z) at a cold start: zero, but for each relaxation's price at its bound."""
+    width = programme.state_size + programme.control_size
+    below, above = np.isfinite(programme.lower[:width]), np.isfinite(programme.upper[:width])
+    unbounded = np.zeros(programme.state_size + programme.inequality_size)
+    return np.concatenate([unbounded, programme.prices[:width][below], np.zeros(above.sum())])
 
 
 def _linearise(
@@ -80,4 +89,4 @@ def _linearise(
     model = Packed(ca.tril(H), g, A, b, C, c)
     inputs = [v, ca.vertcat(costate, z), x_next, costate_next, *given, free]
     outputs = [model.values, c, cost, violation, error]
-    return Linearisation(kernel(f"{name}_linearise", inputs, outputs), model)
+    return Linearisation(name, kernel(f"{name}_linearise", inputs, outputs), model)

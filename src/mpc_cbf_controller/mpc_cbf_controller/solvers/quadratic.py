@@ -8,7 +8,6 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.riccati import Blocking, StageKernels
 
 MOST_ITERATIONS = 40
@@ -18,6 +17,7 @@ CENTRE_FLOOR = 0.1
 """The products s·z aim no lower than this share of the accuracy that is asked for."""
 LEAST_PIVOT = 1e-9
 FIRST_DAMPING, DAMPING_GROWTH, MOST_DAMPING = 1e-2, 5.0, 1e12
+"""A pivot that is not positive shows negative curvature: δ then grows, and the step is redone."""
 
 
 class QuadraticSolver:
@@ -29,7 +29,6 @@ class QuadraticSolver:
         self.model, self.point, self._settings = self._iterate.inputs
         self.damping = 0.0
         """The δ that made the last programme convex."""
-        self.count = 0
 
     def solve(self, error: float, accuracy: float, damping: float) -> bool:
         """Move `point` until its ``error`` has shrunk to ``accuracy``. Return whether it did."""
@@ -38,7 +37,6 @@ class QuadraticSolver:
         for _ in range(MOST_ITERATIONS):
             self._settings[:] = damping, defect_share, CENTRE_FLOOR * accuracy
             self._iterate.evaluate()
-            self.count += 1
             pivot, length, gap = report.tolist()
             if not pivot > LEAST_PIVOT or math.isnan(gap):
                 self.damping = damping = max(DAMPING_GROWTH * damping, FIRST_DAMPING)
@@ -85,7 +83,7 @@ def _iteration(stages: Sequence[StageKernels], rows: int) -> ca.Function:
 
 
 def _step_rules(rows: int) -> tuple[ca.Function, ca.Function]:
-    """σ·μ from the predictor's `Blocking`, and the length of the step from the corrector's."""
+    """(σ·μ, α) from the predictor's `Blocking`, and the length of the step from the corrector's."""
     sums = Blocking(*(ca.SX.sym(field) for field in Blocking._fields))
     floor, given = ca.SX.sym("floor"), ca.SX.sym("shrinkage")
 
@@ -93,13 +91,13 @@ def _step_rules(rows: int) -> tuple[ca.Function, ca.Function]:
         length = share / ca.fmax(sums.ratio, share)
         return [length, (sums.s_z + length * (sums.linear + length * sums.ds_dz)) / max(rows, 1)]
 
-    gap, (_, reached) = sums.s_z / max(rows, 1), step(1.0)
+    gap, (reach, reached) = sums.s_z / max(rows, 1), step(1.0)
     shrinkage = ca.fmin(reached / gap, 1.0)
     centre = ca.fmax(shrinkage**3 * gap, floor)
     least, most = BOUNDARY_SHARE
     share = ca.fmin(ca.fmax(1.0 - given, least), most)
     return (
-        ca.Function("centring", [ca.vertcat(*sums), floor], [centre, shrinkage]),
+        ca.Function("centring", [ca.vertcat(*sums), floor], [ca.vertcat(centre, reach), shrinkage]),
         ca.Function("lengths", [ca.vertcat(*sums), given], step(share)),
     )
 

@@ -27,7 +27,7 @@ class StageKernels(NamedTuple):
     factorise: ca.Function
     """Backwards: (cost to go, model, point, (δ, share of b left)) → (cost to go, factors, law)."""
     correct: ca.Function
-    """Backwards: (p, factors, the predictor's step, σ·μ) → (p, law)."""
+    """Backwards: (p, factors, the predictor's step, (σ·μ, α)) → (p, law)."""
     advance: ca.Function
     """Forwards: ((Δx, `Blocking`), factors, law) → ((Δx, `Blocking`), step)."""
 
@@ -84,14 +84,17 @@ def stage_kernels(name: str, model: Packed, states: int) -> StageKernels:
 
 
 def _correct(name: str, factors: Packed) -> ca.Function:
-    """Mehrotra's corrector aims at t = σ·μ - Δs·Δz, with the predictor's Δs and Δz."""
+    """Mehrotra's corrector aims at t = σ·μ - α·Δs·Δz, with the predictor's α, Δs and Δz.
+
+    Without the α, a predictor that was blocked early would throw the corrector far off.
+    """
     A, _, C, _, scale, s, z, costate, q, _, gains, inverses = factors.matrices
     step = [ca.SX.sym("step", part.numel()) for part in (q, s, costate, z)]
     _, ds, _, dz = step
-    p_next, centre = ca.SX.sym("p", A.size1()), ca.SX.sym("centre")
-    target = centre - ds * dz
+    p_next, centre, reach = ca.SX.sym("p", A.size1()), ca.SX.sym("centre"), ca.SX.sym("reach")
+    target = centre - reach * (ds * dz)
     p, feedforward = _substitute(q - C.T @ (scale * target) + A.T @ p_next, gains, inverses)
-    inputs = [p_next, factors.symbol, ca.vertcat(*step), centre]
+    inputs = [p_next, factors.symbol, ca.vertcat(*step), ca.vertcat(centre, reach)]
     return kernel(f"{name}_correct", inputs, [p, ca.vertcat(p, feedforward, target)])
 
 

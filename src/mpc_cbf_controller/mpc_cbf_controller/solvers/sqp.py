@@ -17,7 +17,7 @@ from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
-from mpc_cbf_controller.solvers.linearisation import Standing, linearisations
+from mpc_cbf_controller.solvers.linearisation import Standing, cold_multipliers, linearisations
 from mpc_cbf_controller.solvers.quadratic import QuadraticSolver
 from mpc_cbf_controller.solvers.riccati import StageKernels, stage_kernels
 from mpc_cbf_controller.transcription import Programme
@@ -31,6 +31,7 @@ PROGRESS = 0.9
 FUNNEL_WIDTH, FUNNEL_SHARE = 1.0, 0.5
 """The least violation that is allowed at first, and the share of its margin that a step keeps."""
 COST_ROUNDING = 1e-9
+"""A cost that rises by less than this share has not risen."""
 SHORT_STEP, SHORTEST_STEP = 0.1, 0.01
 CAUTIOUS_DAMPING, DAMPING_FACTOR = 1.0, 10.0
 """After a short step, δ rises by this factor, to at least this. After others it falls by it."""
@@ -45,9 +46,7 @@ class Sqp:
     def kernels(programme: Programme) -> list[ca.Function]:
         """For a stage and then for the end: the linearisation, and the three sweeps."""
         functions = []
-        for name, (function, model) in zip(
-            ("stage", "end"), linearisations(programme), strict=True
-        ):
+        for name, function, model in linearisations(programme):
             functions += [function, *stage_kernels(name, model, programme.state_size)]
         return functions
 
@@ -61,23 +60,18 @@ class Sqp:
         self._variables, self._multipliers, self._parameters = self._linearise.inputs
         self._model, self._rows, self._summary = self._linearise.outputs
 
+        # A point of the quadratic programme is (d, s, λ, z) for one stage after another.
         def layout(function: ca.Function) -> str:
             rows = function.size1_in(1) - states
-            return "d" * function.size1_in(0) + "s" * rows + "l" * states + "z" * rows
+            return "d" * function.size1_in(0) + "s" * rows + "λ" * states + "z" * rows
 
         part = np.array(list(layout(stage) * horizon + layout(end)))
         self._d, self._s, self._z = (np.flatnonzero(part == letter) for letter in "dsz")
-        self._dual = np.flatnonzero((part == "l") | (part == "z"))
+        self._dual = np.flatnonzero((part == "λ") | (part == "z"))
         self._staged = horizon * stage.size1_in(1)
         stages = [StageKernels(*sweeps)] * horizon + [StageKernels(*end_sweeps)]
         self._qp = QuadraticSolver(stages, len(self._s))
-
-        first_bound = states + programme.inequality_size
-        cold = np.zeros((horizon, stage.size1_in(1)))
-        bounded = np.isfinite(programme.lower[: stage.size1_in(0)])
-        prices = programme.prices[: len(bounded)][bounded]
-        cold[:, first_bound : first_bound + len(prices)] = prices
-        self._cold = cold, np.zeros(end.size1_in(1))
+        self._cold = np.tile(cold_multipliers(programme), (horizon, 1)), np.zeros(end.size1_in(1))
 
     def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
         """Solve with x_0 fixed to ``state``."""
@@ -88,7 +82,6 @@ class Sqp:
         staged, last = start.multipliers or self._cold
         multipliers[: self._staged], multipliers[self._staged :] = staged.ravel(), last
         most_gap = WARM_GAP if start.multipliers else COLD_GAP
-        self._qp.count = 0
 
         now = self._evaluate()
         lowest, funnel = math.inf, max(FUNNEL_WIDTH, now.violation)
@@ -97,7 +90,7 @@ class Sqp:
             iterations += 1
             solved = self._solve_model(now.error, min(GAP_SHARE * now.error, most_gap), damping)
             step, aim = self._qp.point[self._d], self._qp.point[self._dual]
-            conflicts = 0 if solved or aim.max() < HOPELESS_MULTIPLIER else conflicts + 1
+            conflicts = conflicts + 1 if aim.max() > HOPELESS_MULTIPLIER else 0
             if conflicts:
                 aim[:] = 0.0
             before, (now, length) = now, self._search(step, aim, now, lowest, funnel)
@@ -109,7 +102,6 @@ class Sqp:
             else:
                 damping = self._qp.damping / DAMPING_FACTOR
 
-        self.count = self._qp.count
         found = np.minimum(np.maximum(variables, self._programme.lower), self._programme.upper)
         found[: len(state)] = state
         staged, last = multipliers[: self._staged], multipliers[self._staged :]

@@ -1,0 +1,107 @@
+"""The benchmark's figures as Markdown tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from racing_tools.bench.measure import CROWDS, HORIZONS, Figures
+
+TARGETS = {
+    "do_mpc_over_ipopt": ("≥", 2.5),
+    "do_mpc_over_fastest": ("≥", 15.0),
+    "acados_over_fastest": ("≥", 1.0),
+    "outside_over_ipopt_step": ("≤", 0.25),
+    "plant_over_ipopt_step": ("≤", 1.0),
+    "p99_over_p50_ipopt": ("≤", 3.0),
+    "p99_over_p50_fastest": ("≤", 3.0),
+    "horizon_120_over_12_ipopt": ("≤", 10.0),
+    "horizon_120_over_12_fastest": ("≤", 10.0),
+    "opponents_50_over_5_ipopt": ("≤", 1.25),
+    "opponents_50_over_5_fastest": ("≤", 1.25),
+}
+TITLES = {"paper": "Solvers in the paper's race", "traffic": "Solvers in traffic"}
+
+
+def markdown(figures: Figures) -> str:
+    """Everything, ready to be pasted into a page."""
+    machine = figures["machine"]
+    parts = [
+        f"{machine['processor']}, {machine['cores']} cores, load {machine['load']:.1f}; "
+        f"Python {machine['python']}, CasADi {machine['casadi']}; our functions are "
+        f"{'compiled' if figures['compiled'] else 'NOT compiled'}; tolerance "
+        f"{figures['tolerance']:g}. Times are in ms. Our fastest solver is `{figures['fastest']}`."
+    ]
+    parts += [
+        f"{figures['peers'][name]} is missing: {why}." for name, why in figures["missing"].items()
+    ]
+    ratios = (_ratio(name, value) for name, value in figures["ratios"].items())
+    parts.append(_table("Ratios", ["Ratio", "Measured", "Target", "Met"], ratios))
+
+    header = ["Solver", "p50", "p99", "max", "Solver alone", "Iterations", "Failures"]
+    header += ["Cost gap, p50", "Cost gap, max", "Violation, max"]
+    for race, rows in figures["solvers"].items():
+        lines = (
+            _solver(figures["peers"].get(name, f"`{name}`"), row) for name, row in rows.items()
+        )
+        parts.append(_table(TITLES[race], header, lines))
+
+    header = [
+        "Solver",
+        "p50",
+        "p99",
+        "max",
+        "Outside the solver",
+        "Plant and referee",
+        "Memory, MB",
+    ]
+    steps = (
+        [
+            f"`{name}`",
+            *row["step_ms"].values(),
+            row["outside_ms"],
+            row["plant_ms"],
+            row["memory_mb"],
+        ]
+        for name, row in figures["controller"].items()
+    )
+    parts.append(_table("The whole step in traffic", header, steps))
+
+    header = ["Solver", *(f"N = {n}" for n in HORIZONS), *(f"{count} cars" for count in CROWDS)]
+    growth = (
+        [f"`{name}`", *row.values(), *figures["step_ms_by_opponents"][name].values()]
+        for name, row in figures["step_ms_by_horizon"].items()
+    )
+    parts.append(_table("The median step by horizon and by opponents", header, growth))
+    return "\n\n".join(parts)
+
+
+def _ratio(name: str, value: float | None) -> list[Any]:
+    if name not in TARGETS:
+        return [f"`{name}`", value, "", ""]
+    sign, target = TARGETS[name]
+    met = None
+    if value is not None:
+        met = "yes" if (value >= target if sign == "≥" else value <= target) else "no"
+    return [f"`{name}`", value, f"{sign} {target:g}", met]
+
+
+def _solver(title: str, row: Figures) -> list[Any]:
+    accuracy = (row[key] for key in ("cost_gap_p50", "cost_gap_max", "violation_max"))
+    return [
+        title,
+        *row["call_ms"].values(),
+        row["solver_alone_ms"],
+        row["iterations"],
+        f"{row['failures']} of {row['problems']}",
+        *(None if value is None else f"{value:.0e}" for value in accuracy),
+    ]
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [header, ["---"] * len(header), *([_cell(value) for value in row] for row in rows)]
+    return f"### {title}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
+    return "–" if value is None else str(value)

@@ -1,0 +1,36 @@
+"""`mpc-cbf bench`: time the solvers beside their peers, and the controller around them."""
+
+import argparse
+import json
+
+from racing_tools.bench.environments import PEERS
+from racing_tools.bench.measure import measure
+from racing_tools.bench.tables import markdown
+from track_description.fields import Spec
+
+SHARE = Spec("--share", 1.0, "The share of each race to run.", low=0.01, high=1.0)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    parser.add_argument(
+        "--peers",
+        nargs="*",
+        choices=list(PEERS),
+        default=list(PEERS),
+        help="the peers to run, which pip installs into the cache at first use (default: both)",
+    )
+    parser.add_argument(
+        "--share",
+        type=float,
+        default=SHARE.default,
+        help="the share of each race to run (default: 1)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the figures. A missed target or a missing peer is shown, and is no error."""
+    figures = measure(SHARE.checked(args.share), args.peers)
+    print(json.dumps(figures, indent=2, allow_nan=False) if args.json else markdown(figures))
+    return 0

@@ -1,0 +1,85 @@
+"""The benchmark's bookkeeping. No time is asserted, and no peer is installed."""
+
+import json
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+from solvers.problems import START, controller
+
+from mpc_cbf_controller.solvers import SOLVERS, SolverOptions
+from racing_tools.bench import environments, measure, scenarios
+from racing_tools.bench.contenders import Ours, Theirs
+from racing_tools.bench.environments import Environment, MissingPeerError, find_python
+from racing_tools.bench.peers.protocol import from_operations, to_operations
+from racing_tools.bench.replay import Judge, replay
+from racing_tools.bench.tables import TARGETS, markdown
+from racing_tools.bench.watched import Posed
+from racing_tools.cli import main
+
+
+def test_bench_prints_every_target_and_names_a_missing_peer(monkeypatch, capsys):
+    monkeypatch.setattr(environments, "ACADOS_PYTHON", "0.1")
+    monkeypatch.setattr(measure, "HORIZONS", (4, 5, 6))
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert main(["bench", "--json", "--share", "0.01", "--peers", "acados"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert "it needs" in figures["missing"]["acados"]
+    for name in TARGETS:
+        value = figures["ratios"][name]
+        assert value is None if name.startswith(("do_mpc", "acados")) else value > 0
+    assert list(figures["solvers"]["paper"]) == list(SOLVERS)
+    assert "acados 0.2.2 is missing: it needs" in markdown(figures)
+
+    rows = figures["solvers"]["paper"]
+    for name, p50 in {"ipopt": 4.0, "fatrop": 2.0, "sqp": 3.0, "do_mpc": 12.0}.items():
+        rows[name] = {**rows["ipopt"], "call_ms": {"p50": p50, "p99": p50, "max": p50}}
+    figures.update(measure.ratios(figures))
+    assert "| `do_mpc_over_ipopt` | 3.00 | ≥ 2.5 | yes |" in markdown(figures)
+    assert "| `do_mpc_over_fastest` | 6.00 | ≥ 15 | no |" in markdown(figures)
+
+
+def test_every_solver_matches_the_reference_in_traffic():
+    ours = {name: Ours(scenarios.traffic(1.0, solver=name)) for name in SOLVERS}
+    for row in replay(scenarios.traffic(0.15, solver="sqp"), ours, {}).values():
+        assert row["failures"] == 0
+        assert row["cost_gap_p50"] < 1e-3
+        assert row["violation_max"] < 1e-5
+
+
+def test_judge_sees_a_broken_plan():
+    mpc = controller("sqp")
+    plan = mpc.solve(START, {"disc": 1.5})
+    posed = Posed(np.array(START), np.full((11, 1), 1.5), (plan.states, plan.inputs), False)
+    stages = np.hstack([plan.states[:-1], plan.inputs, np.zeros((10, 3))])
+    variables = np.append(stages, plan.states[-1])
+    judge = Judge(mpc.programme, [posed], mpc.gamma)
+    assert judge.assess(posed, variables) == pytest.approx((plan.cost, 0.0), abs=1e-4)
+    variables[-3] += 0.01
+    assert judge.assess(posed, variables)[1] == pytest.approx(0.01, abs=1e-6)
+
+
+def test_peers_get_the_same_functions():
+    stage = Ours(scenarios.papers_race(1.0, compile=False)).mpc.programme.stage
+    rebuilt = from_operations(json.loads(json.dumps(to_operations(stage))))
+    dice = np.random.default_rng(0)
+    point = [dice.uniform(size=stage.numel_in(index)) for index in range(stage.n_in())]
+    for ours, theirs in zip(stage(*point), rebuilt(*point), strict=True):
+        np.testing.assert_allclose(theirs.full(), ours.full(), rtol=1e-12)
+
+
+def test_peer_that_cannot_start_is_missing_with_its_last_words():
+    environment = Environment(Path(sys.executable), "absent", {})
+    with ExitStack() as stack, pytest.raises(MissingPeerError, match=r"peers\.absent"):
+        Theirs(environment, controller("sqp").programme, SolverOptions(), stack)
+
+
+def test_python_is_found_by_version():
+    assert find_python("{}.{}".format(*sys.version_info)) == sys.executable
+
+
+def test_share_out_of_range_is_bad_input(capsys):
+    assert main(["bench", "--share", "2"]) == 2
+    assert "--share" in capsys.readouterr().err
