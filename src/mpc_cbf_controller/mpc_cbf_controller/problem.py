@@ -104,7 +104,7 @@ class Problem:
         """A state, given by name or in order, as a checked array."""
         vector = _numbers(_in_order(state, self.states, "state"))
         if len(vector) != len(self.states) or not np.isfinite(vector).all():
-            raise InputError(f"state must be finite {', '.join(self.states)}, not {state}")
+            raise InputError(f"state must be finite {', '.join(self.states)}, not {state!s}")
         return vector
 
     def parameter_table(self, parameters: Values | None) -> Array:

@@ -41,6 +41,9 @@ SLOWEST_PACE = 0.1
 class SafeController:
     """MPC-CBF whose every command is the start of a checked way to a stop."""
 
+    _sides: dict[str, int]
+    _pace: float
+
     def __init__(
         self,
         track: Track,
@@ -118,7 +121,7 @@ class SafeController:
         self.mpc.reset()
         self._warm_start = WarmStart(self._road.track, self.settings)
         self._supervisor = Supervisor(self._road, self._limits, self._backup)
-        self._sides: dict[str, int] = {}
+        self._sides = {}
         self._rejected, self._pace = 0, 1.0
 
     def _adjust_pace(self, rejected: bool) -> None:

@@ -70,7 +70,7 @@ class Line:
         x, y, _ = self._track.to_cartesian(self._grid, offsets)
         points = x + 1j * y
         chords = np.roll(points, -1) - points
-        turns, lengths = np.angle(chords / np.roll(chords, 1)), abs(chords)
+        turns, lengths = np.angle(chords / np.roll(chords, 1)), np.abs(chords)
         curvature = 2.0 * turns / (lengths + np.roll(lengths, 1))
         return corner_speed(curvature, self._limits.lateral), lengths
 
