@@ -8,6 +8,7 @@
   <license>MIT</license>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>casadi-pip</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>mcap-ros2-support</exec_depend>
   <exec_depend>mpc_cbf_controller</exec_depend>

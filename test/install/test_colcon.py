@@ -20,7 +20,7 @@ ROSDEP_KEYS = {
     "rosbags": "python3-rosbags-pip",
     "zstandard": "mcap-ros2-support",
 }
-OPTIONAL = {"viser", "dask", "distributed", "do_mpc", "acados_template"}
+OPTIONAL = {"viser", "dask", "distributed", "do_mpc", "acados"}
 """These have no rosdep key. The command that needs one says how to get it."""
 
 

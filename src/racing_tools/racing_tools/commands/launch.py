@@ -111,6 +111,8 @@ def _race(
                 if (status := ended.pop(VIEWER, None)) is not None and view:
                     echo(f"{VIEWER} {describe_exit(status)}; the race goes on")
                     view = False
+            if ended == {SIMULATOR.name: 0}:
+                monitor.catch_up()
     return monitor.steps, ended
 
 

@@ -17,6 +17,10 @@ from racing_tools.race import PLANS_FORMAT_VERSION
 from vehicle_model.ros import messages, topics
 
 _SUMMED_UP = ("step_ms", "status", "late")
+DISCOVERY_TIME = 5.0
+"""The longest wait for the controller's first plan, once the race is over [s]."""
+BURST_TIME = 0.2
+"""Within this time of the first kept plan, the rest have arrived too [s]."""
 
 
 class Monitor:
@@ -66,6 +70,13 @@ class Monitor:
         deadline = time.monotonic() + seconds
         while (remaining := deadline - time.monotonic()) > 0:
             self._executor.spin_once(timeout_sec=remaining)
+
+    def catch_up(self) -> None:
+        """Wait for the plans that the controller keeps: a short race can outrun discovery."""
+        deadline = time.monotonic() + DISCOVERY_TIME
+        while not (self.steps or self._pending) and time.monotonic() < deadline:
+            self.listen(BURST_TIME)
+        self.listen(BURST_TIME)
 
     def close(self) -> None:
         """Write what is left, and leave ROS."""

@@ -40,7 +40,7 @@ class Encounter:
         self._road, self._limits, self._settings = road, limits, settings
         self._guess, self._traffic = guess, traffic
         self._margin = limits.margin(settings, guess.v_x)
-        self._times: Array = settings.time_step * np.arange(len(guess.s))
+        self._times = settings.time_step * np.arange(len(guess.s), dtype=np.float64)
         self._straight = barriers.half_width(limits, 0.0)
         # Pulling out may lead to the inside of a bend, where a metre of s is short.
         inside = road.bend(traffic.s).stretch(*road.room(traffic.s))
