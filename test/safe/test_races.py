@@ -108,6 +108,18 @@ def test_it_waits_at_a_block_and_passes_when_it_opens():
     assert summary["overtakes"] >= len(parked)
 
 
+def test_it_stops_in_a_bend_pointing_along_the_track():
+    _, ego, _ = race(Scenario(duration=9.0, opponents=row(4.8, [-0.72, -0.36, 0.0, 0.36, 0.72])))
+    assert ego.v_x[-1] < 0.01
+    assert abs(ego.e_psi[-1]) < 0.12
+
+
+def test_it_frees_itself_from_the_inner_wall_of_a_bend():
+    cars = row(11.11, [-0.86, -0.635, -0.258, 0.118, 0.495], 0.203)
+    summary, _, _ = race(Scenario(duration=20.0, ego=Start(8.474, 0.0, 0.6), opponents=cars))
+    assert summary["overtakes"] == len(cars)
+
+
 def test_a_wall_of_cars_that_brakes_at_the_limit():
     wall = row(6.0, [-0.7, -0.23, 0.23, 0.7], 3.5, brake=Brake(5.0, 9.5))
     _, ego, _ = race(replace(FAST, opponents=wall, duration=10.0))

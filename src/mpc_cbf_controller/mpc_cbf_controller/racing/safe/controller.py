@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from mpc_cbf_controller.racing.decision import Decision, Mode
 from mpc_cbf_controller.racing.safe.backup import Backup, Start
 from mpc_cbf_controller.racing.safe.estimator import Estimator
 from mpc_cbf_controller.racing.safe.formulation import RELAXATION, racing_problem
+from mpc_cbf_controller.racing.safe.impasse import Impasse
 from mpc_cbf_controller.racing.safe.limits import Limits
 from mpc_cbf_controller.racing.safe.line import Line
 from mpc_cbf_controller.racing.safe.opponents import Traffic, Watch
@@ -30,19 +32,12 @@ SIGHT = (6.0, 1.0)
 """Cars are considered this far beyond where a plan could stop: car lengths, plus seconds."""
 HINDSIGHT = (4.0, 0.5)
 """And this far behind."""
-PATIENCE = 0.25
-"""For so long, plans may fail the check before slower ones are asked for [s]."""
-SLOWING_TIME = 0.7
-RECOVERY_TIME = 1.5
-"""The pace falls with the first time constant, and regains all of its range in the second [s]."""
-SLOWEST_PACE = 0.1
 
 
 class SafeController:
     """MPC-CBF whose every command is the start of a checked way to a stop."""
 
     _sides: dict[str, int]
-    _pace: float
 
     def __init__(
         self,
@@ -84,8 +79,11 @@ class SafeController:
 
         self._line.aim_for(settings.target_speed)
         guess = self._warm_start.guess(start.time, start.state, start.steering)
+        impasse = self._impasse
+        if impasse.margin < 1.0:
+            settings = replace(settings, margin=impasse.margin * settings.margin)
         scene = self._scenes.build(
-            settings, guess.motion, start.traction, traffic, self._sides, self._pace
+            settings, guess.motion, start.traction, traffic, self._sides, impasse.pace
         )
         self._sides = scene.sides
         if isinstance(self.mpc, MpcCbf):
@@ -96,7 +94,8 @@ class SafeController:
         self._warm_start.keep(start.time, plan)
 
         decision = self._decide(start, traffic, scene, plan)
-        self._adjust_pace(plan.solved and decision.fallback)
+        impasse.note_check(rejected=plan.solved and decision.fallback)
+        impasse.note_speed(start.state.v_x, scene.speed)
         self._estimator.note(start.time, decision.command)
         return decision
 
@@ -122,16 +121,7 @@ class SafeController:
         self._warm_start = WarmStart(self._road.track, self.settings)
         self._supervisor = Supervisor(self._road, self._limits, self._backup)
         self._sides = {}
-        self._rejected, self._pace = 0, 1.0
-
-    def _adjust_pace(self, rejected: bool) -> None:
-        """While plans keep failing the check, ask for slower ones: they need less room."""
-        self._rejected = self._rejected + 1 if rejected else 0
-        period = 1.0 / self.settings.rate
-        if self._rejected * period > PATIENCE:
-            self._pace = max(self._pace * math.exp(-period / SLOWING_TIME), SLOWEST_PACE)
-        elif not rejected:
-            self._pace = min(self._pace + period / RECOVERY_TIME, 1.0)
+        self._impasse = Impasse(1.0 / self.settings.rate, self._limits.vehicle.length)
 
     def _sight(self, speed: float) -> tuple[float, float]:
         settings, length = self.settings, self._limits.vehicle.length

@@ -16,7 +16,7 @@ STATES = (*State._fields, "steering_angle")
 INPUTS = ("acceleration", "steering_change")
 PARAMETERS = (
     *("curvature", "traction", "stretch"),
-    *("line", "line_rate", "speed", "next_speed_limit", "lateral_limit"),
+    *("line", "line_rate", "lookahead", "speed", "next_speed_limit", "lateral_limit"),
     *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight", "change_weight"),
     *("right_wall", "left_wall", "following", "stop_line"),
     *(f"{name}_{slot}" for slot in range(barriers.SLOTS) for name in barriers.SLOT_PARAMETERS),
@@ -59,7 +59,9 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
     def terminal_cost(x: Any, p: Any) -> Scalar:
         turning, _, _ = frenet_rates(motion(x), p.curvature)
         swerving = SETTLING_TIME * DAMPING_TIME * x.v_x * turning
-        return tracking(x, p, 0.0, SETTLING_TIME) + p.lateral_weight * swerving**2
+        course = x.e_psi + vehicle.l_r * p.curvature
+        pointed_at = x._replace(e_y=x.e_y + p.lookahead * course)
+        return tracking(pointed_at, p, 0.0, SETTLING_TIME) + p.lateral_weight * swerving**2
 
     def within_grip(x: Any, u: Any, p: Any) -> list[Scalar]:
         following = after(x, u, p)

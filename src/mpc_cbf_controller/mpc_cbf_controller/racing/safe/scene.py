@@ -26,6 +26,10 @@ CREEP = 0.01
 """Keeps the speed limit clear of the bound v_x ≥ 0 [m/s]."""
 STEERING_SMOOTHNESS = (2.0, 0.2)
 """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
+LEAST_FORESIGHT = 1.5
+"""A plan that is shorter than this many car lengths is judged by where it points at that range."""
+LEAST_STEERING_WEIGHT = 0.02
+"""Steering does little in such a plan, and is made cheaper to match, down to this share."""
 ALONG_STEP = np.array([[0.17], [0.5], [0.83]])
 AROUND_STEP = np.array([[-0.5], [0.0], [0.5]])
 """Where curvature and walls are looked up for a step, as shares of its travel."""
@@ -41,6 +45,11 @@ class Scene:
     parameters: dict[str, Array | float]
     sides: dict[str, int]
     """By the cars' names."""
+
+    @property
+    def speed(self) -> float:
+        """The speed that is asked for now [m/s]."""
+        return float(np.ravel(self.parameters["speed"])[0])
 
     @property
     def barriers_in_use(self) -> list[bool]:
@@ -84,11 +93,14 @@ class SceneBuilder:
         size = vehicle.length / PAPER_CAR_LENGTH
         at_rest, with_speed = STEERING_SMOOTHNESS
         smoothness = at_rest + with_speed * guess.v_x**2 / vehicle.wheelbase
+        foresight = LEAST_FORESIGHT * vehicle.length
+        covered = min((guess.s[-1] - guess.s[0]) / foresight, 1.0)
         return {
+            "lookahead": (1.0 - covered) * foresight,
             "speed_weight": settings.speed_weight / size,
             "lateral_weight": settings.lateral_weight / size**2,
             "acceleration_weight": settings.acceleration_weight,
-            "steering_weight": settings.steering_weight,
+            "steering_weight": settings.steering_weight * max(covered**2, LEAST_STEERING_WEIGHT),
             "change_weight": (1.0 + settings.steering_weight) / 2.0 * smoothness**2,
         }
 
