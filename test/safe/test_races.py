@@ -140,7 +140,7 @@ def test_fifty_cars_and_lapping():
 def test_clearance_does_not_shrink_as_gamma_falls():
     clearances = [
         race(replace(PASS, duration=12.0, controller={"gamma": gamma}))[0]["min_clearance"]
-        for gamma in (1.0, 0.6, 0.3, 0.1, 0.05, 0.02)
+        for gamma in (1.0, 0.6, 0.3, 0.1, 0.05, 0.03, 0.02)
     ]
     assert np.diff(clearances).min() > 0.0
 

@@ -27,8 +27,10 @@ PULL_OUT_TIME = 0.8
 PULL_OUT_RESERVE = 1.5
 """A wedge is steepened until it makes up for this multiple of the way still to go sideways."""
 LANE_CHANGE_SLOPE = 0.35
-MOST_SPARE = 3.0
+WIDEST_BERTH = 4.0
 """The most that the reference stands off from a barrier, in car widths."""
+LEAN = 0.5
+"""Where γ asks for more than half of a gap, the reference nears this share of it off its middle."""
 
 
 class Encounter:
@@ -115,7 +117,7 @@ class Encounter:
         tails = traffic.s + traffic.speed * traffic.age - traffic.along
         columns = (
             *(gap, lead, tails[:, 0] < s + limits.vehicle.length / 2.0),
-            *(self._standoff[:, 0], meeting),
+            *(self._standoff[:, 0], meeting, self._berth(closing)),
             *(claims.rear[:, :1] - braking + moved, claims.front[:, :1] + moved),
             *(bodies.right[:, 0] - clear, bodies.left[:, 0] + clear),
             *(wall_right.max(axis=1) + clear, wall_left.min(axis=1) - clear),
@@ -123,6 +125,13 @@ class Encounter:
         )
         rows = zip(traffic.names, *(column.tolist() for column in columns), strict=True)
         return [Obstacle(*row) for row in rows]
+
+    def _berth(self, closing: Array) -> Array:
+        """With this much to spare, the decay condition lets the ego pass without slowing [m]."""
+        settings = self._settings
+        gamma = settings.gamma if settings.method == "mpc_cbf" else 1.0
+        berth = closing * (barriers.WEDGE_SLOPE / 2.0 * settings.time_step * (1.0 / gamma - 1.0))
+        return np.minimum(berth, WIDEST_BERTH * self._limits.vehicle.width)
 
     def _aim_beside(
         self,
@@ -133,25 +142,24 @@ class Encounter:
         leads: Array,
     ) -> None:
         """Move the reference into the chosen gaps, so that following is never the cheaper way."""
-        settings = self._settings
-        gamma = settings.gamma if settings.method == "mpc_cbf" else 1.0
         closing = np.maximum(given["speed"] - self._traffic.speed, 0.0)
         away = np.maximum(gaps - self._standoff - PULL_OUT_TIME * closing, leads)
         fade = LANE_CHANGE_SLOPE * np.maximum(away, 0.0)
-        # With this much to spare, the decay condition lets the ego pass without slowing.
-        spare = closing * (barriers.WEDGE_SLOPE / 2.0 * settings.time_step * (1.0 / gamma - 1.0))
-        spare = np.minimum(spare, MOST_SPARE * self._limits.vehicle.width)
+        berth = self._berth(closing) * np.clip(1.0 - leads / (2.0 * self._standoff), 0.0, 1.0)
+        width = self._limits.vehicle.width
 
         low, high = given["right_wall"] + self._straight, given["left_wall"] - self._straight
         wanted_low, wanted_high = -math.inf, math.inf
         for index, side in aims.items():
             edge = cars[index].edge(side) - side * fade[index]
             if side == LEFT:
-                low, wanted_low = np.maximum(low, edge), np.maximum(wanted_low, edge + spare[index])
+                low, wanted_low = np.maximum(low, edge), np.maximum(wanted_low, edge + berth[index])
             else:
                 high = np.minimum(high, edge)
-                wanted_high = np.minimum(wanted_high, edge - spare[index])
+                wanted_high = np.minimum(wanted_high, edge - berth[index])
         middle = (low + high) / 2.0
+        unmet = np.maximum(wanted_low - middle, 0.0) - np.maximum(middle - wanted_high, 0.0)
+        middle += LEAN * unmet * np.maximum(high - low, 0.0) / (abs(unmet) + WIDEST_BERTH * width)
         line = np.maximum(given["line"], np.minimum(wanted_low, middle))
         line = np.minimum(line, np.maximum(wanted_high, middle))
         given["line_rate"] = given["line_rate"] * (line == given["line"])

@@ -20,7 +20,7 @@ SLALOM_SLOPE = 0.45
 SPARE_TO_ENTER = 0.05
 """Room beyond the margins that a gap needs before it is chosen."""
 ROOMY = 1.5
-"""More spare room than this makes a gap no better."""
+"""More spare room than this makes a gap no better, unless γ asks for more."""
 CHANGE_PRICE = 3.0
 """Of changing a car's side, as sideways travel."""
 TIGHT = 0.35
@@ -46,6 +46,8 @@ class Obstacle(NamedTuple):
     """The distance at which the ego would follow it."""
     meeting: float
     """The time until the ego would have to slow for it [s]."""
+    berth: float
+    """The room beyond the margin at which γ lets the ego pass without slowing."""
     arrival: tuple[float, float]
     """The s up to which the ego can follow it, now and in a few seconds."""
     departure: tuple[float, float]
@@ -163,7 +165,8 @@ def _extended(
         spare = min([car.spare(side), *between])
         if spare > (-ego.margin if kept else SPARE_TO_ENTER * ego.width):
             travel = max(side * (car.edge(side) - sequence.e_y), 0.0)
-            price = travel / ego.width + max(ROOMY - spare / ego.width, 0.0)
+            roomy = max(ROOMY * ego.width, 2.0 * car.berth)
+            price = (travel + max(roomy - spare, 0.0)) / ego.width
             price += CHANGE_PRICE * (before.get(car.name) == -side)
             price += TIGHT_PRICE * max(TIGHT - spare / ego.width, 0.0)
             price -= min(car.room(side), 0.0) / ego.width
