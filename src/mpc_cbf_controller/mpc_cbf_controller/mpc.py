@@ -62,15 +62,15 @@ class Mpc(ABC):
         measured = self.problem.state_vector(state)
         table = self.problem.parameter_table(parameters)
         start = self._start(measured, guess, shift)
-        result = self.solver.solve(measured, np.append(table, self._gamma), start)
+        result = self.solver.solve(measured, np.concatenate([table.ravel(), [self._gamma]]), start)
         # A solve that the clock cut short goes on next time, or a slow computer never starts.
         cut_short = result.status is Status.OUT_OF_TIME and result.iterations < self._limit
         self._last = result.iterate if result.status is Status.SOLVED or cut_short else None
 
         stages, last = self._split(result.iterate.variables)
-        states = np.vstack([stages[:, : len(last)], last])
-        inputs, relaxations = np.hsplit(stages[:, len(last) :], [len(self.problem.inputs)])
-        decay = relaxations[:, 0].clip(0.0, 1.0) if self._relaxed else np.zeros(len(inputs))
+        size, end = len(last), len(last) + len(self.problem.inputs)
+        states, inputs = np.concatenate([stages[:, :size], last[None]]), stages[:, size:end]
+        decay = stages[:, end].clip(0.0, 1.0) if self._relaxed else np.zeros(len(inputs))
         (barriers,) = self._barriers(states, table)
         return Plan(
             status=result.status,

@@ -182,7 +182,8 @@ def _numbers(values: Any) -> Array:
 def _in_order(values: Values, names: Sequence[str], where: str) -> Any:
     if not isinstance(values, Mapping):
         return values
-    refuse_unknown(values, list(names), where)
-    if missing := [name for name in names if name not in values]:
+    if values.keys() != set(names):
+        refuse_unknown(values, list(names), where)
+        missing = [name for name in names if name not in values]
         raise InputError(f"{where}: no value for {', '.join(missing)}")
     return [values[name] for name in names]

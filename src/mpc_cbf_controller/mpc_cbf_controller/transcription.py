@@ -10,6 +10,7 @@ Solvers that exploit the structure rely on that.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -35,17 +36,17 @@ class Programme:
     prices: Array
     """Of each variable that is a relaxation: its bound's multiplier while nothing gives way."""
 
-    @property
+    @cached_property
     def state_size(self) -> int:
         """Length of x."""
         return int(self.stage.size1_in(0))
 
-    @property
+    @cached_property
     def control_size(self) -> int:
         """Length of w."""
         return int(self.stage.size1_in(1))
 
-    @property
+    @cached_property
     def inequality_size(self) -> int:
         """Number of inequalities in a stage."""
         return int(self.stage.size1_out(2))

@@ -4,7 +4,6 @@ One feedback law does this. It is simulated to check each plan, and it drives th
 no new plan, so what was checked is what happens.
 """
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import casadi as ca
@@ -54,8 +53,7 @@ class Start(NamedTuple):
     traction: float
 
 
-@dataclass(frozen=True)
-class Path:
+class Path(NamedTuple):
     """A way to a stop."""
 
     start: float
@@ -78,7 +76,7 @@ class Path:
 
     def braking_after(self, time: float) -> "Path":
         """The same path, with braking from ``time``."""
-        return replace(self, accelerations=self.accelerations[: self.steps_until(time)])
+        return self._replace(accelerations=self.accelerations[: self.steps_until(time)])
 
 
 class Backup:

@@ -55,24 +55,25 @@ def check(
     # The stops lie end to end, and are checked in one pass.
     x, lengths = State(*rows.T), [len(stop.states) for stop in stops]
     steps = np.concatenate([np.arange(length) for length in lengths])
-    previous, times = np.arange(len(rows)) - (steps > 0), settings.time_step * steps
+    samples, times = np.arange(len(rows)), settings.time_step * steps
+    previous = np.maximum(samples - 1, samples - steps)
 
     bend = road.bend(x.s)
     ego = cover(Box(x.s, x.s, x.e_y, x.e_y), *reach(vehicle.length, vehicle.width, x.e_psi), bend)
     places = np.array([x.s, ego.right, ego.left])
-    s, right, left = np.stack([places, (places + places[:, previous]) / 2.0], axis=1)
+    s, right, left = np.array([places, (places + places.take(previous, -1)) / 2.0]).swapaxes(0, 1)
     right_wall, left_wall = road.walls(s)
     room = np.minimum(right - right_wall, left_wall - left).min(axis=0, keepdims=True)
 
     if traffic.names:
-        brake_at = np.repeat([stop.brake_at for stop in stops], lengths)
+        brake_at = np.array([stop.brake_at for stop in stops]).repeat(lengths)
         centres = traffic.centres(times, brake_at, limits.opponent_braking(settings))
         cars = cover(centres, traffic.along, traffic.across, bend)
         gaps = _swept(ego, previous).gap(_swept(cars, previous))
         # A car that the ego has left behind is the one that must keep clear.
-        clear_at = np.where(ego.rear > cars.front, np.arange(len(rows)), -1)
-        last_clear = np.maximum.accumulate(clear_at, axis=1)[:, previous]
-        gaps[last_clear >= np.arange(len(rows)) - steps] = np.inf
+        clear_at = np.where(ego.rear > cars.front, samples, -1)
+        last_clear = np.maximum.accumulate(clear_at, axis=1).take(previous, -1)
+        gaps[last_clear >= samples - steps] = np.inf
         room = np.concatenate([room, gaps, traffic.unseen - ego.front[None]])
 
     wanted, present = CHECKED_MARGIN * limits.margin(settings, 0.0), room[:, :1]
@@ -84,6 +85,7 @@ def check(
 
 def _swept(box: Box, previous: NDArray[np.intp]) -> Box:
     """Each box, grown to hold the one before it."""
-    rear, right = (np.minimum(edge, edge.take(previous, -1)) for edge in (box.rear, box.right))
-    front, left = (np.maximum(edge, edge.take(previous, -1)) for edge in (box.front, box.left))
-    return Box(rear, front, right, left)
+    edges = np.array(box)
+    before = edges.take(previous, -1)
+    least, most = Box(*np.minimum(edges, before)), Box(*np.maximum(edges, before))
+    return Box(least.rear, most.front, least.right, most.left)

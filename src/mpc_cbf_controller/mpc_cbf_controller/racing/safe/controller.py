@@ -155,7 +155,7 @@ class SafeController:
             return decision(
                 command=Command(float(accelerations[0]), float(steering[1])),
                 status=Mode.RECOVERING if troubled else Mode.SOLVED,
-                prediction=np.transpose(planned),
+                prediction=np.array(planned).T,
                 barriers=lowest,
                 gamma=float(plan.gamma[0]),
             )

@@ -145,7 +145,7 @@ class Encounter:
         closing = np.maximum(given["speed"] - self._traffic.speed, 0.0)
         away = np.maximum(gaps - self._standoff - PULL_OUT_TIME * closing, leads)
         fade = LANE_CHANGE_SLOPE * np.maximum(away, 0.0)
-        berth = self._berth(closing) * np.clip(1.0 - leads / (2.0 * self._standoff), 0.0, 1.0)
+        berth = self._berth(closing) * (1.0 - leads / (2.0 * self._standoff)).clip(0.0, 1.0)
         width = self._limits.vehicle.width
 
         low, high = given["right_wall"] + self._straight, given["left_wall"] - self._straight

@@ -82,7 +82,7 @@ def corner_speed(curvature: Array, lateral: float) -> Array:
 
 def braking_profile(speeds: Array, lengths: Array, braking: float) -> Array:
     """Lower each speed until all later ones can be reached: v² ≤ v_later² + 2·b·distance."""
-    budget = 2.0 * braking * (np.cumsum(lengths) - lengths)
+    budget = 2.0 * braking * (lengths.cumsum() - lengths)
     return np.sqrt(np.maximum(np.minimum.accumulate((speeds**2 + budget)[::-1])[::-1] - budget, 0))
 
 

@@ -36,6 +36,10 @@ AROUND_STEP = np.array([[-0.5], [0.0], [0.5]])
 LANE_SAMPLES = np.linspace(0.0, 1.0, 24)
 UNUSED = 1.0
 """The constant value of a barrier that has no car."""
+EMPTY_SLOT = {"side": 0.0, "edge": -UNUSED, "rear": 0.0, "front": 0.0, "steepness": 1.0}
+NO_TRAFFIC = {"following": 0.0, "stop_line": UNUSED} | {
+    f"{name}_{slot}": value for slot in range(barriers.SLOTS) for name, value in EMPTY_SLOT.items()
+}
 
 
 @dataclass
@@ -49,7 +53,7 @@ class Scene:
     @property
     def speed(self) -> float:
         """The speed that is asked for now [m/s]."""
-        return float(np.ravel(self.parameters["speed"])[0])
+        return np.asarray(self.parameters["speed"]).item(0)
 
     @property
     def barriers_in_use(self) -> list[bool]:
@@ -78,10 +82,7 @@ class SceneBuilder:
         parameters = self._weights(settings, guess) | self._clear_road(
             settings, guess, traction, margin
         )
-        scene = Scene(parameters | {"following": 0.0, "stop_line": UNUSED}, {})
-        for slot in range(barriers.SLOTS):
-            empty = {"side": 0.0, "edge": -UNUSED, "rear": 0.0, "front": 0.0, "steepness": 1.0}
-            scene.parameters |= {f"{name}_{slot}": value for name, value in empty.items()}
+        scene = Scene(parameters | NO_TRAFFIC, {})
         if traffic.names:
             encounter = Encounter(self._road, self._limits, settings, guess, traffic)
             scene.sides = encounter.describe(scene.parameters, before)

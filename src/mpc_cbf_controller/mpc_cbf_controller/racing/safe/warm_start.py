@@ -12,6 +12,8 @@ from track_description import Track
 from vehicle_model import State
 
 _S = STATES.index("s")
+_MOST_SHARE = np.array([np.inf if name == "s" else 1.0 for name in STATES])
+"""Beyond the end of a plan s goes on growing, and the other states are held."""
 
 
 class Guess(NamedTuple):
@@ -46,9 +48,9 @@ class WarmStart:
             _, plan = self._last
             position = self._steps + age
             index = np.minimum(position.astype(int), horizon - 1)
-            share = np.tile(np.minimum(position - index, 1.0)[:, None], len(STATES))
-            share[:, _S] = position - index
-            states = plan.states[index] + share * (plan.states[index + 1] - plan.states[index])
+            share = np.minimum((position - index)[:, None], _MOST_SHARE)
+            before = plan.states.take(index, axis=0)
+            states = before + share * (plan.states.take(index + 1, axis=0) - before)
             inputs = plan.inputs[np.minimum(self._steps[:-1] + round(age), horizon - 1)]
         else:
             travel = state.v_x * self._dt * self._steps
