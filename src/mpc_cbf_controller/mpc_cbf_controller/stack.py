@@ -21,8 +21,14 @@ from vehicle_model.ros.course import Course
 from vehicle_sim import Scenario, load_scenario
 from vehicle_sim.node_settings import SimulatorSettings
 
-NODE_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-"""Our matrices are small: more threads would only take cores from the other nodes."""
+NODE_ENVIRONMENT = {
+    # Our matrices are small: more threads would only take cores from the other nodes.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # IPOPT takes new work arrays for each solve. Unless this threshold is fixed, glibc puts them
+    # on the heap, and resident memory grows by a megabyte or two each time that they move.
+    "MALLOC_MMAP_THRESHOLD_": "131072",
+}
 
 
 @dataclass(frozen=True)
