@@ -64,3 +64,18 @@ def test_the_first_car_too_many_blocks_the_track(rig):
     traffic = rig.world(*(steady(4.0 + n) for n in range(MOST_CARS + 2)), seen=0.0, s=2.0).traffic
     assert len(traffic.forecast.names) == MOST_CARS
     assert traffic.unseen == pytest.approx(4.0 + MOST_CARS - rig.vehicle.length)
+
+
+def test_a_straight_says_little_about_how_a_car_takes_the_next_corner():
+    rig = rig_with("switchback")
+    apex = rig.bend + rig.track.length
+    inwards, joins = np.sign(rig.track.curvature(apex)), rig.racing(apex - 4.0, 4.0)
+
+    def script(t):
+        """It keeps to the outside, and then takes the racing line."""
+        s, on_line = joins(t)
+        return s, on_line if t > 0.0 else joins(0.0)[1]
+
+    forecast = rig.world(script, seen=3.0, s=apex - 6.0 - rig.track.length).traffic.forecast
+    band = forecast.band(np.array([[rig.bend]]), np.ones((1, 1, 1)))
+    assert max(inwards * band.right, inwards * band.left) > inwards * script(1.0)[1]

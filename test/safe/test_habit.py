@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from safe.rig import rig_with
 
 from mpc_cbf_controller.racing.safe.world.habit import Habit, Laps
 
@@ -18,7 +19,7 @@ def quirk(s):
 
 
 def learnt(value, laps):
-    habit = Habit(0.5, template(0.0), value(0.0), 0.15, Laps(LAP, 0.3))
+    habit = Habit(0.5, template(0.0), value(0.0), 0.15, LAP, rig_with().limits)
     for s in np.arange(0.2, laps * LAP, 0.2).tolist():
         earlier = habit.earlier(np.array([s, s]))[0]
         habit.learn(0.1, s, (template(s), earlier, value(s)), (0.0, 0.0))

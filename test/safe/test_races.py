@@ -7,6 +7,7 @@ import pytest
 from safe.races import FAST, PASS, f1tenth, race, row
 
 from mpc_cbf_controller.racing import Mode
+from racing_tools.campaign.duels.halls import hall_file
 from vehicle_model import load_vehicle
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Brake, Opponent, Start, Weave
@@ -50,6 +51,13 @@ def test_it_frees_itself_from_the_inner_wall_of_a_bend():
     assert summary["overtakes"] == len(cars)
 
 
+def test_it_pulls_away_from_the_inner_wall_of_a_tight_bend(tmp_path):
+    (track := tmp_path / "hall.csv").write_text(hall_file(2))
+    start = Start(21.75, 0.71, 0.0, e_psi=-0.04)  # 3 cm from the wall
+    _, ego, _ = race(f1tenth(str(track), 3.0, start, target_speed=5.0))
+    assert ego.s[-1] - ego.s[0] > 2.0
+
+
 def test_a_wall_of_cars_that_brakes_at_the_limit():
     wall = row(6.0, [-0.7, -0.23, 0.23, 0.7], 3.5, brake=Brake(5.0, 9.5))
     _, ego, _ = race(replace(FAST, opponents=wall, duration=10.0))
@@ -67,12 +75,11 @@ def test_fifty_cars_and_lapping():
     assert race(replace(FAST, opponents=cars))[0]["overtakes"] >= 8
 
 
-def test_clearance_does_not_shrink_as_gamma_falls():
-    clearances = [
-        race(replace(PASS, duration=12.0, controller={"gamma": gamma}))[0]["min_clearance"]
-        for gamma in (1.0, 0.6, 0.3, 0.1, 0.05, 0.03, 0.02)
-    ]
-    assert np.diff(clearances).min() > 0.0
+def test_as_gamma_falls_a_pass_widens_until_it_meets_the_wall_and_then_slows():
+    races = [race(replace(PASS, controller={"gamma": gamma})) for gamma in (1.0, 0.2, 0.1, 0.03)]
+    clearances = [summary["min_clearance"] for summary, _, _ in races]
+    assert clearances[0] < clearances[1] < min(clearances[2:]) - 0.05
+    assert np.diff([ego.v_x.min() for _, ego, _ in races[1:]]).max() < -0.05
 
 
 def test_gamma_relaxes_only_when_it_must():

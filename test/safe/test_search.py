@@ -141,6 +141,11 @@ def test_a_stop_line_before_a_bend_asks_for_no_more_than_the_brakes_give(speed):
     limits, times = rig.limits, 0.1 * np.arange(13)
     left = np.maximum(speed - limits.acceleration * times, 0.0)
     braked = (speed**2 - left**2) / (2 * limits.acceleration)
-    stops = braked + limits.stopping_distance(left, limits.reaction) / world.nominal.stretch
-    assert stops.max() > stops[0]  # The inside of the bend brings the stop further along s.
+    stops = world.nominal.stretch * braked + limits.stopping_distance(left, limits.reaction)
+    assert np.ptp(world.nominal.stretch) > 0.2
     assert (rig.tactic(world).corridor.stop_line >= stops).all()
+
+
+def test_a_slow_ego_does_not_take_the_car_ahead_for_one_that_is_stopping(rig):
+    cars = [steady(5.6, e_y, 1.5) for e_y in (-0.7, 0.0, 0.7)]
+    assert rig.tactic(rig.world(*cars, s=4.0, v_x=0.2)).reference.speed[0] > 1.0

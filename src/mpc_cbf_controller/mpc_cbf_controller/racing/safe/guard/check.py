@@ -13,15 +13,13 @@ from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.footprint import Box, cover, reach
-from mpc_cbf_controller.racing.safe.world.limits import CHECKED_MARGIN
+from mpc_cbf_controller.racing.safe.world.limits import ALONGSIDE, CHECKED_MARGIN
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.road import Road
 from vehicle_model import State
 
 ROUNDING = 0.005
 """A change of the room by this share of the checked margin is no change."""
-IN_LINE = 0.75
-"""Cars whose centres are this many lengths apart along the track are not side by side."""
 
 
 class Verdict(NamedTuple):
@@ -69,7 +67,7 @@ def check(road: Road, world: World, stops: Sequence[Array], tick: float) -> Verd
         # The same gap has to be open from one sample to the next.
         apart = np.minimum(apart, apart.take(previous, -1))
         # Close behind a car or ahead of it, an overlap that stays as it is leads into the car.
-        in_line = abs(traffic.forecast.place(0.0) - x.s[0]) > IN_LINE * vehicle.length
+        in_line = abs(traffic.forecast.place(0.0) - x.s[0]) > ALONGSIDE * vehicle.length
         in_line &= apart[..., :1].max(axis=0) < wanted
         apart[2:] = np.where(in_line & (apart[2:] < 0.0), -np.inf, apart[2:])
         gaps = apart.max(axis=0)

@@ -11,14 +11,12 @@ from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
 from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.nominal import Trajectory
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, Response
+from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, SUBSTEPS, Response
 from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, Vehicle
 from vehicle_model.state import Scalar
 
-SAMPLES_PER_STEP = 4
-"""Of the table, for each step of the plan."""
 TAIL_SAMPLES = 48
 TAIL_LENGTH = 1.5
 """Of the table beyond the plan, in stopping distances."""
@@ -82,7 +80,7 @@ class PathMaker:
 
     def __init__(self, road: Road, settings: Settings) -> None:
         self._road = road
-        self.samples = SAMPLES_PER_STEP * settings.horizon + TAIL_SAMPLES
+        self.samples = 2 * SUBSTEPS * settings.horizon + TAIL_SAMPLES
         self._fractions = np.linspace(0.0, 1.0, self.samples)
         periods = max(math.floor(settings.time_step * settings.rate + 1e-9), 1)
         self.tick = periods / settings.rate

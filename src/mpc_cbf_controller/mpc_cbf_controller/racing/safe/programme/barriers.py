@@ -10,11 +10,6 @@ from vehicle_model import Vehicle
 from vehicle_model.state import Scalar
 
 
-def stopping_point(limits: Limits, s: Scalar, v_x: Scalar, stretch: Scalar) -> Scalar:
-    """The s at which the ego's centre would come to rest."""
-    return s + limits.stopping_distance(v_x, limits.reaction) / stretch
-
-
 def wedge(vehicle: Vehicle, s: Scalar, car: Pass) -> Scalar:
     """The room to the side that being behind a car or ahead of it makes up for."""
     return car.slope * (ramp(vehicle, car.rear - s) + ramp(vehicle, s - car.front))
@@ -34,7 +29,8 @@ def walls(limits: Limits, x: Any, p: Any) -> list[Scalar]:
 
 def following(limits: Limits, x: Any, p: Any) -> Scalar:
     """The room left after stopping short of where a car could first stop in the way."""
-    return p.stop_line - p.following * stopping_point(limits, p.gear * x.s, x.v_x, p.stretch)
+    at_rest = p.stretch * p.gear * x.s + limits.stopping_distance(x.v_x, limits.reaction)
+    return p.stop_line - p.following * at_rest
 
 
 def passing(vehicle: Vehicle, x: Any, cars: Iterable[Pass]) -> list[Scalar]:

@@ -17,7 +17,7 @@ from mpc_cbf_controller.racing.safe.tactics.lattice import (
 )
 from mpc_cbf_controller.racing.safe.tactics.occupancy import Occupancy
 from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
-from mpc_cbf_controller.racing.safe.world.forecast import NEVER
+from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from vehicle_model import Vehicle
 from vehicle_model.state import Scalar
 

@@ -4,20 +4,19 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.occupancy import Occupancy
-from mpc_cbf_controller.racing.safe.world.forecast import NEVER
+from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS
+from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from vehicle_model import Vehicle
 
 BLENDS = np.array([[0.3], [0.65], [1.0]])
 """Lanes lie these shares of the way from the line to each wall."""
 NUDGES = np.array([[-0.15], [0.0], [0.15]])
 """And these many car widths from the last way, so that it improves from step to step."""
-GAP_LANES = 4
-"""And at most so many beside cars."""
 
 
 def lane_count(cars: int) -> int:
-    """The line, two swerves, the `BLENDS`, the `NUDGES`, and lanes beside the cars."""
-    return 3 + 2 * len(BLENDS) + len(NUDGES) + min(2 * cars, GAP_LANES)
+    """The line, two swerves, the `BLENDS`, the `NUDGES`, and gaps beside the nearest cars."""
+    return 3 + 2 * len(BLENDS) + len(NUDGES) + min(2 * cars, SLOTS + 1)
 
 
 def lanes_near(vehicle: Vehicle, walls: Array, squeeze: float, before: Array) -> Array:
@@ -76,7 +75,7 @@ def lanes_across(
     back = np.sign(end) * np.maximum(abs(end) - width / 2.0 * (edges - last), 0.0)
     beside, rank = np.where(edges > last, back, beside), np.where(edges > last, last_rank, rank)
     order = np.argsort(rank + np.tile(np.arange(len(low)), 2)[:, None] / (2 * len(low)), axis=0)
-    beside = np.take_along_axis(beside, order[:GAP_LANES], axis=0)
+    beside = np.take_along_axis(beside, order[: SLOTS + 1], axis=0)
     # Between short edges a step from one lane to the next is too steep, so each has a lead-in.
     across = np.concatenate([BLENDS * right, BLENDS * left]) - start
     share = np.minimum(distances / (vehicle.length + 3.0 * abs(across)), 1.0)

@@ -13,6 +13,7 @@ from mpc_cbf_controller.racing.safe.tactics.lanes import lane_count, lanes_acros
 from mpc_cbf_controller.racing.safe.tactics.line import Line
 from mpc_cbf_controller.racing.safe.tactics.occupancy import NOWHERE, Occupancy, occupancy_of
 from mpc_cbf_controller.racing.safe.tactics.route import Route
+from mpc_cbf_controller.racing.safe.tactics.ruler import Ruler
 from mpc_cbf_controller.racing.safe.world.limits import GRIP_RESERVE, Limits
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
@@ -165,7 +166,7 @@ def build(
         left=np.maximum(walls[1] - e_y, 0.0)[1:],
     )
     patience = PATIENCE * float(times[-1])
-    cars = occupancy_of(world, traffic, s, e_y, reachable, give, patience)
+    cars = occupancy_of(world, traffic, Ruler.along(s, lengths), e_y, reachable, give, patience)
     bounds = np.array([stretches.right, stretches.left])
     nudged = lanes_near(vehicle, bounds, limits.squeeze, before[1:])
 

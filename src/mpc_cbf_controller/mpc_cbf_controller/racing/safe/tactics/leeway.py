@@ -6,12 +6,10 @@ import numpy as np
 
 from mpc_cbf_controller.racing.safe.tactics.tactic import Tactic
 from mpc_cbf_controller.racing.safe.world.footprint import corners
+from mpc_cbf_controller.racing.safe.world.limits import COUNTED_ON
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.road import Road
 from vehicle_model import State
-
-SWING = 0.4
-"""The share of the gap to the wall that the tail may swing into. The check allows half."""
 
 
 def leeway(
@@ -26,6 +24,11 @@ def leeway(
     reach = np.max(corners(limits.vehicle, ego.e_psi, radius), axis=1)
     inside = reach + np.array([corridor.right[0] - ego.e_y, ego.e_y - corridor.left[0]])
     gaps = road.clearance(State(*np.array([ego]).T))[:, 0]
-    needed = np.maximum(inside + SWING * gaps.clip(0.0, limits.margin_at_rest), 0.0)
+    # The barrier takes the wall as straight. The inside of a bend curves away from the tail.
+    bend, half = road.bend(ego.s), limits.vehicle.length / 2.0
+    curving = np.array([bend.right, bend.left]) * half**2 / 2.0 / bend.stretch(ego.e_y, ego.e_y)
+    # The check lets the tail swing into half of the gap.
+    swing = COUNTED_ON / 2.0 * gaps.clip(0.0, limits.margin_at_rest) + curving
+    needed = np.maximum(inside + swing, 0.0)
     right, left = (needed if standing else np.minimum(needed, before)).tolist()
     return right, left

@@ -27,8 +27,6 @@ SHORT_CUT = 6.0
 """It takes the inside of bends wider than this many car lengths, as published racelines do."""
 IN_HAND = 0.0125
 """The share of `target_speed` left for the error in the tyres' drag, where corners are hard."""
-CHANGE_OVER = 2.0
-"""From one line to another [s]."""
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +49,7 @@ class Line:
         self._track, self._vehicle, self._realtime = track, vehicle, realtime
         self._nominal, self._limits = Limits.of(vehicle, settings), line_limits(vehicle, settings)
         self._wants_fastest = settings.line == "minimum_time"
-        self._change_steps = math.ceil(CHANGE_OVER * settings.rate)
+        self._change_steps = math.ceil(self._nominal.foresight / 3.0 * settings.rate)
         self._drivable = drivable_line(track, vehicle, settings, raceline)
         self._cap: Array | float = FASTEST
         self._slowest_corner = math.inf

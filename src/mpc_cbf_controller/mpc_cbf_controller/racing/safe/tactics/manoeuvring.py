@@ -45,8 +45,9 @@ def walk(road: Road, settings: Settings, world: World, tactic: Tactic, speed: fl
     gaps = np.where(s < ego.s, -swept, np.inf) if backing else np.where(s > ego.s, rear, np.inf)
 
     in_the_way = gaps[beside < -margin].min(initial=np.inf)
-    here = limits.stopping_distance(abs(ego.v_x), limits.reaction) / world.nominal.stretch[0]
-    stop_line = np.full_like(times, max(in_the_way, here)) if math.isfinite(in_the_way) else None
+    here = limits.stopping_distance(abs(ego.v_x), limits.reaction)
+    room = np.maximum(in_the_way * world.nominal.stretch, here)
+    stop_line = room if math.isfinite(in_the_way) else None
     passes = []
     for index in np.flatnonzero(beside >= -margin):
         side = 1 if 2.0 * ego.e_y > right[index] + left[index] else -1

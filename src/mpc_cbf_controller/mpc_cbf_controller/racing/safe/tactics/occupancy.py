@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
-from mpc_cbf_controller.racing.safe.world.forecast import ENDS, NEVER, Forecast
-from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.tactics.ruler import Ruler
+from mpc_cbf_controller.racing.safe.world.forecast import ENDS, Forecast
+from mpc_cbf_controller.racing.safe.world.limits import NEVER, Limits
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
 from vehicle_model.state import Scalar
@@ -48,32 +48,27 @@ NOWHERE = Occupancy(0, 1, 0, NEVER, NEVER, NEVER, NEVER, NEVER, NEVER, 0, 0, 1, 
 """No car."""
 
 
-def standoff(limits: Limits) -> float:
-    """The gap behind a standing car from which the ego can pull out round it [m]."""
-    vehicle = limits.vehicle
-    return vehicle.length / 2.0 + 2.0 * (limits.turning_radius * vehicle.width) ** 0.5
-
-
-def following_gap(limits: Limits, speed: Array, braking: float) -> Array:
-    """To keep behind a car at its ``speed``, which can brake so hard [m].
+def following_gap(limits: Limits, speed: Array, its_speed: Array, braking: float) -> Array:
+    """To keep behind a car that can brake so hard, at a ``speed`` no higher than its own [m].
 
     Only behind one that may be about to stop does the ego need the room to pull out.
     """
     gap = limits.stopping_distance(speed, limits.reaction) - speed**2 / (2.0 * braking)
-    stopping = np.minimum(2.0 - speed / limits.walking_speed, 1.0)
-    return np.maximum(gap + limits.margin_at_rest, stopping * standoff(limits))
+    stopping = np.minimum(2.0 - its_speed / limits.walking_speed, 1.0)
+    return np.maximum(gap + limits.margin_at_rest, stopping * limits.standoff)
 
 
 def occupancy_of(
     world: World,
     traffic: Traffic,
-    s: Array,
+    ruler: Ruler,
     line: Array,
     reachable: Array,
     give: Array,
     patience: float,
 ) -> Occupancy:
-    """Arrays with a row for each car and a column for each edge."""
+    """Arrays with a row for each car and a column for each edge of the line's ``ruler``."""
+    s, distances = ruler.s[1:-1], ruler.marks[1:-1]
     forecast, envelope, _ = traffic
     ego, limits = world.ego.state, world.limits
     vehicle, speed, now = limits.vehicle, max(ego.v_x, 0.0), forecast.place(0.0)
@@ -95,12 +90,12 @@ def occupancy_of(
 
     line_slope = (line[1:] - line[:-1]) / steps
     slope = (course[:, 1:] + course[:, :-1]) / 2.0 - line_slope
-    speeds = np.maximum(forecast.by_place(s, forecast.speeds), limits.standing_speed)
+    speeds = np.maximum(forecast.by_place(s, forecast.road_speeds), limits.standing_speed)
     matched = np.minimum(speeds, speed + limits.acceleration * limits.abort_time)
-    gap = following_gap(limits, matched, envelope.braking)
+    gap = following_gap(limits, matched, speeds, envelope.braking)
     gap -= _run_up(limits, matched, reachable)
     # A long wait behind a car that moves is still better than one behind a car that stands.
-    clears = forecast.time(s + apart + gap)
+    clears = forecast.time(ruler.place(ruler.metres(s + apart) + gap))
     clears = np.where(clears < NEVER / 2.0, np.minimum(clears, patience), 2.0 * patience)
     reached = s - apart - forecast.departure.surge
     arrives = np.where(reached > now, forecast.time(reached), -1.0)
@@ -110,11 +105,11 @@ def occupancy_of(
     arrives = np.where(behind & ~soon, NEVER, arrives)
 
     # The ego brakes now, and so does the car.
-    stop = limits.stopping_distance(speed, 0.0) / max(world.nominal.stretch[0], LEAST_STRETCH)
-    travel = np.minimum(s - s[0], stop)
+    stop = limits.stopping_distance(speed, 0.0)
+    travel = np.minimum(distances, stop)
     times = speed / limits.braking * (1.0 - np.sqrt(1.0 - travel / (stop + 1e-9)))
-    depth = s[0] + travel - envelope.rearmost(times) + apart - margin
-    late = np.maximum(np.maximum(depth[:, 1:], depth[:, :-1]), 0.0) * (s[:-1] - s[0] <= stop)
+    depth = ruler.place(travel) - envelope.rearmost(times) + apart - margin
+    late = np.maximum(np.maximum(depth[:, 1:], depth[:, :-1]), 0.0) * (distances[:-1] <= stop)
     return Occupancy(
         first=shares[0],
         last=shares[1],
@@ -149,7 +144,8 @@ def _run_up(limits: Limits, speed: Array, reachable: Array) -> Array:
 
 
 def _through(forecast: Forecast, limits: Limits, lead: Array, speed: float) -> Array:
-    closing = np.maximum(speed - forecast.speeds[:, :1], 1e-9)
+    its_speed = forecast.by_time(limits.abort_time / 2.0, forecast.road_speeds)
+    closing = np.maximum(speed - its_speed, 1e-9)
     behind_by = np.maximum(forecast.apart + lead, 0.0)
     dropping = (closing + np.sqrt(closing**2 + 2.0 * limits.braking * behind_by)) / limits.braking
     return (abs(lead) < forecast.apart) & ((forecast.apart - lead) / closing < dropping)

@@ -1,5 +1,7 @@
 """The tactic in traffic: search for a way, make it the route, and add the barriers."""
 
+import math
+
 import numpy as np
 
 from mpc_cbf_controller.racing.safe.tactics.edge import Prices
@@ -17,9 +19,6 @@ from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.solvers.cache import Compile
 
-SEARCH_EVERY = 3
-"""All lanes are searched once in so many steps, at least."""
-
 
 class Racecraft:
     """Remembers the last route, and the cars that it went beside."""
@@ -33,7 +32,7 @@ class Racecraft:
         self._route: Route | None = None
         self._passing: set[str] = set()
         self._searched_among: set[str] = set()
-        self._price, self._steps = 0.0, 0
+        self._price, self._searched_at = 0.0, -math.inf
 
     def tactic(self, settings: Settings, world: World, traffic: Traffic) -> Tactic:
         """Search, and say where to go."""
@@ -45,7 +44,7 @@ class Racecraft:
         give = limits.squeeze * (trust + begun * (1.0 - CHECKED_MARGIN - SQUEEZE) / SQUEEZE)
         size = self._search.size(len(names))
         lattice = build(road, self._line, settings, world, traffic, self._route, give, size)
-        way = self._way(lattice, set(names))
+        way = self._way(world, lattice, set(names))
         lengths = Stretch(*lattice.stretches.T).length
         self._route = Route.through(
             self._line, lattice.s, way.offsets, lengths, lattice.start.slope
@@ -62,13 +61,13 @@ class Racecraft:
         self._passing = {name for name, side in zip(names, meeting.sides, strict=True) if side}
         return tactic
 
-    def _way(self, lattice: Lattice, names: set[str]) -> Way:
+    def _way(self, world: World, lattice: Lattice, names: set[str]) -> Way:
         """Refine the last way, unless it is old, or a car or its price has come as a surprise."""
-        self._steps += 1
-        if self._steps < SEARCH_EVERY and names <= self._searched_among:
+        now = world.ego.now
+        if now - self._searched_at < world.limits.time_scale and names <= self._searched_among:
             way = self._search.best(lattice, afresh=False)
             if way.price < (1.0 + Prices().delay / 2.0) * self._price:
                 return way
         way = self._search.best(lattice, afresh=True)
-        self._searched_among, self._price, self._steps = names, way.price, 0
+        self._searched_among, self._price, self._searched_at = names, way.price, now
         return way

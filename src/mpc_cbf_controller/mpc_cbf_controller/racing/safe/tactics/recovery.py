@@ -23,10 +23,8 @@ ASKEW = 1.0
 """Beyond this heading, a slow car first turns back along the track [rad]."""
 PROGRESS = 0.25
 """A car gets nowhere if it takes an abort time too long to cover this many car lengths."""
-BACKING = 1.5
-"""Each attempt at one place backs up this many car lengths further,"""
 MOST_ATTEMPTS = 3
-"""up to so many times."""
+"""Each attempt at one place backs up a turning radius further, up to so many times."""
 
 
 class _Backing(NamedTuple):
@@ -128,7 +126,7 @@ class Recovery:
         if not (settings.reverse and settings.target_speed):
             return
         ego, limits = world.ego.state, world.limits
-        step = BACKING * limits.vehicle.length
+        step = limits.turning_radius
         again = abs(self._road.track.ahead(self._stuck_at, ego.s)) < step
         self._attempts = self._attempts % MOST_ATTEMPTS + 1 if again else 1
         self._stuck_at, self._moved_at, self._travel = ego.s, self._now, 0.0

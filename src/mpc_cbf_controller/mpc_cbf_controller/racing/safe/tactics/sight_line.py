@@ -7,8 +7,6 @@ from mpc_cbf_controller.racing.safe.tactics.route import Route
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from track_description import Track
 
-STEP = 0.5
-"""Between the places that are looked from and at, in car lengths."""
 NOTICING = 0.075
 """From the first glimpse of a car until it is reported: three scans [s]."""
 
@@ -19,10 +17,10 @@ def sight_speed(
     """The highest speed at each rising s from which a car parked on the route is missed [m/s].
 
     A place is in sight if it is within ``reach``, and right of all the left wall and left of all
-    the right wall that come before it.
+    the right wall that come before it. Places are a car's width apart, so none hides between two.
     """
     length, reaction = limits.vehicle.length, limits.reaction + NOTICING
-    step, stop = STEP * length, limits.stopping_distance(top_speed, reaction) + length
+    step, stop = limits.vehicle.width, limits.stopping_distance(top_speed, reaction) + length
     looks = int(min(1.5 * stop, reach, track.length / 2.0) / step) + 2
     eyes = int((s[-1] - s[0] + min(stop, reach)) / step) + 2
     places = step * (s[0] // step + np.arange(eyes + looks))

@@ -73,7 +73,10 @@ class Corridor(NamedTuple):
     lateral_limit: float
     """Of acceleration [m/s²]."""
     stop_line: Array | None = None
-    """How far along the gear the ego must be able to stop, if a car bars the way [m]."""
+    """Within how much road the ego must be able to stop, if a car bars the way [m].
+
+    It counts along the gear, from where s would be zero if the nominal `stretch` of that step held.
+    """
     passes: tuple[Pass, ...] = ()
     leeway: tuple[float, float] = (0.0, 0.0)
     """How far the ego may be beyond `right` and `left`, to pull away or squeeze past [m]."""

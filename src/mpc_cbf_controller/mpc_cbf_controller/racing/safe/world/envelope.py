@@ -38,8 +38,9 @@ class Envelope:
             time - self.forecast.times[:, :1],
             np.maximum(self.speed - self.speed_doubt, 0.0),
         )
-        braked = np.minimum(age, speed / self.braking)
-        travel = (speed - self.braking / 2.0 * braked) * braked + np.minimum(self.speed, 0.0) * age
+        braking = self.braking * self.forecast.speeds[:, :1] / self.forecast.road_speeds[:, :1]
+        braked = np.minimum(age, speed / braking)
+        travel = (speed - braking / 2.0 * braked) * braked + np.minimum(self.speed, 0.0) * age
         return self.forecast.s[:, :1] + travel
 
     def foremost(self, time: Array | float) -> Array:

@@ -14,11 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.world.limits import Limits
 
-MEMORY = 12.0
-"""Time constant with which evidence is forgotten [s]."""
-PRIOR_WEIGHT = 0.3
-"""A prior counts as much as seeing a signal of the habit's ``scale`` for so long [s]."""
 MOST_SHARE = 1.3
 LAPS_KEPT = 3
 """Earlier laps are averaged over about so many."""
@@ -83,20 +80,21 @@ class Fit(NamedTuple):
 
 
 class Habit:
-    """One quantity of one car. ``scale`` is the size of a signal that matters."""
+    """One quantity of one car, on a ``lap`` [m]. ``scale`` is the size of a signal that matters."""
 
     def __init__(
-        self, share: float, template: float, value: float, scale: float, laps: Laps
+        self, share: float, template: float, value: float, scale: float, lap: float, limits: Limits
     ) -> None:
         self.share, self.constant, self.recall = share, value - share * template, 1.0
         self.doubt = 1.0
         """How much of `share` is still the prior."""
         self.error = 0.0
         """Of forecasts that use the habit."""
-        self.prior_share, self._prior = share, PRIOR_WEIGHT * scale**2
-        self._weight, self._template, self._value = PRIOR_WEIGHT, template, value
+        # A prior counts as much as a glimpse of a signal of that scale.
+        self.prior_share, self._prior = share, limits.time_scale * scale**2
+        self._weight, self._template, self._value = limits.time_scale, template, value
         self._variance = self._covariance = self._lap_variance = self._lap_covariance = 0.0
-        self._laps = laps
+        self._laps, self._memory = Laps(lap, limits.vehicle.length / 2.0), limits.memory
 
     def learn(
         self,
@@ -104,19 +102,24 @@ class Habit:
         s: float,
         level: tuple[float, float, float],
         change: tuple[float, float],
+        telling: float = 1.0,
     ) -> None:
-        """From the template, `earlier` and value at s, and two changes. s may be NaN."""
-        (template, earlier, value), kept = level, math.exp(-elapsed / MEMORY)
-        self._weight = kept * self._weight + elapsed
+        """From the template, `earlier` and value at s, and two changes. s may be NaN.
+
+        ``telling`` is how much the place says about the share, from 0 to 1.
+        """
+        (template, earlier, value), kept = level, math.exp(-elapsed / self._memory)
+        weight = telling * elapsed
+        self._weight = kept * self._weight + weight
         off_template, off_value = template - self._template, value - self._value
-        self._template += elapsed / self._weight * off_template
-        self._value += elapsed / self._weight * off_value
+        self._template += weight / self._weight * off_template
+        self._value += weight / self._weight * off_value
         spread = template - self._template
-        self._variance = kept * self._variance + elapsed * (spread * off_template + change[0] ** 2)
+        self._variance = kept * self._variance + weight * (spread * off_template + change[0] ** 2)
         together = spread * off_value + change[0] * change[1]
-        self._covariance = kept * self._covariance + elapsed * together
+        self._covariance = kept * self._covariance + weight * together
         # A signal of the size of the error may fit by chance, for as long as it is remembered.
-        prior = self._prior + MEMORY * self.error**2
+        prior = self._prior + self._memory * self.error**2
         self.doubt = prior / (prior + self._variance)
         share = self.doubt * (self.prior_share + self._covariance / prior)
         self.share = min(max(share, 0.0), MOST_SHARE)

@@ -32,7 +32,11 @@ STANDING = 0.02
 WALKING = 0.25
 """And the one at which it manoeuvres."""
 FORESIGHT = 26.0
-"""In units of √(length/g): 6.3 s for an F1TENTH car, in which it completes a slow pass."""
+"""In units of the `time_scale`: 6.3 s for an F1TENTH car, in which it completes a slow pass."""
+ALONGSIDE = 0.8
+"""The rules count cars as side by side once their centres are within this many lengths."""
+NEVER = 1e4
+"""A time [s] or a distance [m] that stands for infinity, where arithmetic needs a number."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,11 @@ class Limits:
         return self.vehicle.wheelbase / math.tan(self.vehicle.max_steering)
 
     @property
+    def time_scale(self) -> float:
+        """√(length/g), in which a car answers its steering: 0.24 s for an F1TENTH car."""
+        return math.sqrt(self.vehicle.length / GRAVITY)
+
+    @property
     def standing_speed(self) -> float:
         """[m/s]"""
         return STANDING * math.sqrt(GRAVITY * self.vehicle.length)
@@ -131,7 +140,17 @@ class Limits:
     @property
     def foresight(self) -> float:
         """How far tactics look ahead [s]."""
-        return FORESIGHT * math.sqrt(self.vehicle.length / GRAVITY)
+        return FORESIGHT * self.time_scale
+
+    @property
+    def memory(self) -> float:
+        """The time constant with which what another car did is forgotten [s]."""
+        return 2.0 * self.foresight
+
+    @property
+    def standoff(self) -> float:
+        """The gap behind a standing car from which the ego can pull out round it [m]."""
+        return self.vehicle.length / 2.0 + 2.0 * math.sqrt(self.turning_radius * self.vehicle.width)
 
     def margin(self, speed: Scalar) -> Scalar:
         """The room to keep from cars and walls [m]."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
+from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
 from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, SUBSTEPS
 from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
@@ -63,7 +64,7 @@ class Nominal:
     curvature: Array
     """A row for each substep: the mean over its part of that travel [1/m]."""
     stretch: Array
-    """The least length of a metre of s nearby [m]."""
+    """The length of a metre of s [m]."""
 
 
 def nominal(road: Road, settings: Settings, ego: EgoEstimate, last: Trajectory | None) -> Nominal:
@@ -93,5 +94,5 @@ def nominal(road: Road, settings: Settings, ego: EgoEstimate, last: Trajectory |
     travel = np.concatenate([travel, travel[-1:]])
     curvature = road.track.curvature(motion.s + travel * ALONG_STEP)
     curvature = (curvature[::2] + curvature[1::2]) / 2.0
-    stretch = road.bend(motion.s).stretch(motion.e_y, motion.e_y)
+    stretch = np.maximum(1.0 - curvature[0] * motion.e_y, LEAST_STRETCH)
     return Nominal(trajectory, age >= 0.5, motion, travel, curvature, stretch)

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.world.cover import Cover, Mirror, time_to_draw_level
 from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
-from mpc_cbf_controller.racing.safe.world.habit import Habit, Laps
+from mpc_cbf_controller.racing.safe.world.habit import Habit
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.position import PositionFilter
 from mpc_cbf_controller.racing.safe.world.template import Template
 from mpc_cbf_controller.racing.safe.world.trust import FIRST_SPREAD, Comparison, Departure, Trust
 from track_description import Track
-from vehicle_model import Car, Sighting
+from vehicle_model import Car, Sighting, State
 
 PRIOR_SHARE = 0.5
 """Of the racing line's offsets, that an unknown car is expected to use."""
@@ -29,13 +30,14 @@ class Rival:
         here = template.at(np.array([self.s]))
         line, pace = here.e_y.item(), here.pace(PRIOR_SHARE).item()
         self.offsets, self.speeds = (
-            Habit(share, usual, value, scale, Laps(track.length, limits.vehicle.length / 2.0))
+            Habit(share, usual, value, scale, track.length, limits)
             for share, usual, value, scale in (
                 (_prior_share(self.s_rate, pace), line, self.e_y, car.width / 2.0),
                 (PRIOR_SHARE * self.s_rate / pace, pace, self.s_rate, limits.walking_speed),
             )
         )
-        self._trust = Trust(car, abs(self.s_rate), limits)
+        self._trust = Trust(car, abs(self.s_rate), here.demand.item(), limits)
+        self._mirror, self._mirrored = Mirror(limits), car.stamp
         self._compare(0.0, 0.0)
 
     @property
@@ -60,7 +62,8 @@ class Rival:
         across = car.state.e_y - self.e_y - (self.e_rate + e_rate) * elapsed / 2.0
         offset = self.position.update(complex(along, across), math.hypot(s_rate, e_rate) * elapsed)
         self.s, self.e_y = s + along + offset.real, car.state.e_y + offset.imag
-        slowing = (self.s_rate - s_rate) / elapsed
+        # Leaving the inside of a bend lowers ds/dt too, but is not braking.
+        slowing = min(self.s_rate - s_rate, self.car.state.v_x - car.state.v_x) / elapsed
         self.car, self.s_rate, self.e_rate = car, s_rate, e_rate
         self._compare(elapsed, slowing)
 
@@ -74,6 +77,21 @@ class Rival:
         self._trust.interrupt()
         self._compare(0.0, 0.0)
 
+    def cover(self, ego: State, gap: float, limits: Limits) -> Cover:
+        """Learn how it answers an ego that is a ``gap`` behind it [m], and say how it may."""
+        elapsed, self._mirrored = self.car.stamp - self._mirrored, self.car.stamp
+        near = limits.stopping_distance(ego.v_x, limits.abort_time) + 2.0 * limits.standoff
+        speed, watched = (
+            abs(self.car.state.v_x),
+            self.sighting.visible and elapsed < limits.abort_time,
+        )
+        if watched and self.car.length < gap < near:
+            self._mirror.learn(elapsed, ego.e_y - self.e_y, self.e_rate, speed)
+        if not (rate := self._mirror.rate(speed)):
+            return Cover()
+        closing = (each - self.s_rate for each in (ego.v_x, max(ego.v_x, self.racing_pace)))
+        return Cover(rate, time_to_draw_level(limits, gap, *closing))
+
     def _compare(self, elapsed: float, slowing: float) -> None:
         """Learn from the present state, and find its departure from what is usual."""
         step, time = self.car.length, self._abort_time
@@ -81,13 +99,14 @@ class Rival:
         template = self._template.at(places)
         lines, paces = template.e_y.tolist(), template.pace(self.offsets.share).tolist()
         offsets, speeds = self.offsets.earlier(places), self.speeds.earlier(places)
+        demand, self.racing_pace = template.demand.item(0), template.racing_pace.item(0)
         self.offsets.prior_share = _prior_share(self.s_rate, paces[0])
         self.offsets.error = min(self.departure.spread, FIRST_SPREAD * self.car.width)
         if elapsed:
             swing = time * (lines[1] - lines[2]) / step * self.s_rate, time * self.e_rate
             # How a car gets under way says nothing about its next lap.
             s = self.s if self.car.stamp - self._trust.first_seen > 3.0 * time else math.nan
-            self.offsets.learn(elapsed, s, (lines[0], offsets[0], self.e_y), swing)
+            self.offsets.learn(elapsed, s, (lines[0], offsets[0], self.e_y), swing, demand**2)
             self.speeds.learn(elapsed, s, (paces[0], speeds[0], self.s_rate), (0.0, 0.0))
         _, next_e_y, last_e_y = map(self.offsets.fit.at, lines, offsets)
         speed, next_speed, last_speed = map(self.speeds.fit.at, paces, speeds)
@@ -98,7 +117,9 @@ class Rival:
         # A car that does not brake where it usually does has still not speeded up.
         unusual = slowing + (next_speed - last_speed) / step * self.s_rate
         unusual = min(max(unusual, min(slowing, 0.0)), max(slowing, 0.0))
-        now = Comparison(self.car.stamp, lines[0], offsets[0], self.e_y, rate, excess, unusual)
+        now = Comparison(
+            self.car.stamp, lines[0], offsets[0], demand, self.e_y, rate, excess, unusual
+        )
         self._trust.update(now, elapsed, self.offsets)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH, Bend, Box, cover
+from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH, Bend
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from track_description import Track
 from vehicle_model import State
@@ -28,27 +28,30 @@ class Road:
         self._spacing = track.length / len(grid)
 
         curvature, window = track.curvature(grid), self._window(BEND_WINDOW * vehicle.length)
-        sides = np.maximum(curvature, 0.0), np.maximum(-curvature, 0.0)
-        bend = Bend(*(maximum_filter1d(side, window, mode="wrap") for side in sides))
+        turns = np.maximum(curvature, 0.0), np.maximum(-curvature, 0.0)
+        bend = Bend(*(maximum_filter1d(each, window, mode="wrap") for each in turns))
         left, right = track.left(grid), track.right(grid)
-        stretch = bend.stretch(-right, left)
+        sides = (right, bend.right), (left, bend.left)
         flank = np.linspace(-0.5, 0.5, FLANK_POINTS) * vehicle.length
         self._outline = np.concatenate([flank + side * 0.5j * vehicle.width for side in (-1, 1)])
         # Each point stands for the wall halfway to the next, and for the bend's bulge between them.
         apart = flank[1] - flank[0]
         self._limits = np.array(
             [
-                self._narrowest(wall, apart / 2.0, stretch) - inner * apart**2 / (8.0 * stretch)
-                for wall, inner in ((right, bend.right), (left, bend.left))
+                self._narrowest(wall, inward, apart / 2.0)
+                - inward * apart**2 / (8.0 * np.maximum(1.0 - inward * wall, LEAST_STRETCH))
+                for wall, inward in sides
             ]
         )
-        left, right = (self._narrowest(wall, self.half_diagonal, stretch) for wall in (left, right))
+        right, left = (self._narrowest(*side, self.half_diagonal) for side in sides)
         self._bends = np.array(bend)
         self._walls = np.array([-right, left])
 
+        # The corners of a straight car stand out towards the outer wall.
+        outward = maximum_filter1d(turns, self._window(self.half_diagonal), mode="wrap")
+        bulges = outward / (1.0 + outward * [right, left]) * vehicle.length**2 / 8.0
+        right_bulge, left_bulge = bulges
         # Plans also stay out of the part of a hairpin that is tighter than the car can turn.
-        edges = cover(Box(0.0, 0.0, self._walls, self._walls), self.half_diagonal, 0.0, bend)
-        right_bulge, left_bulge = -right - edges.right[0], edges.left[1] - left
         with np.errstate(divide="ignore"):
             turnable = 1.0 / self._bends - limits.turning_radius + vehicle.width
         turnable_left, turnable_right = np.maximum(turnable, vehicle.width)
@@ -90,9 +93,12 @@ class Road:
     def _window(self, half: float) -> int:
         return 2 * (math.ceil(half / self._spacing) + 1) + 1
 
-    def _narrowest(self, room: Array, reach: float, stretch: Array) -> Array:
-        """The least ``room`` within ``reach`` [m] of each place, rounded up to a few spans."""
-        halves, span = reach * np.array([1.0, 1.25, 1.5, 2.0, 3.0, 5.0]), reach / stretch
-        eroded = np.array([minimum_filter1d(room, self._window(h), mode="wrap") for h in halves])
-        choice = np.minimum(np.searchsorted(halves, span), len(halves) - 1)
-        return eroded[choice, np.arange(len(room))]
+    def _narrowest(self, wall: Array, inward: Array, reach: float) -> Array:
+        """The greatest offset at which all within ``reach`` [m] of each place is inside a wall.
+
+        Where the track bends towards that wall, the reach takes in more s at a greater offset.
+        """
+        stretches = np.linspace(LEAST_STRETCH, 1.0, 17)
+        eroded = [minimum_filter1d(wall, self._window(reach / x), mode="wrap") for x in stretches]
+        offsets = (1.0 + 1e-9 - stretches[:, None]) / (inward + 1e-12)
+        return np.asarray(np.minimum(eroded, offsets).max(axis=0))

@@ -26,6 +26,10 @@ class Usual(NamedTuple):
     left: Array
     right: Array
     """The track's `Bend` nearby."""
+    track_curvature: Array
+    """[1/m]"""
+    demand: Array
+    """From a third on a straight, where any line will do, to 1 in the hardest corners."""
 
     @property
     def bend(self) -> Bend:
@@ -58,9 +62,10 @@ class Template:
             np.minimum(line.speed, top_speed) * self._spacing / line.lengths for line in self._lines
         )
         slope = (np.roll(e_y, -1) - np.roll(e_y, 1)) / (2.0 * self._spacing)
-        tables = np.array(
-            Usual(e_y, slope, self._curvature, middle, racing, self._left, self._right)
-        )
+        load = self._curvature * np.minimum(self._lines[1].speed, top_speed) ** 2
+        demand = (1.0 + 2.0 * np.minimum(load / np.quantile(load, 0.9), 1.0)) / 3.0
+        bends = self._left, self._right, self._lines[0].curvature
+        tables = np.array(Usual(e_y, slope, self._curvature, middle, racing, *bends, demand))
         self._tables = (
             np.array([tables, np.roll(tables, -1, axis=1) - tables]).transpose(2, 0, 1).copy()
         )

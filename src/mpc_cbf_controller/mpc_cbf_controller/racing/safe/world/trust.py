@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpc_cbf_controller.racing.safe.world.habit import MEMORY, Fit, Habit
+from mpc_cbf_controller.racing.safe.world.habit import Fit, Habit
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from vehicle_model import Car
 from vehicle_model.state import Scalar
@@ -15,8 +15,6 @@ FIRST_SPREAD = 0.5
 """The error that is allowed for in the forecast of an unknown, moving car, in car widths."""
 CONFIDENCE = 1.7
 """The spread is this many times the forecast's root mean square error."""
-TRUST_TIMES = (0.3, 1.5)
-"""Time constants with which trust is lost and won [s]."""
 
 
 class Departure(NamedTuple):
@@ -28,7 +26,7 @@ class Departure(NamedTuple):
     braking: Scalar = 0.0
     """[m/s²]"""
     spread: Scalar = 0.0
-    """The error in e_y to allow for, an `abort_time` ahead."""
+    """The error in e_y to allow for, an `abort_time` ahead, where the track is as it is here."""
     surge: Scalar = 0.0
     """The same in s."""
     amplitude: Scalar = 0.0
@@ -54,6 +52,8 @@ class Comparison(NamedTuple):
     line: float
     earlier: float
     """The template's e_y here, and the car's in earlier laps or NaN [m]."""
+    demand: float
+    """The template's."""
     e_y: float
     offset_rate: float
     excess_speed: float
@@ -71,12 +71,17 @@ class _Promise(NamedTuple):
 
 
 class Trust:
-    """Keeps each forecast for an abort time, and then compares it with the outcome."""
+    """Keeps each forecast for an abort time, and then compares it with the outcome.
 
-    def __init__(self, car: Car, speed: float, limits: Limits) -> None:
+    Trust is lost in the limits' `time_scale`, and won in two abort times.
+    """
+
+    def __init__(self, car: Car, speed: float, demand: float, limits: Limits) -> None:
         self._limits, self._width = limits, car.width
         self._first_spread = min(speed / limits.walking_speed, 1.0) * FIRST_SPREAD * car.width
-        self._errors, self._judged = [(self._first_spread / CONFIDENCE) ** 2] * 2, TRUST_TIMES[0]
+        first, self._judged = (self._first_spread / CONFIDENCE) ** 2, limits.time_scale
+        self._errors = [first / demand**2, first]
+        """Mean squares across the track, for each unit of the template's demand, and along it."""
         self._promises: deque[_Promise] = deque()
         self._wandering = self._amplitude = 0.0
         self.first_seen = self._habit_since = car.stamp
@@ -89,10 +94,11 @@ class Trust:
 
     def update(self, now: Comparison, elapsed: float, habit: Habit) -> None:
         """Find the `departure` from the ``habit`` of its offsets."""
-        limits, fit = self._limits, habit.fit
+        limits, fit, memory = self._limits, habit.fit, self._limits.memory
         while self._promises and now.stamp - self._promises[0].seen.stamp > limits.abort_time:
             self._judge(self._promises.popleft(), now, elapsed)
         spread, surge = (CONFIDENCE * math.sqrt(error) for error in self._errors)
+        spread *= now.demand
 
         # On ground that it has covered before, its habit is better, and the old errors mean little.
         familiar = not math.isnan(now.earlier)
@@ -100,11 +106,11 @@ class Trust:
             self._lapped, self._habit_since = True, now.stamp
         evidence = now.stamp - self._habit_since + limits.abort_time
         offset = now.e_y - fit.at(now.line, now.earlier)
-        unseen = math.exp(3.0 * (self.first_seen - now.stamp) / MEMORY)
+        unseen = math.exp(3.0 * (self.first_seen - now.stamp) / memory)
         heading_for = math.hypot(offset, now.offset_rate * limits.swerve_time * (1.0 + unseen) / 2)
-        faded = math.exp(-elapsed / (min(evidence, MEMORY) if self._lapped else MEMORY))
+        faded = math.exp(-elapsed / (min(evidence, memory) if self._lapped else memory))
         self._amplitude = max(heading_for, self._amplitude * faded)
-        share = min(elapsed / min(evidence, MEMORY / 3.0), 1.0)
+        share = min(elapsed / min(evidence, memory / 3.0), 1.0)
         self._wandering += share * (offset**2 - self._wandering)
 
         kept = math.exp(-elapsed / limits.reaction)
@@ -125,8 +131,9 @@ class Trust:
     def _judge(self, promise: _Promise, now: Comparison, elapsed: float) -> None:
         age, usual = now.stamp - promise.seen.stamp, promise.fit.at(now.line, now.earlier)
         across = now.e_y - usual - promise.departure.drift(age, self._limits.abort_time)
+        across /= max(now.demand, promise.seen.demand)
         along = max(now.excess_speed - promise.seen.excess_speed, 0.0) * age / 2.0
-        lost, won = TRUST_TIMES
+        lost, won = self._limits.time_scale, 2.0 * self._limits.abort_time
         if not math.isnan(now.earlier):
             won /= 2.0  # Where it has been before, it holds fewer surprises.
         self._judged = min(self._judged + elapsed, won)
