@@ -15,6 +15,8 @@ _next_domain = itertools.count(os.getpid())
 # The matrices are small, and BLAS's idle threads would spin on the other workers' cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Hundreds of processes start, and each would compile the same source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 if os.environ.get("ROS_DISTRO") == "humble":

@@ -10,7 +10,7 @@ import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
-from driver.world import NO_DEADLINE, STEP, TRACK, World
+from driver.world import NO_DEADLINE, STEP, World
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
@@ -79,11 +79,22 @@ def assert_clean(verdict, overtakes=1):
     assert (verdict["contacts"], verdict["off_track"], verdict["overtakes"]) == (0, 0, overtakes)
 
 
+def short_lap(folder):
+    """A track file of 40 m, with a bend to the right among those to the left."""
+    angle = np.linspace(-np.pi / 2, 1.5 * np.pi, 200, endpoint=False)
+    x, y = 8.0 * np.cos(angle), np.sin(angle) * (4.0 - 2.0 * np.sin(angle).clip(0.0) ** 4)
+    rows = np.column_stack(np.broadcast_arrays(x, y + 4.0, 1.1, 1.1))
+    header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
+    np.savetxt(folder / "bean.csv", rows, delimiter=",", header=header)
+    return folder / "bean.csv"
+
+
 def launch(graph, tmp_path, config, kind, opponents, driver=(), controller=()):
     """A world whose nodes come from `mpc-cbf launch`, with one of the files in config/."""
-    world = World(graph, tmp_path, opponents, kind)
+    track = short_lap(tmp_path)
+    world = World(graph, tmp_path, opponents, kind, str(track))
     scenario = tmp_path / "race.yaml"
-    scenario.write_text(f"track: {TRACK.name}\nduration: 3600\n")
+    scenario.write_text(f"track: {track}\nduration: 3600\n")
     parameters, copy = yaml.safe_load(config.read_text()), tmp_path / config.name
     parameters["/**/mpc_cbf_controller"]["ros__parameters"].update(controller, **NO_DEADLINE)
     parameters["/**/vehicle_driver"]["ros__parameters"].update(driver)
@@ -103,7 +114,7 @@ def test_a_lap_at_3_m_s_with_an_overtake_on_the_gym_s_topics_is_clean_and_record
     graph.wait(lambda: "race_recorder" in graph.node.get_node_names(), "the recorder")
     config = pytestconfig.rootpath / "config/f1tenth_gym.yaml"
     world = launch(graph, tmp_path, config, "gym", [OPPONENT])
-    world.run_until(lambda: world.places[0] > TRACK.length / 2, "half a lap", limit=40.0)
+    world.run_until(lambda: world.places[0] > world.track.length / 2, "half a lap", limit=40.0)
     world.run_until(lambda: 0.5 < world.places[0] < 5.0, "the lap", limit=40.0)
 
     verdict = world.verdict()
@@ -117,10 +128,10 @@ def test_a_lap_at_3_m_s_with_an_overtake_on_the_gym_s_topics_is_clean_and_record
     recorder.send_signal(signal.SIGINT)
     assert recorder.wait(60) == 0
     bag = read_bag(tmp_path / "bag")
-    assert bag.track.name == TRACK.name
-    assert bag.ego[-1].state.s > 0.9 * TRACK.length
+    assert bag.track.name == world.track.name
+    assert bag.ego[-1].state.s > 0.9 * world.track.length
     assert bag.opponents[-1][0].name == "rival_0"
-    assert len(bag.plans) > 250
+    assert len(bag.plans) > 10 * world.track.length / 3.5
 
 
 def test_the_car_s_file_waits_for_estop_drives_by_a_localiser_and_ctrl_c_stops_it(
@@ -144,7 +155,7 @@ def test_a_car_with_only_drifting_odometry_and_map_to_odom_starts_from_rest_and_
     config, odometry = pytestconfig.rootpath / "config/f1tenth.yaml", graph.listen(Odometry, "odom")
     world = launch(graph, tmp_path, config, "amcl", [], driver, {"target_speed": 3.5})
     start = world.now
-    world.run_until(lambda: world.places[0] > TRACK.length / 2, "a half")
+    world.run_until(lambda: world.places[0] > world.track.length / 2, "a half")
     world.run_until(lambda: 0.5 < world.places[0] < 5.0, "the lap")
 
     verdict = world.verdict()

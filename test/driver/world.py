@@ -21,14 +21,13 @@ from track_description import load_track
 STEP = 0.02  # s
 CONTROL_PERIOD = 0.1  # s
 NUDGE = 2.0  # s on the wall's clock, after which a node's silence is taken to be meant
-TRACK = load_track("switchback")
-COURSE = {"track": TRACK.name, "vehicle": "f1tenth", "use_sim_time": True}
+COURSE = {"track": "switchback", "vehicle": "f1tenth", "use_sim_time": True}
 NO_DEADLINE = {"realtime": False}  # The clock waits for each solve.
 
 
 class World:
-    def __init__(self, graph, folder, opponents, kind="plain"):
-        self.graph, self.now, self.truth = graph, 1.0, []
+    def __init__(self, graph, folder, opponents, kind="plain", track=COURSE["track"]):
+        self.graph, self.now, self.truth, self.track = graph, 1.0, [], load_track(track)
         self.driver = self.controller = None
         self.drives = graph.listen(AckermannDriveStamped, "drive")
         self.commands = graph.listen(DriveCommand, "command")
@@ -39,7 +38,7 @@ class World:
         trace.touch()
         self._trace, self._unread = trace.open(), ""
         given = {"trace": str(trace), "opponents": json.dumps(opponents), "kind": kind}
-        graph.fork_node("driver.car_node", **given, use_sim_time=True)
+        graph.fork_node("driver.car_node", **given, track=track, use_sim_time=True)
 
     def start_driver(self):
         self.driver = self.graph.start_node(DRIVER.module, **COURSE)
@@ -106,13 +105,13 @@ class World:
     @property
     def places(self):
         """The true s of the ego, then of each opponent."""
-        return [TRACK.to_frenet(*pose)[0] for pose in self.truth[-1]["poses"]]
+        return [self.track.to_frenet(*pose)[0] for pose in self.truth[-1]["poses"]]
 
     @property
     def lead(self):
         """How far the ego is ahead of the first opponent [m]."""
         ego, opponent, *_ = self.places
-        return TRACK.ahead(opponent, ego)
+        return self.track.ahead(opponent, ego)
 
     def speeds_since(self, start):
         """The time and the speed of each `drive` message."""
@@ -120,7 +119,9 @@ class World:
         return [(t, speed) for t, speed in sent if t >= start]
 
     def verdict(self):
-        return judge(TRACK, *zip(*((line["t"], line["poses"]) for line in self.truth), strict=True))
+        return judge(
+            self.track, *zip(*((line["t"], line["poses"]) for line in self.truth), strict=True)
+        )
 
 
 def _has_spoken(process, messages, since):

@@ -45,9 +45,10 @@ OPTIONAL = {"viser", "websockets", "dask", "distributed", "do_mpc", "acados", "c
 def colcon_build(source, workspace, *options):
     if not shutil.which("colcon"):
         pytest.skip("colcon is not installed: use ./run pytest")
-    generator = ["-GNinja"] if shutil.which("ninja") else []
+    # `./run` has built the messages with colcon already, and they take over a minute.
+    (source / "src/racing_msgs/COLCON_IGNORE").touch()
     command = [sys.executable, "-m", "colcon", "build", "--base-paths", source, *options]
-    subprocess.run([*command, "--cmake-args", *generator], cwd=workspace, check=True)
+    subprocess.run(command, cwd=workspace, check=True)
     return ["bash", "-c", 'source "$0" && exec "$@"', workspace / "install" / "local_setup.bash"]
 
 
@@ -69,7 +70,7 @@ def places_of(sourced, *modules):
 
 def test_the_install_races_after_its_source_is_removed(sourced, graph, short_race, tmp_path):
     install = sourced[-1].parent
-    packages = [package.parent.name for package in ROOT.glob("src/*/package.xml")]
+    packages = [package.parent.name for package in ROOT.glob("src/*/setup.py")]
     for place in places_of(sourced, *packages).values():
         assert place.is_relative_to(install)
     command = subprocess.check_output([*sourced, "which", "mpc-cbf"], text=True).strip()
@@ -103,7 +104,6 @@ def test_the_install_has_what_ros2_launch_looks_for(sourced):
 @pytest.mark.slow
 def test_a_symlink_install_in_the_clone_follows_the_source(copy_source):
     source = copy_source()
-    (source / "src/racing_msgs/COLCON_IGNORE").touch()  # built above, and slow
     sourced = colcon_build(source, source, "--symlink-install")
     assert_launchable(source / "install")
     (place,) = places_of(sourced, "vehicle_sim").values()

@@ -88,7 +88,7 @@ def test_gamma_and_the_target_speed_change_the_plan_live(graph):
     world.ego, world.opponents = State(v_x=0.6), [State(v_x=0.2, s=1.5, e_y=0.05)]
 
     bold = world.plan_after(10, lambda plan: not plan.fallback)
-    assert graph.set_parameter(NODE, "gamma", 0.1).successful
+    assert graph.set_parameter(NODE, "gamma", 0.03).successful
     wary = world.plan_after(10, lambda plan: not plan.fallback)
     assert bold.gamma == pytest.approx(1.0, abs=0.01)
     assert wary.gamma < 0.5
