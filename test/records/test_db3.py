@@ -7,11 +7,12 @@ from contextlib import closing
 
 import pytest
 from rosbags.rosbag2 import Writer
+from rosbags.serde import SerdeError
 from rosbags.typesys import get_types_from_msg
 
 from racing_common import InputError
 from racing_tools.bag import is_bag, read_bag
-from racing_tools.bag_types import FIELDS, types_for
+from racing_tools.bag_types import FIELDS, decoded, types_for
 from racing_tools.cli import main
 
 STATE = "racing_msgs/msg/FrenetState"
@@ -53,6 +54,20 @@ def test_our_definitions_are_those_of_racing_msgs(pytestconfig):
         name = f"racing_msgs/msg/{stem}"
         text = (pytestconfig.rootpath / f"src/{name}.msg").read_text()
         assert TYPES.fielddefs[name] == get_types_from_msg(text, name)[name]
+
+
+@pytest.mark.parametrize("barriers", [[], [0.5]])
+@pytest.mark.parametrize("outlines", [0, 3])
+def test_a_plan_with_empty_arrays_is_read_as_ros_writes_it(barriers, outlines):
+    serialization = pytest.importorskip("rclpy.serialization", reason="ROS 2 is not installed")
+    from racing_msgs.msg import FrenetPath, Plan
+
+    plan = Plan(gamma=0.3, barriers=barriers, outlines=[FrenetPath()] * outlines)
+    data = serialization.serialize_message(plan)
+    read = decoded(TYPES, data, "racing_msgs/msg/Plan")
+    assert (read.gamma, read.barriers.tolist(), len(read.outlines)) == (0.3, barriers, outlines)
+    with pytest.raises(SerdeError):
+        decoded(TYPES, data[:40], "racing_msgs/msg/Plan")
 
 
 @pytest.mark.slow

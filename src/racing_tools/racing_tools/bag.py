@@ -19,7 +19,7 @@ from racing_common import InputError
 from racing_common.fields import updated
 from racing_common.writing import WriteError, make_folder, scratch_folder, write_whole
 from racing_tools import bounded, db3_file
-from racing_tools.bag_types import types_for
+from racing_tools.bag_types import decoded, types_for
 from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
 from racing_tools.plan_record import plan_record
 from racing_tools.records import Json
@@ -143,7 +143,7 @@ class _Contents:
         for topic, record in self._read():
             if topic not in stores:
                 continue
-            message = stores[topic].deserialize_cdr(record.data, self.schemas[topic].name)
+            message = decoded(stores[topic], record.data, self.schemas[topic].name)
             if header_of(message) is None:
                 continue
             shift, latest, logged = clocks[topic]

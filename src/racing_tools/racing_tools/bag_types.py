@@ -1,7 +1,9 @@
 """The message types with which a bag is decoded. Needs no ROS."""
 
+from contextlib import suppress
 from typing import Any
 
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 _HEADER = "std_msgs/Header header"
@@ -16,6 +18,8 @@ FIELDS = {
     "float64[] barriers, FrenetPath prediction, FrenetPath[] outlines",
 }
 """A race's `racing_msgs`, which a pip install lacks. A bag from Humble holds no definitions."""
+MOST_SLACK = 64
+"""Bytes after a message's end. ROS leaves over the room that it set aside for empty arrays."""
 
 
 def types_for(name: str, definition: str) -> Any:
@@ -30,3 +34,14 @@ def types_for(name: str, definition: str) -> Any:
         types.update(get_types_from_msg(fields.replace(", ", "\n"), f"racing_msgs/msg/{stem}"))
     store.register(types)
     return store
+
+
+def decoded(store: Any, data: bytes, name: str) -> Any:
+    """The message of that type in CDR ``data``. `rosbags` alone would refuse any slack."""
+    try:
+        return store.deserialize_cdr(data, name)
+    except SerdeError:
+        for slack in range(4, MOST_SLACK + 1, 4):
+            with suppress(SerdeError):
+                return store.deserialize_cdr(data[:-slack], name)
+        raise
