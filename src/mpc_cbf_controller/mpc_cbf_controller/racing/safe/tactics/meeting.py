@@ -1,26 +1,21 @@
 """What a way asks of each car: a side to keep to, or a place to be able to stop short of."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.tactics.lattice import Lattice, Stretch
-from mpc_cbf_controller.racing.safe.tactics.occupancy import following_gap
-from mpc_cbf_controller.racing.safe.tactics.ruler import Ruler
+from mpc_cbf_controller.racing.safe.tactics.following import Following, ruler_along
+from mpc_cbf_controller.racing.safe.tactics.lattice import Lattice
 from mpc_cbf_controller.racing.safe.tactics.search import Way
 from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Manoeuvre, Pass, Tactic
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH, Box, half_width, ramp
+from mpc_cbf_controller.racing.safe.world.footprint import Box, half_width, ramp
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
 from mpc_cbf_controller.racing.settings import Settings
-from vehicle_model import State
 
 SLOPES = (0.7, 3.5)
 """Of a passing barrier's wedge: at a walk, and the most for pulling out from close behind."""
-DROPPING_BACK = 0.25
-"""The share of a car's speed by which the ego will be slower, to fall in behind it."""
 
 
 class Meeting:
@@ -44,27 +39,13 @@ class Meeting:
         self._first_beside = (self._beside != 0.0).argmax(axis=1)
         self.sides = self._beside[np.arange(count), self._first_beside]
 
-        self._speed, margin = forecast.by_time(times, forecast.road_speeds), limits.margin(ego.v_x)
+        self._following = Following(world, traffic, ruler_along(ego, lattice, way), times)
         cars, self._course = traffic.envelope.beside(ego.s, times)
-        place, self._margin = forecast.place(times), margin
-        self._rear = place - forecast.by_place(place, forecast.tables[1].imag) - margin
-        """The s at which the ego's centre would probably reach each."""
         # From where the way stops overlapping a car's, the ego is beside it wherever it could be.
         before = np.arange(self._overlaps.shape[1]) <= self._first_beside[:, None]
         parted = np.where(before & (self._overlaps > 0.0), self._spans[1], -np.inf).max(axis=1)
-        self._ruler = ruler = _ruler(lattice, way, ego)
-        self._here = ruler.metres(ego.s)
-        self._stops = self._here + limits.stopping_distance(ego.v_x, limits.reaction)
-        # A faster car would stop beyond a place that it still occupies.
-        self._matched = speed = np.minimum(self._speed, ego.v_x.clip(0.0))
-        braked = speed * (speed / (2.0 * traffic.envelope.braking) + forecast.times[:, :1])
-        self._its_stop = ruler.metres(self._rear) + braked
-        """Where on the ruler the ego, and each car's `_rear`, would come to rest."""
-        # For as long as the ego can stop behind a car, it need not be beside the car's path.
-        behind = np.logical_and.accumulate(self._stops < self._its_stop, axis=1)[:, 1:]
-        free = np.where(behind, ruler.place(self._its_stop[:, :-1]), -np.inf).max(axis=1)
-        parted = np.maximum(parted, free)
-        rear = np.minimum(np.maximum(cars.rear - margin, parted[:, None]), self._rear)
+        parted, margin = np.maximum(parted, self._following.first_stop()), limits.margin(ego.v_x)
+        rear = np.minimum(np.maximum(cars.rear - margin, parted[:, None]), self._following.rear)
         self._keep_out = Box(rear, cars.front + margin, cars.right - margin, cars.left + margin)
         """For the ego's centre, but for its own width."""
 
@@ -111,56 +92,13 @@ class Meeting:
         return replace(tactic, corridor=corridor._replace(passes=tuple(passes), leeway=leeway))
 
     def following(self, tactic: Tactic) -> Tactic:
-        """Stay able to stop short of where the way overlaps a car's, until the car is beyond it."""
-        world, unseen = self._world, self._traffic.unseen
-        limits, ego = world.limits, world.nominal.motion
-        if not self._overlaps.any() and math.isinf(unseen):
-            return tactic
-        ruler, here, stops, its_stop = self._ruler, self._here, self._stops, self._its_stop
-        rear, searched = ruler.metres(self._rear), ruler.marks[-2]
-        unseen = float(ruler.metres(unseen)) if math.isfinite(unseen) else unseen
-        speed, age = self._matched, -self._traffic.forecast.times[:, :1]
-        begins, ends = ruler.metres(self._spans)[:, :, None]
-        ahead = (self._overlaps[:, None] > 0.0) & (ends > its_stop[..., None])
-        first = np.where(ahead, begins, np.inf).min(axis=2)
-        line = np.maximum(first, its_stop).min(axis=0, initial=unseen - limits.vehicle.length)
-        if np.isinf(line).all():
-            return tactic
-
-        # A line that the brakes cannot hold would have the solver skid the car to slow it.
-        line = np.minimum(line, stops.max() + searched)
-        line = np.maximum(line, stops[0]) + world.nominal.stretch * (ego.s - ego.s[0]) - here
-        line = np.maximum(line, self._braked_stops() + self._margin[0] / 10.0)
-
-        # The gap is closed with half the abort time as its time constant.
-        time, spare = limits.abort_time / 2.0, limits.standoff
-        gap = following_gap(limits, speed, self._speed, self._traffic.envelope.braking)
-        # In a free lane it closes up, as far as it can drop back from before the lanes meet.
-        free = np.maximum(first - its_stop, 0.0)
-        gap -= np.minimum(DROPPING_BACK * free, np.maximum(gap - spare / 2.0, 0.0))
-        held = limits.stopping_distance(speed, limits.reaction) + speed * (time - age)
-        goal = np.where(np.isfinite(first), rear - gap + held, np.inf)
-        goal += time * (self._speed - speed)
-        distance = goal.min(axis=0, initial=unseen - spare) - here
-        most = limits.stopping_speed(distance.clip(0.0, searched), limits.reaction + time)
-        reference = tactic.reference._replace(speed=np.minimum(tactic.reference.speed, most))
-        return replace(
-            tactic, corridor=tactic.corridor._replace(stop_line=line), reference=reference
-        )
-
-    def _braked_stops(self) -> Array:
-        """The following barrier's stopping point at each step, if the ego brakes from now on."""
-        limits, nominal = self._world.limits, self._world.nominal
-        ego, times = nominal.motion, self._time_step * np.arange(len(nominal.stretch))
-        speed = np.maximum(ego.v_x[0] - limits.braking * times, min(ego.v_x[0], 0.0))
-        left = limits.stopping_distance(speed, 0.0)
-        s = self._ruler.place(left[0] - left) - ego.s[0]
-        return np.asarray(nominal.stretch * s + left + limits.reaction * speed[0])
+        """Add the barrier and the speed for the cars that the way goes behind."""
+        return self._following.tactic(tactic, self._overlaps, self._spans)
 
     def named(self, tactic: Tactic) -> Tactic:
         """Name the manoeuvre after the nearest car that has a say in it."""
         ego, limits, keep_out = self._world.ego.state, self._world.limits, self._keep_out
-        gaps = (self._rear[:, 0] - ego.s).tolist()
+        gaps = (self._following.rear[:, 0] - ego.s).tolist()
         waits, leads = self._waits.any(axis=1), ego.s - keep_out.front[:, 0]
         involved = np.flatnonzero(waits | ((self.sides != 0.0) & (leads < 0.0))).tolist()
         if not involved:
@@ -172,7 +110,8 @@ class Meeting:
         return replace(tactic, manoeuvre=manoeuvre, reason=reason, rival=name)
 
     def _manoeuvre(self, car: int, name: str, gap: float) -> tuple[Manoeuvre, str]:
-        ego, limits, speed = self._world.ego.state, self._world.limits, self._speed[car, 0]
+        ego, limits = self._world.ego.state, self._world.limits
+        speed = self._following.speed[car, 0]
         wait, first = self._waits[car].max(), self._first_beside[car]
         side = "left" if self.sides[car] > 0.0 else "right"
         if gap < 0.0 and self.sides[car] and speed > ego.v_x + limits.standing_speed:
@@ -188,12 +127,3 @@ class Meeting:
         if gap < 0.0:
             return Manoeuvre.FOLLOW, f"dropping back, as the gap beside {name} closes"
         return Manoeuvre.FOLLOW, f"no room to pass {name}"
-
-
-def _ruler(lattice: Lattice, way: Way, ego: State) -> Ruler:
-    """Along the nominal trajectory, and beyond it along the way."""
-    s, road = lattice.s, Stretch(*lattice.stretches.T)
-    planned = np.interp(s, np.maximum.accumulate(ego.s), ego.e_y) - lattice.line
-    offsets = np.where(s <= ego.s[-1], planned, way.offsets)
-    stretch = 1.0 - road.mean_curvature * (offsets[1:] + offsets[:-1]) / 2.0
-    return Ruler.along(s, road.length * np.maximum(stretch, LEAST_STRETCH))

@@ -1,7 +1,5 @@
 """Where the other cars will probably be: their offset and speed along s, with their doubt."""
 
-import math
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,18 +7,11 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.cover import Cover
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH, reach
-from mpc_cbf_controller.racing.safe.world.limits import NEVER, Limits
-from mpc_cbf_controller.racing.safe.world.rival import PRIOR_SHARE, Rival
-from mpc_cbf_controller.racing.safe.world.template import Template
+from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.trust import Departure
 
-SAMPLES = np.linspace(0.0, 1.0, 48) ** 1.5
-"""Of a forecast, as shares of its length."""
 ENDS = np.array([-1.0, 1.0])[:, None, None]
 """Makes the two ends of a span, as `Forecast.band` takes them."""
-CRAWL = 1e-6
-"""The speed of a car that stands, so that time is a function of its s too [m/s]."""
 
 
 class Rows:
@@ -95,6 +86,10 @@ class Forecast:
         """[s]"""
         return self.by_place(place, self.times)
 
+    def apart_at(self, place: Array) -> Array:
+        """The `Band`'s [m]."""
+        return self.by_place(place, self.tables[1].imag)
+
     def doubt(self, time: Array | float) -> Array:
         """The share of the `Departure`'s spread and surge that can have come about by then."""
         return np.minimum((time - self.times[:, :1]) / self.limits.abort_time, 1.0) ** 2
@@ -134,108 +129,3 @@ class Forecast:
         right += later * np.minimum(-departure.wander - right, 0.0)
         left += later * np.maximum(departure.wander - left, 0.0)
         return right, left
-
-
-def forecast(
-    rivals: Sequence[Rival],
-    places: Sequence[float],
-    covers: Sequence[Cover],
-    time: float,
-    template: Template,
-    limits: Limits,
-) -> Forecast:
-    """For a plan that starts at ``time``. The ``places`` are the cars' s as the ego counts it."""
-
-    def columns(rows: Iterable[Sequence[float]]) -> Array:
-        return np.array(list(rows)).T[..., None]
-
-    own_s, speed, seen, noise = columns(
-        (each.s, max(each.s_rate, CRAWL), each.car.stamp, each.position.doubt) for each in rivals
-    )
-    s_doubt, e_y_doubt = columns(
-        (each.sighting.s_doubt, each.sighting.e_y_doubt) for each in rivals
-    )
-    departure = Departure(*columns(each.departure for each in rivals))
-    share, unknown = columns(
-        (each.offsets.share, each.offsets.doubt * each.offsets.prior_share / PRIOR_SHARE)
-        for each in rivals
-    )
-    seen_e_y, e_rate = columns((each.e_y, each.e_rate) for each in rivals)
-    fastest = np.minimum(np.maximum(speed, template.top_pace), 3.0 * speed)
-    ahead = fastest * limits.foresight * SAMPLES
-    grid = own_s + ahead
-    usual = template.at(grid)
-    habits = [
-        (rival.offsets.usual(s, line), rival.speeds.usual(s, pace))
-        for rival, s, line, pace in zip(rivals, grid, usual.e_y, usual.pace(share), strict=True)
-    ]
-    e_y, usual_speed = np.array(habits).transpose(1, 0, 2)
-    cover = Cover(*columns(covers)) if any(each.rate for each in covers) else None
-    if cover:
-        by_habit = cover.rate == 0.0
-        e_y, share, unknown = (
-            np.where(by_habit, e_y, seen_e_y),
-            share * by_habit,
-            unknown * by_habit,
-        )
-        departure = departure._replace(
-            offset=departure.offset * by_habit, spread=departure.spread * by_habit
-        )
-
-    # Its speed changes as it usually does. Unusual braking goes on for an abort time.
-    usual_speed = np.maximum(usual_speed, limits.standing_speed)
-    shed = 2.0 * departure.braking * np.minimum(ahead, speed * limits.abort_time)
-    squares = (speed * usual_speed / usual_speed[:, :1]) ** 2 - shed
-    speeds = np.sqrt(np.maximum(squares, CRAWL**2))
-    ahead[:, -1] += NEVER * speeds[:, -1]
-    times = np.zeros_like(ahead)
-    times[:, 1:] = 2.0 * (ahead[:, 1:] - ahead[:, :-1]) / (speeds[:, 1:] + speeds[:, :-1])
-    times = np.minimum(times, NEVER).cumsum(axis=1) + np.minimum(seen - time, 0.0)
-
-    # Its body keeps its present angle to its path, and two straight cars stand out of a bend.
-    length, width, e_psi = columns(
-        (each.car.length, each.car.width, each.car.state.e_psi) for each in rivals
-    )
-    middle, slope = e_y + departure.offset, share * usual.slope * (speed > limits.standing_speed)
-    stretch = usual.bend.stretch(middle - width / 2.0, middle + width / 2.0)
-    forwards = np.maximum(1.0 - usual.track_curvature * middle, LEAST_STRETCH)
-    course = np.arctan(slope / forwards)
-    along, across = reach(length, width, e_psi - course[:, :1])
-    own = math.hypot(limits.vehicle.length, limits.vehicle.width) / 2.0
-    # On the outside of a bend it is the car's corners that do, and on the inside the ego's.
-    turns, flanks = np.array(usual.bend), width / 2.0 + ENDS * middle
-    outer = turns / np.maximum(1.0 + turns * flanks, LEAST_STRETCH)
-    by_track = np.maximum(outer * along**2, turns[::-1] / stretch * own**2)
-    by_line = usual.curvature * np.maximum(along, own) ** 2
-    bulges = by_track + np.minimum(share, 1.0) * (by_line - by_track)
-    bulges = np.where(ahead < along + own, np.maximum(bulges, by_track), bulges)
-    across = (across + bulges / 2.0) / np.cos(course)
-    across += np.hypot(noise, 2.0 * e_y_doubt)
-    # While its share is in doubt it may hold its lane, or join the racing line at the next corner.
-    swing, growth = usual.e_y - usual.e_y[:, :1], np.maximum.accumulate(usual.demand, axis=1)
-    joined = np.minimum(growth**2 * (times - times[:, :1]) / (2.0 * limits.abort_time), 1.0)
-    lane = -unknown * share * swing
-    line = lane + unknown * (swing + joined * (usual.e_y[:, :1] - e_y[:, :1]))
-    right = e_y - across[0] + np.minimum(np.minimum(lane, line), 0.0)
-    left = e_y + across[1] + np.maximum(np.maximum(lane, line), 0.0)
-    apart = (np.hypot(length, width) / 2.0 + own + 2.0 * np.hypot(noise, s_doubt)) / stretch
-    # Until it has left where it is, it may be as far inside the bend as it is now.
-    apart = np.where(ahead < 2.0 * apart[:, :1], np.maximum(apart, apart[:, :1]), apart)
-
-    s = ahead + np.array(places)[:, None]
-    return Forecast(
-        names=[rival.car.name for rival in rivals],
-        s=s,
-        times=times,
-        speeds=speeds,
-        road_speeds=speeds * np.hypot(forwards, slope),
-        tables=(right + 1j * left, course + 1j * apart, slope + 1j * growth / growth[:, :1]),
-        apart=apart[:, :1],
-        e_y=seen_e_y,
-        e_rate=e_rate,
-        departure=departure,
-        cover=cover,
-        limits=limits,
-        by_place=Rows(s),
-        by_time=Rows(times),
-    )

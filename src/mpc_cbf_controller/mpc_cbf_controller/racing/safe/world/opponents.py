@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_cbf_controller.racing.safe.world.envelope import Envelope
-from mpc_cbf_controller.racing.safe.world.forecast import Forecast, forecast
+from mpc_cbf_controller.racing.safe.world.forecast import Forecast
+from mpc_cbf_controller.racing.safe.world.forecaster import forecast
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.rival import Rival
 from mpc_cbf_controller.racing.safe.world.template import Template
