@@ -47,13 +47,6 @@ def corner_speed(curvature: Array, lateral: float) -> Array:
     return np.sqrt(lateral / np.maximum(abs(curvature), lateral / FASTEST**2))
 
 
-def braking_profile(speeds: Array, lengths: Array, braking: Array | float) -> Array:
-    """Lower each speed until all later ones can be reached: v² ≤ v_later² + 2·b·distance."""
-    shed = 2.0 * braking * lengths
-    budget = shed.cumsum() - shed
-    return np.sqrt(np.maximum(np.minimum.accumulate((speeds**2 + budget)[::-1])[::-1] - budget, 0))
-
-
 def _speeds(
     shape: Shape, vehicle: Vehicle, limits: LineLimits, cap: Array | float, *, accelerating: bool
 ) -> Array:
