@@ -2,7 +2,8 @@
 
     ./run python tools/soak.py [--seconds 600]
 
-The real driver, controller and marker nodes race the tests' CommonRoad car among two opponents.
+The real driver, controller and marker nodes race the tests' CommonRoad car among two opponents,
+which they know from its lidar alone.
 The exit status is 1 if a target is missed, or if the car touched anything.
 """
 
@@ -23,6 +24,7 @@ from track_description import load_track
 ROOT = Path(__file__).resolve().parents[1]
 TRACK = "switchback"
 OPPONENTS = [[5.0, 0.2, 1.0], [40.0, -0.3, 1.5]]  # s, e_y and speed
+LIDAR = {"scan_topic": "scan", "scan_offset": 0.1}
 NAMESPACE = "soak"  # Keeps the commands away from any real car on the same ROS domain.
 WARM_UP = 0.2
 """The share of the run after which memory should be flat."""
@@ -38,12 +40,16 @@ def race(folder: Path, seconds: float) -> dict[str, list[float]]:
     values = {"track": TRACK, "vehicle": "f1tenth", "duration": seconds, "controller": controller}
     scenario.write_text(json.dumps(values))
     given = {"track": TRACK, "opponents": json.dumps(OPPONENTS), "trace": str(folder / "truth")}
+    given["kind"] = "scans"
+    parameters = folder / "params.yaml"
+    parameters.write_text(json.dumps({"/**/vehicle_driver": {"ros__parameters": LIDAR}}))
     path = os.pathsep.join([str(ROOT / "test"), os.environ.get("PYTHONPATH", "")])
     car = subprocess.Popen(
         [sys.executable, "-m", "driver.car_node", *ros_arguments(given, NAMESPACE)],
         env={**os.environ, "PYTHONPATH": path},
     )
     options = ["--driver", "ackermann", "--namespace", NAMESPACE, "--out", str(folder / "run")]
+    options += ["--params-file", str(parameters)]
     launch = psutil.Popen(
         [sys.executable, "-m", "racing_tools.cli", "launch", str(scenario), *options],
         stdout=subprocess.DEVNULL,

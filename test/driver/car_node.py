@@ -6,7 +6,7 @@ line for each step. The parameter `fault` corrupts the odometry.
 
 Of the kinds, `gym` waits for /opp_drive too. `vesc` has a joystick, a lidar that sees the walls,
 and a particle filter for its pose. `amcl` has a joystick, odometry that drifts, and
-`map` → `odom`.
+`map` → `odom`. `scans` is the plain car, but its opponents show only on its lidar.
 """
 
 import json
@@ -17,7 +17,7 @@ import sys
 import numpy as np
 import rclpy
 from ackermann_msgs.msg import AckermannDriveStamped
-from driver.commonroad_car import REAR_AXLE, STEP, CommonRoadCar
+from driver.commonroad_car import REAR_AXLE, SIZE, STEP, CommonRoadCar
 from driver.localiser import TOLERANCE, Localiser
 from geometry_msgs.msg import Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry
@@ -34,6 +34,7 @@ PERIOD = 0.02  # s
 LASER = 0.27  # m ahead of the rear axle
 DROPPED = 0.3
 BEARINGS = np.linspace(-2.35, 2.35, 271)  # rad
+OUTLINE = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]]) * SIZE / 2 @ [1, 1j]
 DEFAULTS = {
     "trace": "",
     "track": "switchback",
@@ -66,6 +67,7 @@ class CarNode(Node):
         self.opponent_odom = self.create_publisher(Odometry, f"{prefix}{opponents}_odom", qos)
         if self.kind == "vesc":
             self.localiser = self.create_publisher(Odometry, "pf/pose/odom", qos)
+        if self.kind in ("vesc", "scans"):
             self.lidar = self.create_publisher(LaserScan, "scan", qos)
             s = np.linspace(0.0, self.track.length, 300)
             sides = self.track.left(s), -self.track.right(s)
@@ -105,17 +107,18 @@ class CarNode(Node):
         car, fault = self.car, self.get_parameter("fault").value
         lost = lambda: fault == "drop" and self.random.random() < DROPPED  # noqa: E731
         for number, pose in enumerate(others):
-            if not lost():
+            if not lost() and self.kind != "scans":
                 self.opponent_odom.publish(odometry(stamp, "map", f"rival_{number}", *pose))
         if fault == "cut" or lost():
             return
         if self.kind == "amcl":
             return self.report_drift(stamp)
+        laser = complex(car.x, car.y) + (LASER - REAR_AXLE) * np.exp(1j * car.yaw)
+        if self.kind in ("vesc", "scans"):
+            cars = [complex(x, y) + OUTLINE * np.exp(1j * yaw) for x, y, yaw in others]
+            self.lidar.publish(scan(stamp, [*self.walls, *cars], laser, car.yaw))
         if self.kind == "vesc":
-            ahead = LASER - REAR_AXLE
-            x, y = car.x + ahead * math.cos(car.yaw), car.y + ahead * math.sin(car.yaw)
-            self.localiser.publish(odometry(stamp, "/map", "", x, y, car.yaw))
-            self.lidar.publish(scan(stamp, self.walls, complex(x, y), car.yaw))
+            self.localiser.publish(odometry(stamp, "/map", "", laser.real, laser.imag, car.yaw))
             message = odometry(stamp, "odom", "base_link", 0.0, 0.0, 0.0)
         else:
             x = math.nan if fault == "nan" else car.x
@@ -146,14 +149,15 @@ def odometry(stamp, frame, child, x, y, yaw):
     return message
 
 
-def scan(stamp, walls, laser, yaw):
-    """Where each beam first crosses one of the ``walls``, which are rows of points."""
-    seen = (walls - laser) * np.exp(-1j * (yaw + BEARINGS))[:, None, None]
-    beam, wall, point = np.nonzero(seen.imag[..., 1:] * seen.imag[..., :-1] < 0.0)
-    first, second = seen[beam, wall, point], seen[beam, wall, point + 1]
-    distance = (first + (second - first) * first.imag / (first.imag - second.imag)).real
+def scan(stamp, lines, laser, yaw):
+    """Where each beam first crosses one of the ``lines``, which are arrays of points."""
     ranges = np.full(len(BEARINGS), np.inf)
-    np.minimum.at(ranges, beam, np.where(distance > 0.0, distance, np.inf))
+    for line in lines:
+        seen = (line - laser) * np.exp(-1j * (yaw + BEARINGS))[:, None]
+        beam, point = np.nonzero(seen.imag[:, 1:] * seen.imag[:, :-1] < 0.0)
+        first, second = seen[beam, point], seen[beam, point + 1]
+        distance = (first + (second - first) * first.imag / (first.imag - second.imag)).real
+        np.minimum.at(ranges, beam, np.where(distance > 0.0, distance, np.inf))
     message = LaserScan(angle_min=BEARINGS[0], angle_max=BEARINGS[-1], ranges=ranges.tolist())
     message.angle_increment, message.range_max = BEARINGS[1] - BEARINGS[0], 30.0
     message.header.stamp, message.header.frame_id = stamp, "laser"
