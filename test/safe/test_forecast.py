@@ -79,3 +79,17 @@ def test_a_straight_says_little_about_how_a_car_takes_the_next_corner():
     forecast = rig.world(script, seen=3.0, s=apex - 6.0 - rig.track.length).traffic.forecast
     band = forecast.band(np.array([[rig.bend]]), np.ones((1, 1, 1)))
     assert max(inwards * band.right, inwards * band.left) > inwards * script(1.0)[1]
+
+
+def test_a_car_that_has_stopped_off_its_usual_lane_is_expected_to_stay_there(rig):
+    def pulls_over(t):
+        """It leaves the middle, stands from t = 0, and drives on at t = 3."""
+        return 12.0 + min(t, 0.0) + max(t - 3.0, 0.0), -0.6 * min(max(t + 1.0, 0.0), 1.0)
+
+    def band(now):
+        world = rig.world(pulls_over, now=now, seen=8.0 + now, s=9.0)
+        return band_at(world.traffic.forecast, 4.0)
+
+    half = rig.vehicle.width / 2
+    assert band(2.5) == pytest.approx((-0.6 - half, -0.6 + half), abs=0.02)
+    assert min(band(0.5)[1], band(3.2)[1]) > 0.0

@@ -18,7 +18,6 @@ from mpc_cbf_controller.racing.safe.world.limits import GRIP_RESERVE, Limits
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
 from mpc_cbf_controller.racing.safe.world.road import Road
-from mpc_cbf_controller.racing.settings import Settings
 from racing_line.rolling import LOCK_SHARE
 from track_description import Track
 from vehicle_model.dynamics import frenet_rates
@@ -115,7 +114,7 @@ class Lattice(NamedTuple):
 def build(
     road: Road,
     line: Line,
-    settings: Settings,
+    target_speed: float,
     world: World,
     traffic: Traffic,
     last: Route | None,
@@ -125,7 +124,7 @@ def build(
     """The lattice from the ego on, for ``size`` cars. ``give`` is a column for those there are."""
     ego, limits = world.ego.state, world.limits
     vehicle, speed = limits.vehicle, max(ego.v_x, 0.0)
-    s, speeds = _stations(road.track, line, settings, limits, ego.s, speed)
+    s, speeds = _stations(road.track, line, target_speed, limits, ego.s, speed)
     e_y, heading, curvature = line.shape(s)
     x, y, yaw = road.track.to_cartesian(s, e_y, heading)
     chords = np.hypot(x[1:] - x[:-1], y[1:] - y[:-1])
@@ -188,11 +187,11 @@ def build(
 
 
 def _stations(
-    track: Track, line: Line, settings: Settings, limits: Limits, s: float, speed: float
+    track: Track, line: Line, target_speed: float, limits: Limits, s: float, speed: float
 ) -> tuple[Array, Array]:
     """Their s, and the highest speed at each."""
     interval, shortest = limits.foresight / EDGES, SHORTEST_EDGE * limits.vehicle.length
-    top = max(min(settings.target_speed, line.top_speed), limits.standing_speed)
+    top = max(min(target_speed, line.top_speed), limits.standing_speed)
     ahead = EDGES * max(interval * top, (2.0 - NEAR) * shortest) * _FINE
     speeds = np.minimum(line.speed(s + ahead, limits), top)
     gained = np.sqrt(speed**2 + 2.0 * limits.acceleration * ahead)

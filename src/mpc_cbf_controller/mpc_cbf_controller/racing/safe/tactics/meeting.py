@@ -6,6 +6,7 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.following import Following, ruler_along
+from mpc_cbf_controller.racing.safe.tactics.gap import has_gap
 from mpc_cbf_controller.racing.safe.tactics.lattice import Lattice
 from mpc_cbf_controller.racing.safe.tactics.search import Way
 from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Manoeuvre, Pass, Tactic
@@ -122,7 +123,8 @@ class Meeting:
                 opens = self._lattice.s[first] - ego.s
                 return Manoeuvre.FOLLOW, f"a gap opens {side} of {name} in {opens:.1f} m"
             return Manoeuvre.PASS, f"there is room {side} of {name}"
-        if max(abs(ego.v_x), speed) < limits.standing_speed and gap < 0.9 * limits.standoff:
+        standing = max(abs(ego.v_x), speed) < limits.standing_speed
+        if standing and (gap < 0.9 * limits.standoff or has_gap(self._lattice, car)):
             return Manoeuvre.PASS, f"too close behind {name} to pull out"
         if gap < 0.0:
             return Manoeuvre.FOLLOW, f"dropping back, as the gap beside {name} closes"

@@ -43,8 +43,19 @@ class Racecraft:
         # A pass that has begun may use all of the margin that the check does not insist on.
         give = limits.squeeze * (trust + begun * (1.0 - CHECKED_MARGIN - SQUEEZE) / SQUEEZE)
         size = self._search.size(len(names))
-        lattice = build(road, self._line, settings, world, traffic, self._route, give, size)
+
+        def up_to(speed: float) -> Lattice:
+            return build(road, self._line, speed, world, traffic, self._route, give, size)
+
+        lattice, most = up_to(settings.target_speed), math.inf
         way = self._way(world, lattice, set(names))
+        ego, end = world.ego.state, _dead_end(lattice, way)
+        if ego.v_x < 2.0 * limits.walking_speed and end < ego.s + 3.0 * limits.standoff:
+            # At a walk the margins are narrower and the stations closer, so a way may yet open.
+            walking = min(limits.walking_speed, settings.target_speed)
+            slow_way = self._search.best(slow := up_to(walking), afresh=True)
+            if _dead_end(slow, slow_way) > end + limits.standoff or ego.v_x < limits.standing_speed:
+                lattice, way, most = slow, slow_way, walking
         lengths = Stretch(*lattice.stretches.T).length
         self._route = Route.through(
             self._line, lattice.s, way.offsets, lengths, lattice.start.slope
@@ -53,7 +64,7 @@ class Racecraft:
         # Off the line, a bend may be tighter. The first station's is only a change of mind.
         ahead = lattice.s[1:-1] - world.nominal.motion.s[:, None]
         squares = way.edges.corner_speed[1:] ** 2 + 2.0 * limits.braking * ahead.clip(0.0)
-        speeds = np.where(ahead > -lengths[:-1] / 2.0, squares, np.inf)
+        speeds = np.where(ahead > -lengths[:-1] / 2.0, squares, np.inf).clip(max=most**2)
         tactic = on_route(road, self._route, settings, world, np.sqrt(speeds.min(axis=1)))
 
         meeting = Meeting(settings, world, traffic, lattice, way)
@@ -71,3 +82,9 @@ class Racecraft:
         way = self._search.best(lattice, afresh=True)
         self._searched_among, self._price, self._searched_at = names, way.price, now
         return way
+
+
+def _dead_end(lattice: Lattice, way: Way) -> float:
+    """The s from which a way is barred by a car that stands, or else infinity [m]."""
+    barred = (way.edges.waits > lattice.means.patience).any(axis=0)
+    return float(lattice.s[:-1].min(where=barred, initial=math.inf))

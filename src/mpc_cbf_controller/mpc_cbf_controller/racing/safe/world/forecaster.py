@@ -60,8 +60,8 @@ def forecast(
     ]
     e_y, usual_speed = np.array(habits).transpose(1, 0, 2)
     cover = Cover(*_columns(covers)) if any(each.rate for each in covers) else None
-    if cover:
-        by_habit = cover.rate == 0.0
+    by_habit = np.array([[not (r.parked or c.rate)] for r, c in zip(rivals, covers, strict=True)])
+    if not by_habit.all():
         e_y = np.where(by_habit, e_y, seen_e_y)
         share, unknown, offset, spread = (
             by_habit * each for each in (share, unknown, departure.offset, departure.spread)

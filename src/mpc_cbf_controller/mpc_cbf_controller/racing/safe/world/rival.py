@@ -38,12 +38,19 @@ class Rival:
         )
         self._trust = Trust(car, abs(self.s_rate), here.demand.item(), limits)
         self._mirror, self._mirrored = Mirror(limits), car.stamp
+        # Any faster, and a car that edges sideways would close a narrow gap within the foresight.
+        self._still, self._moved_at = limits.squeeze / limits.foresight, car.stamp
         self._compare(0.0, 0.0)
 
     @property
+    def parked(self) -> bool:
+        """Whether it has stood for as long as trust takes to win. Its habits then do not apply."""
+        return self.car.stamp - self._moved_at > 2.0 * self._abort_time
+
+    @property
     def departure(self) -> Departure:
-        """From its habits."""
-        return self._trust.departure
+        """From its habits, or from where it is parked."""
+        return Departure() if self.parked else self._trust.departure
 
     def follows_on(self, car: Car) -> bool:
         """Whether an observation is of this car, and not of one that was put somewhere else."""
@@ -87,7 +94,7 @@ class Rival:
         )
         if watched and self.car.length < gap < near:
             self._mirror.learn(elapsed, ego.e_y - self.e_y, self.e_rate, speed)
-        if not (rate := self._mirror.rate(speed)):
+        if self.parked or not (rate := self._mirror.rate(speed)):
             return Cover()
         closing = (each - self.s_rate for each in (ego.v_x, max(ego.v_x, self.racing_pace)))
         return Cover(rate, time_to_draw_level(limits, gap, *closing))
@@ -95,6 +102,8 @@ class Rival:
     def _compare(self, elapsed: float, slowing: float) -> None:
         """Learn from the present state, and find its departure from what is usual."""
         step, time = self.car.length, self._abort_time
+        if math.hypot(self.s_rate, self.e_rate) > self._still:
+            self._moved_at = self.car.stamp
         places: Array = np.array([self.s, self.s + step / 2.0, self.s - step / 2.0])
         template = self._template.at(places)
         lines, paces = template.e_y.tolist(), template.pace(self.offsets.share).tolist()

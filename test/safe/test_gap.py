@@ -1,0 +1,59 @@
+"""Standing before cars that stand: a gap is worth backing up for, and a closed block is not."""
+
+import numpy as np
+import pytest
+from safe.races import f1tenth, race, row
+from safe.rig import steady
+
+from mpc_cbf_controller.racing.safe.tactics.gap import has_gap
+from mpc_cbf_controller.racing.safe.tactics.lattice import build
+from vehicle_sim.scenario import Opponent, Start
+
+
+@pytest.mark.parametrize(
+    ("cars", "expected"),
+    [
+        ([(8.0, 0.0)], True),
+        ([(8.0, -0.8), (8.0, -0.27), (8.0, 0.27)], True),
+        ([(8.0, 0.8), (8.3, 0.27), (8.6, -0.27)], True),
+        ([(8.0, -0.85), (8.0, -0.45), (8.0, 0.45), (8.0, 0.85)], True),
+        ([(8.0, -0.8), (8.0, -0.27), (8.0, 0.27), (8.0, 0.8)], False),
+        ([(8.0, -0.27), (8.0, 0.27), (8.7, -0.8), (8.7, 0.8)], False),
+        ([(8.0, -0.27), (8.0, 0.27), (13.0, -0.8), (13.0, 0.8)], True),
+    ],
+)
+def test_a_gap_is_a_lane_past_the_whole_block(rig, cars, expected):
+    world, give = rig.world(*(steady(*car) for car in cars), s=6.0), np.zeros((len(cars), 1))
+    lattice = build(rig.road, rig.line, 1.0, world, world.traffic, None, give, size=5)
+    assert has_gap(lattice, 0) == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("start", "cars", "plant"),
+    [
+        (
+            Start(48.793, speed=0.6),
+            [Opponent(*at, 0.0) for at in ((51.127, -0.265), (51.638, 0.312), (51.836, -0.375))],
+            {"delay": 0.12, "position_noise": 0.005, "steering_offset": -0.024},
+        ),
+        (
+            Start(38.99, -0.27, 0.0, 0.28),
+            [Opponent(41.05, 0.258, 0.0), Opponent(41.71, -0.339, 0.0)],
+            {"delay": 0.02, "position_noise": 0.013, "steering_offset": -0.058},
+        ),
+    ],
+    ids=["into a bend", "out of a bend"],
+)
+def test_too_near_to_line_up_with_a_gap_it_backs_up_and_takes_it(start, cars, plant):
+    settings = {"target_speed": 5.0, "delay": plant["delay"], "reverse": True}
+    summary, ego, _ = race(f1tenth("switchback", 14.0, start, *cars, plant=plant, **settings))
+    assert ego.v_x.min() < -0.1
+    assert summary["overtakes"] == len(cars)
+
+
+@pytest.mark.slow
+def test_before_a_closed_block_it_does_not_back_up():
+    cars = row(5.0, [-0.8, -0.27, 0.27, 0.8])
+    _, ego, _ = race(f1tenth("speedway", 8.0, Start(), *cars, target_speed=3.0, reverse=True))
+    assert ego.s[-1] > 2.5 and ego.v_x.min() >= 0.0
