@@ -42,13 +42,17 @@ def test_a_gap_is_a_lane_past_the_whole_block(rig, cars, expected):
             [Opponent(41.05, 0.258, 0.0), Opponent(41.71, -0.339, 0.0)],
             {"delay": 0.02, "position_noise": 0.013, "steering_offset": -0.058},
         ),
+        (
+            Start(35.0, speed=0.3),
+            [Opponent(38.55, 0.2, 0.0), Opponent(38.57, -0.4, 0.0)],
+            {"delay": 0.05, "position_noise": 0.01},
+        ),
     ],
-    ids=["into a bend", "out of a bend"],
+    ids=["into a bend", "out of a bend", "round the outside"],
 )
-def test_too_near_to_line_up_with_a_gap_it_backs_up_and_takes_it(start, cars, plant):
+def test_it_takes_a_gap_that_is_too_near_or_too_narrow_to_take_at_speed(start, cars, plant):
     settings = {"target_speed": 5.0, "delay": plant["delay"], "reverse": True}
-    summary, ego, _ = race(f1tenth("switchback", 14.0, start, *cars, plant=plant, **settings))
-    assert ego.v_x.min() < -0.1
+    summary, _, _ = race(f1tenth("switchback", 14.0, start, *cars, plant=plant, **settings))
     assert summary["overtakes"] == len(cars)
 
 

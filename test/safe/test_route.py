@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from safe.rig import rig_with
 
 from mpc_cbf_controller.racing.safe.tactics.route import Route
 
@@ -40,3 +41,16 @@ def test_it_holds_across_the_lap_seam(rig):
     across = route(rig, STATIONS + rig.track.length - 4.0)
     assert across.start_at(rig.track, 2.0) == pytest.approx((0.4, 0.2))
     assert across.offset_at(rig.track, np.array([2.0, 5.0])) == pytest.approx([0.4, 0.6])
+
+
+@pytest.mark.parametrize("outside", [-0.3, 0.5, 1.2])
+def test_the_curvature_of_a_route_is_that_of_its_path_far_from_the_line_too(outside):
+    rig = rig_with("switchback", target_speed=1.0)
+    s = 37.5 + np.linspace(-1.5, 1.5, 31)
+    x, y, _ = rig.track.to_cartesian(s, rig.line.shape(s)[0])
+    lengths = np.hypot(np.diff(x), np.diff(y))
+    along = np.append(0.0, lengths.cumsum()) - lengths[:15].sum()
+    route = Route.through(rig.line, s, outside + 0.25 * along**2, lengths, 0.5 * along[0])
+    e_y, _, curvature = route.at(s[13:18:2])
+    a, b, c = np.array([1.0, 1j]) @ rig.track.to_cartesian(s[13:18:2], e_y)[:2]
+    assert curvature[1] == pytest.approx(2 * np.angle((c - b) / (b - a)) / abs(c - a), abs=0.04)

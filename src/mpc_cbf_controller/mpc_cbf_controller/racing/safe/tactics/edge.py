@@ -69,6 +69,8 @@ class _Motion(NamedTuple):
     """The edge with no car about."""
 
     slope: Scalar
+    stretch: Scalar
+    """Metres of its lane for each metre of the line."""
     corner_speed: Scalar
     speed: Scalar
     end_speed: Scalar
@@ -86,7 +88,7 @@ def drive_edge(
 ) -> tuple[Arrival, Edge]:
     """Drive from an arrival to the lane at ``offset``."""
     prices, motion = Prices(), _motion(vehicle, at, offset, road, means)
-    heading = ca.fabs(motion.slope - cars.slope)
+    heading = ca.fabs(motion.slope - cars.slope) / ca.fmax(motion.stretch, 1.0)
     swing = vehicle.length / 2.0 * heading / ca.sqrt(1.0 + heading**2)
     first, last = (_between(share, at.offset, offset) for share in (cars.first, cars.last))
     lefts = first - cars.first_left - swing, last - cars.last_left - swing
@@ -141,9 +143,11 @@ def drive_edge(
 
 def _motion(vehicle: Vehicle, at: Arrival, offset: Scalar, road: Stretch, means: Means) -> _Motion:
     prices, slope = Prices(), (offset - at.offset) / road.length
-    bend = (slope - at.slope) / road.turning_length
-    parallel = road.curvature / ca.fmax(1.0 - road.curvature * at.offset, LEAST_STRETCH)
-    curvature = ca.fabs(parallel + bend)
+    # Outside a bend there is more road than along the line, so a change of slope is gentler.
+    # Inside, the converse would bar turns that the car can make by cutting across the stations.
+    here = ca.fmax(1.0 - road.curvature * at.offset, LEAST_STRETCH)
+    bend = (slope - at.slope) / (road.turning_length * ca.fmax(here, 1.0) ** 2)
+    curvature = ca.fabs(road.curvature / here + bend)
     corner_speed = ca.sqrt(road.lateral / (curvature + 1e-9))
     speed = ca.fmin(at.speed, corner_speed)
     stretch = ca.fmax(1.0 - road.mean_curvature * (at.offset + offset) / 2.0, LEAST_STRETCH)
@@ -167,7 +171,7 @@ def _motion(vehicle: Vehicle, at: Arrival, offset: Scalar, road: Stretch, means:
     effort = bend * ca.fmax(speed**2 / road.lateral, 1.0 / road.most_curvature)
     rate = straying / vehicle.width + prices.swerving * (effort**2 + turned**2)
     end_time, excess = at.time + braked + duration, ca.sum1(ca.fmax(excesses, 0.0))
-    return _Motion(slope, corner_speed, speed, end_speed, end_time, counted, rate, excess)
+    return _Motion(slope, stretch, corner_speed, speed, end_speed, end_time, counted, rate, excess)
 
 
 def _overlap(cars: Occupancy, lefts: Pair, rights: Pair) -> Pair:

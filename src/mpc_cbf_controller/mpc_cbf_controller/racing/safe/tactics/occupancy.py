@@ -88,7 +88,7 @@ def occupancy_of(
         each[:, :-1] + shares * (each[:, 1:] - each[:, :-1]) + away for each in (right, left)
     )
 
-    line_slope = (line[1:] - line[:-1]) / steps
+    line_slope = (line[1:] - line[:-1]) / (distances[1:] - distances[:-1])
     slope = (course[:, 1:] + course[:, :-1]) / 2.0 - line_slope
     speeds = np.maximum(forecast.by_place(s, forecast.road_speeds), limits.standing_speed)
     matched = np.minimum(speeds, speed + limits.acceleration * limits.abort_time)

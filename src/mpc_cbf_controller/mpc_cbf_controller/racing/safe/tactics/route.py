@@ -41,7 +41,8 @@ class Route(NamedTuple):
             return e_y, heading, curvature
         offset, slope, bend = (np.interp(s, self.s, table) for table in self[2:])
         stretch = np.maximum(1.0 - curvature * offset, LEAST_STRETCH)
-        return e_y + offset, heading + np.arctan(slope / stretch), curvature / stretch + bend
+        curvature = (curvature + bend / stretch) / stretch
+        return e_y + offset, heading + np.arctan(slope / stretch), curvature
 
     def offset_at(self, track: Track, s: Array) -> Array:
         """From the line, where s may have wrapped since the route was made [m]."""
