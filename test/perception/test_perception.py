@@ -1,5 +1,6 @@
 """From scans to tracked cars, against the truth."""
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from perception.scene import CAR, TARGET, Scene, track_of
 
 from racing_perception import Perception, Scan
+from vehicle_model import State
 from vehicle_sim.scenario import Brake, Opponent, Weave
 
 SETTLING = 0.4  # s
@@ -48,6 +50,27 @@ def test_a_swerve_and_hard_braking_show_promptly_through_localisation_error():
     assert np.sqrt(np.mean(across**2)) < 0.15  # of 0.63 m/s
     assert along.max() < 8 * 0.1  # It is never 0.1 s behind.
     assert along[:40].mean() < 0.08
+
+
+@pytest.mark.parametrize("target", [False, True], ids=["body", "target"])
+@pytest.mark.parametrize(("e_psi", "speed"), [(0.9, 2.0), (-0.9, 2.0), (1.3, 0.8), (-1.3, 1.5)])
+def test_a_car_first_seen_well_across_the_track_points_where_it_goes(e_psi, speed, target):
+    def states(t):
+        way = (speed * t - 0.5) * cmath.rect(1.0, e_psi)
+        return [State(s=1.0), State(v_x=speed, e_psi=e_psi, s=3.5 + way.real, e_y=way.imag)]
+
+    scene = Scene()
+    scene.states = states
+    if target:
+        scene.sensing.lidar.outline = TARGET
+    (car,) = scene.run(1.1 / speed)[-1].cars
+    assert (car.state.e_psi, car.state.v_x) == pytest.approx((e_psi, speed), abs=0.25)
+    assert (car.length, car.width) == (CAR.length, CAR.width)
+
+
+def test_a_car_that_slides_sideways_is_not_turned():
+    errors = errors_of(Scene(Opponent(1, 0, 0), Opponent(3, 0, 0, weave=Weave(0.3, 3))), 2.0)
+    assert errors[:, 2].max() < 0.1
 
 
 def test_the_egos_own_motion_during_a_scan_is_allowed_for():

@@ -58,6 +58,11 @@ class Body:
         return length, width
 
     @property
+    def has_shown_its_width(self) -> bool:
+        """Whether it has measured as wide as a car, and so is not turned by a quarter."""
+        return bool(self._samples[1]) and SMALL < self._shown[1] / self._car[1] <= SLACK
+
+    @property
     def nose(self) -> float:
         """How far ahead of the centre the body ends [m]."""
         return self._shown[0] - self.size[0] / 2

@@ -26,13 +26,11 @@ class Seen:
     """
 
     def __init__(self, cluster: Cluster, track: Track, vehicle: Vehicle) -> None:
-        self._track, self._standing = track, STANDING * unit_speed(vehicle)
+        self._track, self._vehicle = track, vehicle
+        self._standing = STANDING * unit_speed(vehicle)
         middle = complex(cluster.points.mean())
         self._s, _, _ = track.to_frenet(middle.real, middle.imag, 0.0, near=cluster.s)
-        heading = track.heading(self._s)
-        self.body = Body(vehicle)
-        fit = self.body.fit(cluster, heading, FIRST_DOUBT[YAW])
-        self.filter = Filter(cluster.stamp, fit, heading, vehicle)
+        self._begin(cluster, track.heading(self._s))
         self.name, self.visible = "", True
         self._scans, self._points = 1, len(cluster.points)
 
@@ -54,6 +52,13 @@ class Seen:
         """Take its cluster of the next scan."""
         self.predict(cluster.stamp)
         self.filter.correct(self.body.fit(cluster, self.filter.yaw, self.filter.doubt(YAW)))
+        own = self.filter
+        v_x, v_y = own.state[[V_X, V_Y]].tolist()
+        sideways = abs(v_y) - abs(v_x) > 3.0 * math.hypot(own.doubt(V_X), own.doubt(V_Y))
+        if sideways and not self.body.has_shown_its_width:
+            # It was first seen over 45° across the track, and its flank was taken for its tail.
+            self._begin(cluster, own.yaw + math.copysign(math.pi / 2, v_y))
+            self.filter.state[V_X] = abs(v_y)
         self.visible = True
         self._scans += 1
         self._points += len(cluster.points)
@@ -75,3 +80,9 @@ class Seen:
         car = Car(self.name, own.stamp, State(v_x, v_y, yaw_rate, e_psi, s, e_y), *self.body.size)
         doubts = own.position_doubt(heading), own.position_doubt(heading + math.pi / 2)
         return car, Sighting(self.visible, *doubts, own.doubt(V_X))
+
+    def _begin(self, cluster: Cluster, heading: float) -> None:
+        """With no knowledge of it but a rough ``heading`` [rad]."""
+        self.body = Body(self._vehicle)
+        fit = self.body.fit(cluster, heading, FIRST_DOUBT[YAW])
+        self.filter = Filter(cluster.stamp, fit, heading, self._vehicle)
