@@ -5,6 +5,7 @@ import pytest
 from safe.rig import rig_with, steady
 
 from mpc_cbf_controller.racing.safe.world.opponents import MOST_CARS
+from vehicle_model import Sight, Sighting
 
 
 def band_at(forecast, t):
@@ -93,3 +94,17 @@ def test_a_car_that_has_stopped_off_its_usual_lane_is_expected_to_stay_there(rig
     half = rig.vehicle.width / 2
     assert band(2.5) == pytest.approx((-0.6 - half, -0.6 + half), abs=0.02)
     assert min(band(0.5)[1], band(3.2)[1]) > 0.0
+
+
+@pytest.mark.parametrize("wrong", ["first glimpse", "out of sight"])
+def test_what_is_guessed_of_a_car_on_a_lidar_does_not_last(rig, wrong):
+    def band(swerve):
+        tracker = rig.tracker()
+        for step in range(25):
+            guessed = step == 0 if wrong == "first glimpse" else 10 <= step < 13
+            car = rig.car("car", step / 10, s=5.0 + step / 5, v_x=2.0, v_y=swerve * guessed)
+            sighting = Sighting(visible=not (guessed and wrong == "out of sight"))
+            tracker.observe([car], rig.settings, rig.limits, Sight(10.0, {"car": sighting}))
+        return band_at(rig.world(now=2.4, tracker=tracker, s=7.0).traffic.forecast, 0.8)
+
+    assert band(2.0) == pytest.approx(band(0.0), abs=0.002)

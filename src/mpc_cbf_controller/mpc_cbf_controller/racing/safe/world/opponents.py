@@ -65,7 +65,10 @@ class Tracker:
                 car = car._replace(name=f"{car.name}#{len(rivals)}")
             known = self._rivals.get(car.name)
             if known and not (known.sighting.visible and sighting.visible):
+                known.appeared = car.stamp
                 known.put(car)
+            elif known and sight and car.stamp - known.appeared < limits.time_scale / 2.0:
+                known.put(car)  # Its first few scans give a rough heading and speed.
             elif known and known.follows_on(car):
                 known.update(car)
             else:

@@ -27,6 +27,8 @@ class Rival:
         self.car, self.s, self.e_y = car, float(car.state.s), float(car.state.e_y)
         self.s_rate, self.e_rate = _rates(car, track)
         self.position, self.sighting = PositionFilter(car.width), Sighting()
+        self.appeared = car.stamp
+        """When it last came into sight [s]."""
         here = template.at(np.array([self.s]))
         line, pace = here.e_y.item(), here.pace(PRIOR_SHARE).item()
         self.offsets, self.speeds = (

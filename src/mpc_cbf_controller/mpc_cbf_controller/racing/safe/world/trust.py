@@ -83,12 +83,13 @@ class Trust:
         self._errors = [first / demand**2, first]
         """Mean squares across the track, for each unit of the template's demand, and along it."""
         self._promises: deque[_Promise] = deque()
-        self._wandering = self._amplitude = 0.0
+        self._wandering = self._amplitude = self._watched_amplitude = 0.0
         self.first_seen = self._habit_since = car.stamp
         self._lapped, self.departure = False, Departure()
 
     def interrupt(self) -> None:
-        """Note that the car is out of sight."""
+        """Note that the car is out of sight. What was guessed of it meanwhile does not last."""
+        self._amplitude = self._watched_amplitude
         self.departure = self.departure._replace(braking=0.0)
         self._promises.clear()
 
@@ -110,6 +111,8 @@ class Trust:
         heading_for = math.hypot(offset, now.offset_rate * limits.swerve_time * (1.0 + unseen) / 2)
         faded = math.exp(-elapsed / (min(evidence, memory) if self._lapped else memory))
         self._amplitude = max(heading_for, self._amplitude * faded)
+        if elapsed:
+            self._watched_amplitude = self._amplitude
         share = min(elapsed / min(evidence, memory / 3.0), 1.0)
         self._wandering += share * (offset**2 - self._wandering)
 
