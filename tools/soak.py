@@ -1,9 +1,9 @@
 """A long race in real time over DDS. Prints each node's memory and the share of late steps.
 
-    ./run python tools/soak.py [--seconds 600]
+    ./run python tools/soak.py [--seconds 600] [--driver ackermann]
 
-The real driver, controller and marker nodes race the tests' CommonRoad car among two opponents,
-which they know from its lidar alone.
+The opponents are known from the lidar alone. In the simulator there is one, on its racing line.
+With `--driver ackermann`, the real driver races the tests' CommonRoad car among two scripted ones.
 The exit status is 1 if a target is missed, or if the car touched anything.
 """
 
@@ -13,8 +13,11 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -23,6 +26,9 @@ from track_description import load_track
 
 ROOT = Path(__file__).resolve().parents[1]
 TRACK = "switchback"
+RIVAL = {"s": 5.0, "speed": 0.0, "driver": "raceline", "pace": 0.6}
+DUEL = {"target_speed": 5.0}
+TRAFFIC = {"target_speed": 3.0, "delay": 0.03}
 OPPONENTS = [[5.0, 0.2, 1.0], [40.0, -0.3, 1.5]]  # s, e_y and speed
 LIDAR = {"scan_topic": "scan", "scan_offset": 0.1}
 NAMESPACE = "soak"  # Keeps the commands away from any real car on the same ROS domain.
@@ -33,49 +39,76 @@ MOST_LATE = 0.001
 MEGABYTE = 1e6
 
 
-def race(folder: Path, seconds: float) -> dict[str, list[float]]:
-    """Run to the end. Returns each node's resident memory [MB], sampled every second."""
-    scenario = folder / "race.yaml"
-    controller = {"target_speed": 3.0, "delay": 0.03}
-    values = {"track": TRACK, "vehicle": "f1tenth", "duration": seconds, "controller": controller}
-    scenario.write_text(json.dumps(values))
+class Watched(NamedTuple):
+    """What was seen of a launch from outside."""
+
+    memory: dict[str, list[float]]
+    """Each node's resident memory [MB], sampled every second."""
+    status: int
+
+
+def in_simulator(folder: Path, seconds: float) -> tuple[Watched, dict[str, Any]]:
+    """Race a driven rival. The simulator's referee gives the verdict."""
+    plant = {"lidar": True, "position_noise": 0.01}
+    watched = launch(folder, seconds, {"opponents": [RIVAL], "plant": plant, "controller": DUEL})
+    return watched, json.loads((folder / "run" / "summary.json").read_text())
+
+
+def with_driver(folder: Path, seconds: float) -> tuple[Watched, dict[str, Any]]:
+    """Race the tests' car, in a process of its own. Its true poses are judged afterwards."""
+    sys.path.insert(0, str(ROOT / "test"))
+    from driver.judge import judge
+
     given = {"track": TRACK, "opponents": json.dumps(OPPONENTS), "trace": str(folder / "truth")}
     given["kind"] = "scans"
     parameters = folder / "params.yaml"
     parameters.write_text(json.dumps({"/**/vehicle_driver": {"ros__parameters": LIDAR}}))
     path = os.pathsep.join([str(ROOT / "test"), os.environ.get("PYTHONPATH", "")])
-    car = subprocess.Popen(
-        [sys.executable, "-m", "driver.car_node", *ros_arguments(given, NAMESPACE)],
-        env={**os.environ, "PYTHONPATH": path},
-    )
-    options = ["--driver", "ackermann", "--namespace", NAMESPACE, "--out", str(folder / "run")]
-    options += ["--params-file", str(parameters)]
-    launch = psutil.Popen(
-        [sys.executable, "-m", "racing_tools.cli", "launch", str(scenario), *options],
-        stdout=subprocess.DEVNULL,
-    )
+    command = [sys.executable, "-m", "driver.car_node", *ros_arguments(given, NAMESPACE)]
+    options = ["--driver", "ackermann", "--params-file", str(parameters)]
+    with running(command, env={**os.environ, "PYTHONPATH": path}):
+        watched = launch(folder, seconds, {"controller": TRAFFIC}, *options)
+    truth = [json.loads(line) for line in (folder / "truth").read_text().splitlines()]
+    times, poses = ([at[key] for at in truth] for key in ("t", "poses"))
+    return watched, judge(load_track(TRACK), times, poses)
+
+
+def launch(folder: Path, seconds: float, values: dict[str, Any], *options: str) -> Watched:
+    """Run a scenario with these values to its end, into `run` in the folder."""
+    scenario = folder / "race.yaml"
+    common = {"track": TRACK, "vehicle": "f1tenth", "duration": seconds}
+    scenario.write_text(json.dumps(common | values))
+    command = [sys.executable, "-m", "racing_tools.cli", "launch", str(scenario), *options]
+    command += ["--namespace", NAMESPACE, "--out", str(folder / "run")]
     memory: dict[str, list[float]] = {}
-    try:
-        while launch.poll() is None:
-            for name, size in node_memory(launch).items():
+    with running(command, stdout=subprocess.DEVNULL) as launcher:
+        while launcher.poll() is None:
+            for name, size in node_memory(launcher).items():
                 memory.setdefault(name, []).append(size)
             time.sleep(1.0)
+    if not (folder / "run" / "summary.json").exists():
+        sys.exit(f"mpc-cbf launch ended with status {launcher.returncode}")
+    return Watched(memory, launcher.returncode)
+
+
+@contextmanager
+def running(command: list[str], **options: Any) -> Iterator[psutil.Popen]:
+    """Start a process, and end it if it is still there afterwards."""
+    process = psutil.Popen(command, **options)
+    try:
+        yield process
     finally:
-        for process in (launch, car):
-            if process.poll() is None:
-                process.terminate()
-                process.wait()
-    if launch.returncode:
-        sys.exit(f"mpc-cbf launch ended with status {launch.returncode}")
-    return memory
+        if process.poll() is None:
+            process.terminate()
+            process.wait()
 
 
-def node_memory(launch: psutil.Process) -> dict[str, float]:
+def node_memory(launcher: psutil.Process) -> dict[str, float]:
     """The resident memory of each node that is running [MB]."""
     try:
         return {
             node.name: child.memory_info().rss / MEGABYTE
-            for child in launch.children()
+            for child in launcher.children()
             for node in NODE_TYPES
             if node.module in child.cmdline()
         }
@@ -87,15 +120,13 @@ def main() -> int:
     """Race, and print the figures."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seconds", type=float, default=600.0, help="default: %(default)g")
-    seconds = parser.parse_args().seconds
-    sys.path.insert(0, str(ROOT / "test"))
-    from driver.judge import judge
-
+    races = {"sim": in_simulator, "ackermann": with_driver}
+    parser.add_argument("--driver", choices=races, default="sim", help="default: %(default)s")
+    given = parser.parse_args()
+    seconds = given.seconds
     with TemporaryDirectory() as folder:
-        memory = race(Path(folder), seconds)
+        (memory, status), verdict = races[given.driver](Path(folder), seconds)
         summary = json.loads(Path(folder, "run", "summary.json").read_text())
-        truth = [json.loads(line) for line in Path(folder, "truth").read_text().splitlines()]
-    verdict = judge(load_track(TRACK), [at["t"] for at in truth], [at["poses"] for at in truth])
 
     growths = []
     print(f"\n{'memory [MB]':20} {'warm':>8} {'peak':>8} {'growth':>8}")
@@ -109,6 +140,7 @@ def main() -> int:
     score = "{laps:.1f} laps, {overtakes} overtakes, {contacts} contacts, {off_track} wall touches"
     print(score.format(**verdict))
     targets = {
+        "the launch ended with status 0": status == 0,
         "nothing touched": not (verdict["contacts"] or verdict["off_track"]),
         f"under {MOST_LATE:.1%} late steps": late < MOST_LATE,
         f"under {MOST_GROWTH:g} MB of growth": max(growths) < MOST_GROWTH,
