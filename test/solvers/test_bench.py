@@ -39,8 +39,8 @@ def test_bench_prints_every_target_and_names_a_missing_peer(monkeypatch, capsys)
     for name, p50 in {"ipopt": 4.0, "fatrop": 2.0, "sqp": 3.0, "do_mpc": 12.0}.items():
         rows[name] = {**rows["ipopt"], "call_ms": {"p50": p50, "p99": p50, "max": p50}}
     figures.update(measure.ratios(figures))
-    assert "| `do_mpc_over_ipopt` | 3.00 | ≥ 2.5 | yes |" in markdown(figures)
-    assert "| `do_mpc_over_fastest` | 6.00 | ≥ 15 | no |" in markdown(figures)
+    assert "uncompiled, over `ipopt`'s | 3.00 | ≥ 2.5 | yes |" in markdown(figures)
+    assert "uncompiled, over our fastest | 6.00 | ≥ 15 | no |" in markdown(figures)
 
     assert "acados's solve alone was not measured" in markdown(figures)
     call = {"p50": 2.5, "p99": 7.0, "max": 9.0}
@@ -51,8 +51,10 @@ def test_bench_prints_every_target_and_names_a_missing_peer(monkeypatch, capsys)
     printed = markdown(figures)
     assert "`sqp` step takes 2.00 ms, and acados's solve alone takes 2.50 ms" in printed
     assert "p99 step is 30.0 % of the control period of 100 ms" in printed
-    assert "| `sqp_step_over_acados_solve` | 0.80 | ≤ 1 | yes |" in printed
-    assert "| `ipopt_p99_step_over_period` | 0.30 | ≤ 0.25 | no |" in printed
+    assert "step over acados's solve | 0.80 | ≤ 1 | yes |" in printed
+    assert "step over the control period | 0.30 | ≤ 0.25 | no |" in printed
+    assert "| acados's solve over our fastest, in traffic |" in printed
+    assert not [name for name in figures["ratios"] if name in printed]
 
 
 @pytest.mark.slow

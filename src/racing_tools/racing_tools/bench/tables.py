@@ -21,6 +21,23 @@ TARGETS = {
     "opponents_50_over_5_fastest": ("≤", 1.25),
     "scan_over_its_period": ("≤", 0.1),
 }
+RATIOS = {
+    "do_mpc_over_ipopt": "do-mpc's solve, uncompiled, over `ipopt`'s",
+    "do_mpc_over_fastest": "do-mpc's solve, uncompiled, over our fastest",
+    "acados_over_fastest": "acados's solve over our fastest",
+    "outside_over_ipopt_step": "The share of an `ipopt` step outside the solver",
+    "plant_over_ipopt_step": "Plant and referee over an `ipopt` step",
+    "sqp_step_over_acados_solve": "A whole `sqp` step over acados's solve",
+    "ipopt_p99_step_over_period": "The p99 `ipopt` step over the control period",
+    "p99_over_p50_ipopt": "The p99 step over the median, `ipopt`",
+    "p99_over_p50_fastest": "The p99 step over the median, our fastest",
+    "horizon_120_over_12_ipopt": "A step at N = 120 over one at N = 12, `ipopt`",
+    "horizon_120_over_12_fastest": "A step at N = 120 over one at N = 12, our fastest",
+    "opponents_50_over_5_ipopt": "A step with 50 cars over one with 5, `ipopt`",
+    "opponents_50_over_5_fastest": "A step with 50 cars over one with 5, our fastest",
+    "scan_over_its_period": "A scan over its period",
+}
+"""What each ratio of `--json` is called in the table."""
 TITLES = {"paper": "Solvers in the paper's race", "traffic": "Solvers in traffic"}
 
 
@@ -120,12 +137,13 @@ def _budget(figures: Figures) -> str:
 
 def _ratio(name: str, value: float | None) -> list[Any]:
     if name not in TARGETS:
-        return [f"`{name}`", value, "", ""]
+        ratio, _, race = name.rpartition("_in_")
+        return [f"{RATIOS[ratio]}, in {race}", value, "", ""]
     sign, target = TARGETS[name]
     met = None
     if value is not None:
         met = "yes" if (value >= target if sign == "≥" else value <= target) else "no"
-    return [f"`{name}`", value, f"{sign} {target:g}", met]
+    return [RATIOS[name], value, f"{sign} {target:g}", met]
 
 
 def _solver(title: str, row: Figures) -> list[Any]:
