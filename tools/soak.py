@@ -43,7 +43,7 @@ class Watched(NamedTuple):
     """What was seen of a launch from outside."""
 
     memory: dict[str, list[float]]
-    """Each node's resident memory [MB], sampled every second."""
+    """Each node's own memory [MB], sampled every second."""
     status: int
 
 
@@ -104,11 +104,15 @@ def running(command: list[str], **options: Any) -> Iterator[psutil.Popen]:
 
 
 def node_memory(launcher: psutil.Process) -> dict[str, float]:
-    """The resident memory of each node that is running [MB]."""
+    """The memory of each node that is running [MB].
+
+    Libraries' pages are left out, as the kernel drops and reloads them, which could hide a leak.
+    """
     try:
         return {
-            node.name: child.memory_info().rss / MEGABYTE
+            node.name: (used.rss - used.shared) / MEGABYTE
             for child in launcher.children()
+            for used in [child.memory_info()]
             for node in NODE_TYPES
             if node.module in child.cmdline()
         }
