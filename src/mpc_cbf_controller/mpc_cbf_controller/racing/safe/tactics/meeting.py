@@ -66,15 +66,8 @@ class Meeting:
         wanted = np.where(closest, short + limits.squeeze, 0.0).max(axis=1, keepdims=True)
         edges -= np.minimum(wanted.clip(0.0), give)
 
-        # The wedge stands for a brisk lane change, or for what the route or the last plan needs.
-        # One that is too flat has the ego brake, which gets it no further to the side.
-        usual, steepest = SLOPES
-        closing = abs(np.diff(gaps)).max(axis=1) / self._time_step
         short += np.maximum(sides * (e_y - ego.e_y), 0.0)
-        needed = (~level * short / ramp(limits.vehicle, np.maximum(gaps, length / 4.0))).max(axis=1)
-        slopes = np.maximum(
-            usual / np.maximum(closing / (3.0 * limits.walking_speed), 1.0), 1.5 * needed
-        )
+        slopes = self._slopes(~level * short, gaps)
         nearest = sorted(np.flatnonzero(self.sides).tolist(), key=gaps.min(axis=1).item)[:SLOTS]
         passes = (
             Pass(
@@ -83,7 +76,7 @@ class Meeting:
                 self._course[n],
                 keep_out.rear[n] - ego.s[0],
                 keep_out.front[n] - ego.s[0],
-                min(slopes[n], steepest),
+                slopes[n],
             )
             for n in sorted(nearest, key=self._traffic.forecast.names.__getitem__)
         )
@@ -91,6 +84,21 @@ class Meeting:
         beyond = np.array([corridor.right + reach - e_y, e_y + reach - corridor.left]).max(axis=1)
         leeway = tuple((beyond + limits.squeeze).clip(0.0, limits.squeeze).tolist())
         return replace(tactic, corridor=corridor._replace(passes=tuple(passes), leeway=leeway))
+
+    def _slopes(self, short: Array, gaps: Array) -> Array:
+        """Of the wedges, where the route or the last plan is ``short`` of the side at ``gaps`` [m].
+
+        One that is too flat has the ego brake, which gets it no further to the side. But a plan
+        likes to ride along its wedge, where h holds steady. So a wedge that always made room for
+        the last plan would grow steeper at each step, and end in a late swerve. It is no steeper
+        than a brisk lane change, unless the ego's present place calls for that.
+        """
+        limits, (usual, steepest) = self._world.limits, SLOPES
+        needed = short / ramp(limits.vehicle, np.maximum(gaps, limits.vehicle.length / 4.0))
+        closing = abs(np.diff(gaps)).max(axis=1) / self._time_step
+        brisk = usual * 3.0 * limits.walking_speed / np.maximum(closing, 1e-9)
+        slopes = np.minimum(np.maximum(usual, 1.5 * needed.max(axis=1)), brisk)
+        return np.asarray(np.minimum(np.maximum(slopes, needed[:, 0]), steepest))
 
     def following(self, tactic: Tactic) -> Tactic:
         """Add the barrier and the speed for the cars that the way goes behind."""

@@ -1,0 +1,48 @@
+"""At speed through a gap beside a wall, with an imperfect car."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from safe.races import f1tenth, race
+
+from vehicle_sim.scenario import Opponent, Start
+
+pytestmark = pytest.mark.slow
+
+PLANT = ("delay", "position_noise", "mass_scale", "grip_scale", "steering_offset")
+
+
+@pytest.mark.parametrize(
+    ("seed", "ego", "cars", "plant", "controller"),
+    [
+        (
+            121713,
+            Start(50.316, speed=2.478),
+            [(74.404, -0.367, 0.501), (75.007, 0.441, 0.501)],
+            (0.228, 0.017, 0.896, 0.935, -0.011),
+            {"target_speed": 5.0, "delay": 0.103},
+        ),
+        (
+            73,
+            Start(3.969, speed=3.135),
+            [(20.687, 0.328, 0.0), (21.281, -0.478, 0.0)],
+            (0.12, 0.014, 0.832, 0.886, -0.004),
+            {"target_speed": 5.224, "delay": 0.026},
+        ),
+        (
+            12,
+            Start(28.587, speed=2.627),
+            [(38.277, 0.348, 1.35), (38.483, -0.451, 1.35)],
+            (0.123, 0.017, 0.801, 1.04, -0.031),
+            {"target_speed": 4.378, "delay": 0.017},
+        ),
+    ],
+    ids=["crawling cars", "parked cars", "moving cars"],
+)
+def test_it_moves_over_in_good_time_and_not_in_a_late_swerve(seed, ego, cars, plant, controller):
+    opponents, faults = (Opponent(*car) for car in cars), dict(zip(PLANT, plant, strict=True))
+    scenario = f1tenth("speedway", 6.5, ego, *opponents, plant=faults, **controller)
+    summary, x, _ = race(replace(scenario, seed=seed))
+    assert (summary["overtakes"], summary["fallback_steps"]) == (2, 0)
+    assert abs(x.v_x * np.sin(x.e_psi) + x.v_y).max() < 1.4
