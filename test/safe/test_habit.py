@@ -21,7 +21,7 @@ def quirk(s):
 def learnt(value, laps):
     habit = Habit(0.5, template(0.0), value(0.0), 0.15, LAP, rig_with().limits)
     for s in np.arange(0.2, laps * LAP, 0.2).tolist():
-        earlier = habit.earlier(np.array([s, s]))[0]
+        earlier = habit.earlier([s, s])[0]
         habit.learn(0.1, s, (template(s), earlier, value(s)), (0.0, 0.0))
     return habit
 
@@ -62,4 +62,5 @@ def test_laps_know_only_where_the_car_has_been_and_wrap():
     for s in np.arange(30.0, 50.0, 0.7):
         laps.add(s, s)
     assert laps.at(np.array([35.0, 39.9, 5.0])) == pytest.approx([35.0, 39.9, 45.0])
+    assert [laps.point(s) for s in (35.0, 39.9, 5.0)] == pytest.approx([35.0, 39.9, 45.0])
     assert np.isnan(laps.at(np.array([20.0]))).all()

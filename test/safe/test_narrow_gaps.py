@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from safe.races import f1tenth, race
 
-from vehicle_sim.scenario import Opponent, Start
+from vehicle_sim.scenario import Opponent, Start, Weave
 
 pytestmark = pytest.mark.slow
 
@@ -46,3 +46,21 @@ def test_it_moves_over_in_good_time_and_not_in_a_late_swerve(seed, ego, cars, pl
     summary, x, _ = race(replace(scenario, seed=seed))
     assert (summary["overtakes"], summary["fallback_steps"]) == (2, 0)
     assert abs(x.v_x * np.sin(x.e_psi) + x.v_y).max() < 1.4
+
+
+@pytest.mark.parametrize(
+    ("seed", "car", "delay"),
+    [
+        (22, Opponent(92.259, -0.1, 2.862, weave=Weave(0.315, 8.378)), 0.278),
+        (43, Opponent(92.831, -0.139, 2.814, weave=Weave(0.334, 8.761)), 0.179),
+        (51, Opponent(93.411, -0.073, 2.978, weave=Weave(0.272, 9.359)), 0.178),
+    ],
+)
+def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
+    faults = dict(zip(PLANT, (delay, 0.008, 1.153, 0.977, 0.0), strict=True))
+    start = Start(87.362, speed=0.679)
+    scenario = f1tenth("speedway", 8.0, start, car, plant=faults, target_speed=5.0, delay=0.135)
+    summary, x, _ = race(replace(scenario, seed=seed))
+    corner = abs(x.e_y) + 0.155 * np.cos(x.e_psi) + 0.29 * abs(np.sin(x.e_psi))
+    assert summary["overtakes"] == 1
+    assert 1.1 - corner.max() > 0.045

@@ -121,6 +121,18 @@ def test_a_way_is_searched_afresh_for_a_car_that_blocks_it(rig):
     assert e_y_at(tactic, 9.0) == pytest.approx(-gap, abs=0.1)
 
 
+def test_a_way_is_kept_for_a_few_steps_while_the_car_keeps_to_its_forecast(rig):
+    def route(now, car):
+        world = rig.world(car, now=now, **{**EGO, "s": EGO["s"] + now * EGO["v_x"]})
+        return rig.racecraft.tactic(rig.settings, world, world.traffic).route
+
+    rig.racecraft.reset()
+    first, *kept, later = (route(now, steady(7.0, 0.1, 1.0)) for now in (0.0, 0.1, 0.2, 0.3))
+    assert all(each is first for each in kept)
+    assert later is not first
+    assert route(0.4, steady(6.8, 0.1, 1.0)) is not later
+
+
 def test_a_car_that_is_a_length_behind_in_a_hairpin_is_not_braked_for():
     rig = rig_with("switchback", target_speed=5.0)
     inwards = np.sign(rig.track.curvature(rig.bend))

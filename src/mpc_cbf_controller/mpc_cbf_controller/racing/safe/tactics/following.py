@@ -35,6 +35,8 @@ class Following:
         self._matched = speed = np.minimum(self.speed, ego.v_x.clip(0.0))
         braked = speed * (speed / (2.0 * traffic.envelope.braking) + forecast.times[:, :1])
         self._its_stop = self._rear + braked
+        self.too_late = self._stops[0] > self._its_stop[:, :1]
+        """Whether the ego could no longer stop behind each."""
 
     def first_stop(self) -> Array:
         """The least s at which each could stop, once the ego no longer can behind it [m]."""
@@ -91,7 +93,7 @@ class Following:
         ego = nominal.motion
         speed = np.maximum(ego.v_x[0] - limits.braking * self._times, min(ego.v_x[0], 0.0))
         left = limits.stopping_distance(speed, 0.0)
-        s = self._ruler.place(left[0] - left) - ego.s[0]
+        s = self._ruler.place(self._here[0] + left[0] - left) - ego.s[0]
         return np.asarray(nominal.stretch * s + left + limits.reaction * speed[0])
 
 

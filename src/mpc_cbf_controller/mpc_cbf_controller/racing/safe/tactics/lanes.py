@@ -11,7 +11,7 @@ from vehicle_model import Vehicle
 BLENDS = np.array([[0.3], [0.65], [1.0]])
 """Lanes lie these shares of the way from the line to each wall."""
 NUDGES = np.array([[-0.15], [0.0], [0.15]])
-"""And these many car widths from the last way, so that it improves from step to step."""
+"""And these many car widths from the last way, so that it improves from search to search."""
 
 
 def lane_count(cars: int) -> int:

@@ -3,7 +3,6 @@
 Offsets here are measured from the line, and are those of the ego's centre.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -101,10 +100,8 @@ class Lattice(NamedTuple):
     line: Array
     """Its e_y there [m]."""
     start: Arrival
-    nudged: Array
-    """Offsets at the end of each edge: the line's, and those near the last way [m]."""
-    lanes: Callable[[], Array]
-    """Computes those and all the others."""
+    lanes: Array
+    """The offsets at the end of each edge [m]."""
     stretches: Array
     occupancy: Array
     """By edge, then by car."""
@@ -168,14 +165,12 @@ def build(
     cars = occupancy_of(world, traffic, Ruler.along(s, lengths), e_y, reachable, give, patience)
     bounds = np.array([stretches.right, stretches.left])
     nudged = lanes_near(vehicle, bounds, limits.squeeze, before[1:])
-
-    def lanes() -> Array:
-        swerves = _swerves(stretches, start, reachable[:-1], limits.walking_speed / 2.0)
-        others = lanes_across(
-            vehicle, distances[1:], bounds, limits.squeeze, start.offset, swerves, cars
-        )
-        unused = np.zeros((lane_count(size) - len(nudged) - len(others), EDGES))
-        return np.concatenate([nudged, others, unused]).T
+    swerves = _swerves(stretches, start, reachable[:-1], limits.walking_speed / 2.0)
+    others = lanes_across(
+        vehicle, distances[1:], bounds, limits.squeeze, start.offset, swerves, cars
+    )
+    unused = np.zeros((lane_count(size) - len(nudged) - len(others), EDGES))
+    lanes = np.concatenate([nudged, others, unused]).T
 
     occupancy = np.empty((len(Occupancy._fields), size, EDGES))
     for table, values in zip(occupancy, cars, strict=True):
@@ -183,7 +178,7 @@ def build(
     # Where there are fewer cars than places, the rest are nowhere.
     occupancy[:, len(give) :] = np.array(NOWHERE)[:, None, None]
     means = Means(limits.acceleration, limits.braking, limits.squeeze, patience)
-    return Lattice(s, e_y, start, nudged.T, lanes, np.array(stretches).T, occupancy.T, means)
+    return Lattice(s, e_y, start, lanes, np.array(stretches).T, occupancy.T, means)
 
 
 def _stations(

@@ -9,8 +9,9 @@ from mpc_cbf_controller.racing.safe.tactics.following import Following, ruler_al
 from mpc_cbf_controller.racing.safe.tactics.gap import has_gap
 from mpc_cbf_controller.racing.safe.tactics.lattice import Lattice
 from mpc_cbf_controller.racing.safe.tactics.search import Way
-from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Manoeuvre, Pass, Tactic
+from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Corridor, Manoeuvre, Pass, Tactic
 from mpc_cbf_controller.racing.safe.world.footprint import Box, half_width, ramp
+from mpc_cbf_controller.racing.safe.world.limits import CHECKED_MARGIN
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
 from mpc_cbf_controller.racing.settings import Settings
@@ -64,7 +65,8 @@ class Meeting:
         # A barrier that lay on the route would turn each millimetre of error into a jerk.
         closest = level | (gaps == gaps.min(axis=1, keepdims=True))
         wanted = np.where(closest, short + limits.squeeze, 0.0).max(axis=1, keepdims=True)
-        edges -= np.minimum(wanted.clip(0.0), give)
+        given = np.minimum(wanted.clip(0.0), give)
+        edges -= np.maximum(given, self._crowded(tactic.corridor, edges))
 
         short += np.maximum(sides * (e_y - ego.e_y), 0.0)
         slopes = self._slopes(~level * short, gaps)
@@ -84,6 +86,18 @@ class Meeting:
         beyond = np.array([corridor.right + reach - e_y, e_y + reach - corridor.left]).max(axis=1)
         leeway = tuple((beyond + limits.squeeze).clip(0.0, limits.squeeze).tolist())
         return replace(tactic, corridor=corridor._replace(passes=tuple(passes), leeway=leeway))
+
+    def _crowded(self, corridor: Corridor, edges: Array) -> Array:
+        """The margin to give up beside each car, where a gap closes too late to stay out of it [m].
+
+        The wall is certain and the car's envelope is not. Barriers that both held out for their
+        margins would have the plan swerve between them for millimetres.
+        """
+        limits, speed = self._world.limits, self._world.nominal.motion.v_x
+        walls = np.where(self.sides[:, None] > 0.0, corridor.left, -corridor.right)
+        lacking = edges + 2.0 * half_width(limits.vehicle, 0.0, 0.0) - walls
+        spare = limits.margin(speed) - CHECKED_MARGIN * limits.margin_at_rest
+        return np.asarray(self._following.too_late * np.minimum(lacking, spare))
 
     def _slopes(self, short: Array, gaps: Array) -> Array:
         """Of the wedges, where the route or the last plan is ``short`` of the side at ``gaps`` [m].

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from mpc_cbf_controller.racing.safe.tactics.edge import Prices
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.tactics.choice import Choice
 from mpc_cbf_controller.racing.safe.tactics.lattice import Lattice, Stretch, build
 from mpc_cbf_controller.racing.safe.tactics.line import Line
 from mpc_cbf_controller.racing.safe.tactics.meeting import Meeting
@@ -21,7 +22,7 @@ from mpc_cbf_controller.solvers.cache import Compile
 
 
 class Racecraft:
-    """Remembers the last route, and the cars that it went beside."""
+    """Remembers its last choice, and the cars that it went beside."""
 
     def __init__(self, road: Road, line: Line, limits: Limits, compile: Compile) -> None:
         self._road, self._line, self._search = road, line, Search(limits.vehicle, compile)
@@ -29,59 +30,45 @@ class Racecraft:
 
     def reset(self) -> None:
         """Forget them."""
-        self._route: Route | None = None
+        self._choice: Choice | None = None
         self._passing: set[str] = set()
-        self._searched_among: set[str] = set()
-        self._price, self._searched_at = 0.0, -math.inf
 
     def tactic(self, settings: Settings, world: World, traffic: Traffic) -> Tactic:
-        """Search, and say where to go."""
-        road, limits, names = self._road, world.limits, traffic.forecast.names
+        """Say where to go. The way is kept for a few steps, but its barriers are made anew."""
+        limits, names, choice = world.limits, traffic.forecast.names, self._choice
         begun = np.array([[name in self._passing] for name in names])
         # It squeezes past a car only as far as that car keeps to its forecast.
         trust = (1.0 - traffic.forecast.departure.spread / (4.0 * limits.squeeze + 1e-9)).clip(0.0)
         # A pass that has begun may use all of the margin that the check does not insist on.
         give = limits.squeeze * (trust + begun * (1.0 - CHECKED_MARGIN - SQUEEZE) / SQUEEZE)
-        size = self._search.size(len(names))
+        if not (choice and choice.holds(world, traffic.forecast)):
+            self._choice = choice = self._choose(settings, world, traffic, give)
 
-        def up_to(speed: float) -> Lattice:
-            return build(road, self._line, speed, world, traffic, self._route, give, size)
-
-        lattice, most = up_to(settings.target_speed), math.inf
-        way = self._way(world, lattice, set(names))
-        ego, end = world.ego.state, _dead_end(lattice, way)
-        if ego.v_x < 2.0 * limits.walking_speed and end < ego.s + 3.0 * limits.standoff:
-            # At a walk the margins are narrower and the stations closer, so a way may yet open.
-            walking = min(limits.walking_speed, settings.target_speed)
-            slow_way = self._search.best(slow := up_to(walking), afresh=True)
-            if _dead_end(slow, slow_way) > end + limits.standoff or ego.v_x < limits.standing_speed:
-                lattice, way, most = slow, slow_way, walking
-        lengths = Stretch(*lattice.stretches.T).length
-        self._route = Route.through(
-            self._line, lattice.s, way.offsets, lengths, lattice.start.slope
-        )
-
-        # Off the line, a bend may be tighter. The first station's is only a change of mind.
-        ahead = lattice.s[1:-1] - world.nominal.motion.s[:, None]
-        squares = way.edges.corner_speed[1:] ** 2 + 2.0 * limits.braking * ahead.clip(0.0)
-        speeds = np.where(ahead > -lengths[:-1] / 2.0, squares, np.inf).clip(max=most**2)
-        tactic = on_route(road, self._route, settings, world, np.sqrt(speeds.min(axis=1)))
-
-        meeting = Meeting(settings, world, traffic, lattice, way)
+        tactic = on_route(self._road, choice.route, settings, world, choice.speeds(world))
+        meeting = Meeting(settings, world, traffic, choice.lattice, choice.way)
         tactic = meeting.named(meeting.following(meeting.passing(tactic, give)))
         self._passing = {name for name, side in zip(names, meeting.sides, strict=True) if side}
         return tactic
 
-    def _way(self, world: World, lattice: Lattice, names: set[str]) -> Way:
-        """Refine the last way, unless it is old, or a car or its price has come as a surprise."""
-        now = world.ego.now
-        if now - self._searched_at < world.limits.time_scale and names <= self._searched_among:
-            way = self._search.best(lattice, afresh=False)
-            if way.price < (1.0 + Prices().delay / 2.0) * self._price:
-                return way
-        way = self._search.best(lattice, afresh=True)
-        self._searched_among, self._price, self._searched_at = names, way.price, now
-        return way
+    def _choose(self, settings: Settings, world: World, traffic: Traffic, give: Array) -> Choice:
+        ego, limits, names = world.ego.state, world.limits, traffic.forecast.names
+        last, size = self._choice.route if self._choice else None, self._search.size(len(names))
+
+        def up_to(speed: float) -> tuple[Lattice, Way]:
+            lattice = build(self._road, self._line, speed, world, traffic, last, give, size)
+            return lattice, self._search.best(lattice)
+
+        found, most = up_to(settings.target_speed), math.inf
+        end = _dead_end(*found)
+        if ego.v_x < 2.0 * limits.walking_speed and end < ego.s + 3.0 * limits.standoff:
+            # At a walk the margins are narrower and the stations closer, so a way may yet open.
+            slow = up_to(walking := min(limits.walking_speed, settings.target_speed))
+            if _dead_end(*slow) > end + limits.standoff or ego.v_x < limits.standing_speed:
+                found, most = slow, walking
+        lattice, way = found
+        lengths = Stretch(*lattice.stretches.T).length
+        route = Route.through(self._line, lattice.s, way.offsets, lengths, lattice.start.slope)
+        return Choice(world.ego.time, traffic.forecast, lattice, way, route, most)
 
 
 def _dead_end(lattice: Lattice, way: Way) -> float:

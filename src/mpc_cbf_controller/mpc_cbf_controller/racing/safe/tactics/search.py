@@ -12,7 +12,7 @@ import numpy as np
 from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.edge import Edge, drive_edge
-from mpc_cbf_controller.racing.safe.tactics.lanes import NUDGES, lane_count
+from mpc_cbf_controller.racing.safe.tactics.lanes import lane_count
 from mpc_cbf_controller.racing.safe.tactics.lattice import (
     EDGES,
     Arrival,
@@ -35,8 +35,6 @@ class Way(NamedTuple):
     offsets: Array
     """From the line [m]."""
     edges: Edge
-    price: float
-    """[s]"""
 
 
 class Search:
@@ -52,13 +50,12 @@ class Search:
         """The number of cars for which to make the lattice."""
         return next(size for size in SIZES if size >= cars)
 
-    def best(self, lattice: Lattice, afresh: bool) -> Way:
-        """The cheapest way of all, or else the cheapest near the last one."""
+    def best(self, lattice: Lattice) -> Way:
+        """The cheapest way."""
         if compiled := self._build.take():
             self._functions = [Buffered(each) for each in compiled]
-        cars = lattice.occupancy.shape[1]
-        wide, near, drive = self._functions[3 * SIZES.index(cars) :][:3]
-        forward, lanes = (wide, lattice.lanes()) if afresh else (near, lattice.nudged)
+        cars, lanes = lattice.occupancy.shape[1], lattice.lanes
+        forward, drive = self._functions[2 * SIZES.index(cars) :][:2]
         given = lattice.stretches, lattice.occupancy.reshape(EDGES, -1), lattice.means
         arrivals, parents = forward(lattice.start * lanes.shape[1], lanes, *given)
         prices = arrivals[-1, :: len(Arrival._fields)]
@@ -68,11 +65,11 @@ class Search:
         offsets = lanes[np.arange(EDGES), chosen[::-1]]
         _, report = drive(lattice.start, offsets[:, None], *given)
         edges = Edge(report[:, 0], *report[:, 1:].T.reshape(-1, cars, EDGES))
-        return Way(np.append(lattice.start.offset, offsets), edges, prices[chosen[0]])
+        return Way(np.append(lattice.start.offset, offsets), edges)
 
 
 def _functions(vehicle: Vehicle, count: int) -> list[ca.Function]:
-    """For so many cars: the searches of all lanes and of a few, and the drive along one way."""
+    """For so many cars: the search, and the drive along one way."""
     size = len(Arrival._fields)
     road, means = (ca.SX.sym(kind.__name__, len(kind._fields)) for kind in (Stretch, Means))
     cars, offset = ca.SX.sym("cars", len(Occupancy._fields) * count), ca.SX.sym("offset")
@@ -94,11 +91,7 @@ def _functions(vehicle: Vehicle, count: int) -> list[ca.Function]:
     relax = ca.Function(
         "relax", [best, start, offset, *shared], [ca.vertcat(tried, best[-1] + 1.0)], options
     )
-    steps = {
-        "search": _station(relax, lane_count(count)),
-        "refine": _station(relax, 1 + len(NUDGES)),
-        "drive": one,
-    }
+    steps = {"search": _station(relax, lane_count(count)), "drive": one}
     return [_through(f"{name}_{count}", step) for name, step in steps.items()]
 
 

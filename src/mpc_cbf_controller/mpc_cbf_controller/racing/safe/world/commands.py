@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -58,16 +59,21 @@ class CommandLog:
         The steering's ramp at its rate limit counts as a step, halfway up it.
         """
         origin = self.last.time if len(self._sent) > 1 else 0.0
-        rows = [(sent.time - origin, *sent.command) for sent in self._sent]
-        times, acceleration, steering = np.array(rows).T
-        times, edges = np.maximum(times, -LONG_AGO), edges - origin
-        ramps = abs(steering - np.append(steering[0], steering[:-1])) / self._steering_rate
-        turned = np.maximum.accumulate(times + ramps / 2.0)
-        return Command(_means(times, acceleration, edges), _means(turned, steering, edges))
+        times, edges = [max(sent.time - origin, -LONG_AGO) for sent in self._sent], edges - origin
+        pedals, angles = zip(*(sent.command for sent in self._sent), strict=True)
+        halfway = (
+            time + abs(after - before) / self._steering_rate / 2.0
+            for time, (before, after) in zip(times, pairwise((angles[0], *angles)), strict=True)
+        )
+        turned = list(accumulate(halfway, max))
+        return Command(_means(times, pedals, edges), _means(turned, angles, edges))
 
 
-def _means(starts: Array, values: Array, edges: Array) -> Array:
+def _means(starts: Sequence[float], values: Sequence[float], edges: Array) -> Array:
     """Of a function that takes each value from its start on."""
-    knots = np.append(starts, LONG_AGO)
-    integral = np.interp(edges, knots, np.append(0.0, np.cumsum(values * np.diff(knots))))
-    return np.diff(integral) / np.diff(edges)
+    knots = [*starts, LONG_AGO]
+    areas = (
+        value * (end - start) for value, (start, end) in zip(values, pairwise(knots), strict=True)
+    )
+    integral = np.interp(edges, knots, list(accumulate(areas, initial=0.0)))
+    return (integral[..., 1:] - integral[..., :-1]) / (edges[..., 1:] - edges[..., :-1])

@@ -54,9 +54,10 @@ def forecast(
     ahead = fastest * limits.foresight * SAMPLES
     grid = own_s + ahead
     usual = template.at(grid)
+    paces = usual.pace(np.minimum(share, 1.0))
     habits = [
         (rival.offsets.usual(s, line), rival.speeds.usual(s, pace))
-        for rival, s, line, pace in zip(rivals, grid, usual.e_y, usual.pace(share), strict=True)
+        for rival, s, line, pace in zip(rivals, grid, usual.e_y, paces, strict=True)
     ]
     e_y, usual_speed = np.array(habits).transpose(1, 0, 2)
     cover = Cover(*_columns(covers)) if any(each.rate for each in covers) else None

@@ -9,6 +9,7 @@ sight. The three coefficients are least squares with a prior, which forget.
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,12 @@ class Laps:
         index, share = np.divmod(s / self._spacing, 1.0)
         low, high = (self._means.take(index.astype(np.intp) + n, mode="wrap") for n in (0, 1))
         return np.asarray(low + share * (high - low))
+
+    def point(self, s: float) -> float:
+        """The same at one place."""
+        index, share = divmod(s / self._spacing, 1.0)
+        low, high = (self._means.item((int(index) + n) % self._count) for n in (0, 1))
+        return float(low + share * (high - low))
 
 
 class Fit(NamedTuple):
@@ -147,9 +154,9 @@ class Habit:
             fit += self.recall * np.where(earlier == earlier, earlier, 0.0)
         return fit
 
-    def earlier(self, s: Array) -> list[float]:
+    def earlier(self, s: Sequence[float]) -> list[float]:
         """What it did at some places in earlier laps. NaN for all, unless all are known."""
-        if self._laps.begun and not math.isnan(sum(values := self._laps.at(s).tolist())):
+        if self._laps.begun and not math.isnan(sum(values := list(map(self._laps.point, s)))):
             return values
         return [math.nan] * len(s)
 

@@ -2,9 +2,6 @@
 
 import math
 
-import numpy as np
-
-from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.cover import Cover, Mirror, time_to_draw_level
 from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
 from mpc_cbf_controller.racing.safe.world.habit import Habit
@@ -29,8 +26,8 @@ class Rival:
         self.position, self.sighting = PositionFilter(car.width), Sighting()
         self.appeared = car.stamp
         """When it last came into sight [s]."""
-        here = template.at(np.array([self.s]))
-        line, pace = here.e_y.item(), here.pace(PRIOR_SHARE).item()
+        here = template.point(self.s)
+        line, pace = here.e_y, here.pace(PRIOR_SHARE)
         self.offsets, self.speeds = (
             Habit(share, usual, value, scale, track.length, limits)
             for share, usual, value, scale in (
@@ -38,7 +35,7 @@ class Rival:
                 (PRIOR_SHARE * self.s_rate / pace, pace, self.s_rate, limits.walking_speed),
             )
         )
-        self._trust = Trust(car, abs(self.s_rate), here.demand.item(), limits)
+        self._trust = Trust(car, abs(self.s_rate), here.demand, limits)
         self._mirror, self._mirrored = Mirror(limits), car.stamp
         # Any faster, and a car that edges sideways would close a narrow gap within the foresight.
         self._still, self._moved_at = limits.squeeze / limits.foresight, car.stamp
@@ -106,11 +103,11 @@ class Rival:
         step, time = self.car.length, self._abort_time
         if math.hypot(self.s_rate, self.e_rate) > self._still:
             self._moved_at = self.car.stamp
-        places: Array = np.array([self.s, self.s + step / 2.0, self.s - step / 2.0])
-        template = self._template.at(places)
-        lines, paces = template.e_y.tolist(), template.pace(self.offsets.share).tolist()
+        places = self.s, self.s + step / 2.0, self.s - step / 2.0
+        points, share = list(map(self._template.point, places)), min(self.offsets.share, 1.0)
+        lines, paces = [each.e_y for each in points], [each.pace(share) for each in points]
         offsets, speeds = self.offsets.earlier(places), self.speeds.earlier(places)
-        demand, self.racing_pace = template.demand.item(0), template.racing_pace.item(0)
+        demand, self.racing_pace = points[0].demand, points[0].racing_pace
         self.offsets.prior_share = _prior_share(self.s_rate, paces[0])
         self.offsets.error = min(self.departure.spread, FIRST_SPREAD * self.car.width)
         if elapsed:

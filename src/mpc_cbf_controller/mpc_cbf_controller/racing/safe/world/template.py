@@ -14,21 +14,21 @@ from vehicle_model.state import Scalar
 class Usual(NamedTuple):
     """The template at some places."""
 
-    e_y: Array
+    e_y: Scalar
     """Of the racing line [m]."""
-    slope: Array
+    slope: Scalar
     """de_y/ds"""
-    curvature: Array
+    curvature: Scalar
     """Its greatest magnitude nearby [1/m]."""
-    middle_pace: Array
-    racing_pace: Array
+    middle_pace: Scalar
+    racing_pace: Scalar
     """ds/dt in the middle of the track, and on the racing line [m/s]."""
-    left: Array
-    right: Array
+    left: Scalar
+    right: Scalar
     """The track's `Bend` nearby."""
-    track_curvature: Array
+    track_curvature: Scalar
     """[1/m]"""
-    demand: Array
+    demand: Scalar
     """From a third on a straight, where any line will do, to 1 in the hardest corners."""
 
     @property
@@ -36,9 +36,9 @@ class Usual(NamedTuple):
         """Of the track."""
         return Bend(self.left, self.right)
 
-    def pace(self, share: Scalar) -> Array:
-        """ds/dt for a car that uses a ``share`` of the racing line's offsets [m/s]."""
-        return self.middle_pace + np.minimum(share, 1.0) * (self.racing_pace - self.middle_pace)
+    def pace(self, share: Scalar) -> Scalar:
+        """ds/dt for a car that uses a ``share`` of the racing line's offsets, up to 1 [m/s]."""
+        return self.middle_pace + share * (self.racing_pace - self.middle_pace)
 
 
 class Template:
@@ -78,3 +78,9 @@ class Template:
             0, 1
         )
         return Usual(*(values + share.T * steps))
+
+    def point(self, s: float) -> Usual:
+        """The same at one place, which is much quicker in plain numbers."""
+        index, share = divmod(s / self._spacing, 1.0)
+        values, steps = self._tables[int(index) % len(self._tables)].tolist()
+        return Usual(*[value + share * step for value, step in zip(values, steps, strict=True)])
