@@ -1,4 +1,4 @@
-"""At speed through a gap beside a wall, with an imperfect car."""
+"""At speed through a gap beside a wall or between two cars."""
 
 from dataclasses import replace
 
@@ -64,3 +64,17 @@ def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
     corner = abs(x.e_y) + 0.155 * np.cos(x.e_psi) + 0.29 * abs(np.sin(x.e_psi))
     assert summary["overtakes"] == 1
     assert 1.1 - corner.max() > 0.045
+
+
+def test_it_gets_between_two_cars_that_are_not_much_slower():
+    cars = Opponent(34.665, -0.601, 2.447), Opponent(34.961, 0.427, 2.447)
+    faults = dict(zip(PLANT, (0.09, 0.009, 0.862, 0.829, 0.03), strict=True))
+    start = Start(24.532, speed=0.08)
+    scenario = f1tenth("clover", 20.0, start, *cars, plant=faults, target_speed=3.5, delay=0.006)
+    assert race(replace(scenario, seed=1255))[0]["overtakes"] == len(cars)
+
+
+def test_behind_a_gap_that_it_does_not_yet_trust_it_drives_straight():
+    cars = Opponent(2.5, -0.5, 2.4), Opponent(2.8, 0.5, 2.4)
+    _, x, _ = race(f1tenth("speedway", 3.5, Start(speed=2.4), *cars, target_speed=3.5))
+    assert abs(x.yaw_rate).max() < 0.3

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from safe.rig import rig_with, steady
 
+from mpc_cbf_controller.racing.safe.programme.parameters import pack
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 
 LANES = -0.88, -0.44, 0.0, 0.44, 0.88
@@ -66,6 +67,23 @@ def test_it_does_not_pass_into_a_door_that_closes(rig):
     tactic = rig.tactic(rig.world(slower, *barricade(9.5, but=[0.0]), **EGO))
     assert (tactic.manoeuvre, tactic.rival) == (Manoeuvre.FOLLOW, "car_0")
     assert e_y_at(tactic, 9.5) == pytest.approx(0.0, abs=0.1)
+
+
+def test_a_side_that_is_far_off_has_no_barrier_yet(rig):
+    door = steady(7.0, -0.55), steady(7.0, 0.55)
+    tactic = rig.tactic(rig.world(steady(4.0, 0.0, 1.6), *door, s=2.6, v_x=1.6))
+    assert tactic.rival == "car_0"
+    assert tactic.reason.startswith("a gap opens")
+    assert tactic.corridor.stop_line is not None
+    assert [car.rear[0] > 3.0 for car in tactic.corridor.passes] == [True] * len(door)
+
+
+def test_a_plan_is_asked_for_no_less_speed_than_the_brakes_can_reach(rig):
+    world = rig.world(*barricade(5.0), s=2.0, v_x=5.0)
+    tactic = rig.tactic(world)
+    asked = pack(rig.settings, world, tactic)["speed"]
+    assert tactic.reference.speed[0] < 4.0
+    assert asked[:3] == pytest.approx([4.5, 4.0, 3.5])
 
 
 @pytest.mark.parametrize("seed", range(4))

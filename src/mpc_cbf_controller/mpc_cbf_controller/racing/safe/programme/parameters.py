@@ -42,6 +42,8 @@ def pack(settings: Settings, world: World, tactic: Tactic) -> dict[str, Array | 
     """Each of `PARAMETERS`: one value, or one for each of k = 0…N."""
     corridor, reference, limits = tactic.corridor, tactic.reference, world.limits
     weights = _weights(limits.vehicle, settings, world.nominal.motion, tactic)
+    # Asked for less speed than the brakes can reach, a plan would skid the car to slow it.
+    shed = limits.acceleration * settings.time_step * np.arange(1, settings.horizon + 2)
     values = weights | {
         **dict(zip(_CURVATURE_NAMES, world.nominal.curvature, strict=True)),
         **world.ego.calibration.response._asdict(),
@@ -57,7 +59,7 @@ def pack(settings: Settings, world: World, tactic: Tactic) -> dict[str, Array | 
         "lookahead": reference.lookahead,
         "aim": reference.aim,
         "line_curvature": reference.curvature,
-        "speed": reference.speed,
+        "speed": np.maximum(reference.speed, abs(world.ego.state.v_x) - shed),
         "next_speed_limit": corridor.speed_limit,
         "lateral_limit": corridor.lateral_limit,
         "right_wall": corridor.right - corridor.leeway[0],

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpc_cbf_controller.racing.safe.tactics.meeting import SLOPES
+from mpc_cbf_controller.racing.safe.tactics.passing import SLOPES
 from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Manoeuvre, Pass, Tactic
 from mpc_cbf_controller.racing.safe.world.footprint import reach
 from mpc_cbf_controller.racing.safe.world.observer import World

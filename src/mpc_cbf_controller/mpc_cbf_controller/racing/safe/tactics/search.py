@@ -12,7 +12,7 @@ import numpy as np
 from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.edge import Edge, drive_edge
-from mpc_cbf_controller.racing.safe.tactics.lanes import lane_count
+from mpc_cbf_controller.racing.safe.tactics.lanes import NUDGES, lane_count
 from mpc_cbf_controller.racing.safe.tactics.lattice import (
     EDGES,
     Arrival,
@@ -62,8 +62,11 @@ class Search:
         chosen = [int(prices.argmin())]
         for row in parents[:0:-1].tolist():
             chosen.append(int(row[chosen[-1]]))
-        offsets = lanes[np.arange(EDGES), chosen[::-1]]
-        _, report = drive(lattice.start, offsets[:, None], *given)
+        # A lane keeps the arrival that is cheapest so far, which may have put off a wait or a turn.
+        # So the last way, whole, can be better than the one that is found.
+        ways = lanes[np.arange(EDGES), chosen[::-1]], *lanes.T[1 : 1 + len(NUDGES)]
+        driven = [(each, *drive(lattice.start, each[:, None], *given)) for each in ways]
+        offsets, _, report = min(driven, key=lambda each: Arrival(*each[1][-1]).price)
         edges = Edge(report[:, 0], *report[:, 1:].T.reshape(-1, cars, EDGES))
         return Way(np.append(lattice.start.offset, offsets), edges)
 
