@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from solvers.problems import START, controller, drive, inputs, unicycle
 
-from mpc_cbf_controller import Status
+from mpc_cbf_controller import MpcCbf, Problem, Status
+from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.solvers import SOLVERS, sqp
 from mpc_cbf_controller.solvers.derivatives import assemble, derivative_kernels
 
@@ -35,6 +36,25 @@ def test_start_inside_the_barrier_pays_the_same_price(name):
     assert ours.solved
     assert reference.cost > 1e4
     assert ours.cost == pytest.approx(reference.cost, rel=1e-4)
+
+
+def test_a_missing_terminal_cost_leaves_no_hole_in_what_the_solver_reads():
+    problem = Problem(
+        states=["x", "v"],
+        inputs=["a"],
+        horizon=3,
+        dynamics=lambda x, u, p: (x.x + 0.1 * x.v, x.v + 0.1 * u.a),
+        stage_cost=lambda x, u, p: (x.v - 2.0) ** 2 + u.a**2,
+    )
+    programme = MpcCbf(problem).programme
+    whole = assemble(programme, derivative_kernels(programme))
+    assert all(each.is_dense() for each in (whole.f, whole.g, whole.gradient, whole.slope))
+
+
+def test_a_buffered_function_puts_each_value_of_a_sparse_output_in_its_place():
+    x = ca.SX.sym("x")
+    (values,) = Buffered(ca.Function("sparse", [x], [ca.vertcat(ca.SX(2, 1), x)]))(3.0)
+    assert values.tolist() == [0.0, 0.0, 3.0]
 
 
 @every_solver

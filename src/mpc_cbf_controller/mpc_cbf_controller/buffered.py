@@ -8,9 +8,14 @@ from mpc_cbf_controller.problem import Array
 
 
 class Buffered:
-    """A function with dense arguments. A CasADi column is a NumPy row here, and back."""
+    """A function with dense inputs. A CasADi column is a NumPy row here, and back."""
 
     def __init__(self, function: ca.Function) -> None:
+        if function.nnz_out() < function.numel_out():
+            # CasADi leaves out what is always zero, and would pack the rest into the wrong places.
+            symbols = function.mx_in()
+            outputs = [ca.densify(each) for each in function.call(symbols)]
+            function = ca.Function(function.name(), symbols, outputs)
         self.function = function
         self.inputs = [_array(function.size_in(index)) for index in range(function.n_in())]
         self.outputs = [_array(function.size_out(index)) for index in range(function.n_out())]

@@ -93,13 +93,15 @@ def assemble(programme: Programme, kernels: Sequence[ca.Function]) -> Expression
     steps, entries = np.divmod(np.arange(horizon * states), states)
     where = (steps * height + entries).tolist(), ((steps + 1) * width + entries).tolist()
     picks_next = ca.DM(ca.Sparsity.triplet(lam_g.numel(), x.numel(), *where), 1.0)
+    # CasADi leaves out what is always zero, such as the slope of a missing terminal cost. Solvers
+    # take vectors to be dense, and would read whatever was in memory there.
     return Expressions(
         *(x, p, lam_f, lam_g),
-        f=ca.sum1(ca.veccat(*cost)),
-        g=ca.veccat(*g) + picks_next @ x,
-        gradient=ca.veccat(*gradient),
+        f=ca.densify(ca.sum1(ca.veccat(*cost))),
+        g=ca.densify(ca.veccat(*g) + picks_next @ x),
+        gradient=ca.densify(ca.veccat(*gradient)),
         jacobian=diagonal(*jacobian) + picks_next,
-        slope=ca.veccat(*slope) + picks_next.T @ lam_g,
+        slope=ca.densify(ca.veccat(*slope) + picks_next.T @ lam_g),
         hessian=diagonal(*hessian),
     )
 
