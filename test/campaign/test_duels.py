@@ -2,13 +2,14 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 
 from racing_tools.campaign.course import Course
-from racing_tools.campaign.duels.draw import Draw
+from racing_tools.campaign.duels.draw import Draw, Timing, duel_of
 from racing_tools.campaign.duels.duel import Duel
 from racing_tools.campaign.duels.halls import hall_file
 from racing_tools.campaign.duels.table import duels_table
@@ -29,6 +30,19 @@ def test_seeds_share_out_the_drivers_the_paces_and_the_courses():
     pairings = [draw.pairing(seed) for seed in range(1000, 1500)]
     assert set(Counter(each[1:] for each in pairings).values()) == {20}
     assert len({(each.course, each.driver) for each in pairings}) == 25
+
+
+def test_an_imperfect_car_drives_the_same_duel_and_its_controller_is_told_nothing():
+    course = Course("speedway", "f1tenth", 5.0)
+    draw, timing, faults = Draw([course], ["centre"]), Timing(course, 20.0), []
+    for seed in range(40):
+        plain = duel_of(seed, draw.pairing(seed), timing)
+        worn = duel_of(seed, replace(draw, imperfect=True).pairing(seed), timing)
+        assert replace(worn, plant=plain.plant) == plain
+        car, late = worn.plant, worn.plant.delay - worn.controller["delay"]
+        faults.append([late, car.steering_offset, car.mass_scale - 1, car.grip_scale - 1])
+    shares = np.abs(faults).max(axis=0) / [0.15, 0.06, 0.2, 0.2]
+    assert shares == pytest.approx([0.9] * 4, abs=0.101)
 
 
 def test_the_table_counts_every_contact_and_says_whose_it_was():
@@ -72,6 +86,7 @@ def test_duels_on_scans_are_scored_and_resume(tmp_path):
     assert score["detected"] > 0.9 * score["in_view"] > 10
     assert "Detected" in (tmp_path / "table.md").read_text()
     assert main(words) == 2
+    assert main([*words, "--lidar", "--position-noise", "0.03", "--imperfect"]) == 2
 
 
 @pytest.mark.parametrize(
@@ -79,6 +94,7 @@ def test_duels_on_scans_are_scored_and_resume(tmp_path):
     [
         ("--paces 0.5", "--paces needs --duels"),
         ("--lidar", "--lidar needs --duels"),
+        ("--imperfect", "--imperfect needs --duels"),
         ("--duels --position-noise -1", "--position-noise"),
         ("--duels --paces 70", "at most 2"),
         ("--duels --halls -1", "from 0 up"),

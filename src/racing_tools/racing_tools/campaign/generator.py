@@ -57,22 +57,19 @@ def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> 
     """
     dice = np.random.default_rng(seed)
     plant = PlantSettings(
-        delay=_draw(dice, DELAY),
-        position_noise=_draw(dice, NOISE),
-        mass_scale=_draw(dice, SCALE),
-        grip_scale=_draw(dice, SCALE),
+        delay=uniform(dice, DELAY),
+        position_noise=uniform(dice, NOISE),
+        mass_scale=uniform(dice, SCALE),
+        grip_scale=uniform(dice, SCALE),
     )
-    estimate = round(max(plant.delay + _draw(dice, DELAY_ERROR), 0.0), 3)
+    estimate = round(max(plant.delay + uniform(dice, DELAY_ERROR), 0.0), 3)
     if imperfect:
-        estimate = plant.delay
-        delays = max(estimate - HIDDEN_DELAY, 0.0), estimate + HIDDEN_DELAY
-        offset = _draw(dice, STEERING_OFFSET)
-        plant = replace(plant, delay=_draw(dice, delays), steering_offset=offset)
-    s = _draw(dice, (0.0, pace.length))
+        estimate, plant = plant.delay, with_hidden_faults(dice, plant)
+    s = uniform(dice, (0.0, pace.length))
     scenario = course.scenario(
-        duration=course.duration or round(_draw(dice, DURATION), 1),
+        duration=course.duration or round(uniform(dice, DURATION), 1),
         seed=seed,
-        ego=Start(s=s, speed=_draw(dice, START_SPEED, pace.speed(s))),
+        ego=Start(s=s, speed=uniform(dice, START_SPEED, pace.speed(s))),
         plant=plant,
         controller={"target_speed": course.target_speed, "delay": estimate},
         source=f"seed {seed}",
@@ -83,7 +80,14 @@ def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> 
     return replace(scenario, opponents=tuple(sorted(grid.cars, key=lambda car: car.s)))
 
 
-def _draw(dice: np.random.Generator, bounds: tuple[float, float], unit: float = 1.0) -> float:
+def with_hidden_faults(dice: np.random.Generator, plant: PlantSettings) -> PlantSettings:
+    """Return a plant with a steering offset, and a delay that is far from the one it has now."""
+    delays = max(plant.delay - HIDDEN_DELAY, 0.0), plant.delay + HIDDEN_DELAY
+    offset = uniform(dice, STEERING_OFFSET)
+    return replace(plant, delay=uniform(dice, delays), steering_offset=offset)
+
+
+def uniform(dice: np.random.Generator, bounds: tuple[float, float], unit: float = 1.0) -> float:
     """Return a uniform draw times `unit`, rounded down to three decimals for the scenario file."""
     return math.floor(1000 * unit * dice.uniform(*bounds)) / 1000
 
@@ -120,19 +124,19 @@ class _Grid:
     def _along(self) -> Opponent:
         """Draw a speed and a brake, and a start within half a lap from which the car is reached."""
         dice, duration, start = self._dice, self._scenario.duration, self._scenario.ego.s
-        speed = 0.0 if dice.random() < PARKED_SHARE else _draw(dice, SPEED, self._pace.mean)
+        speed = 0.0 if dice.random() < PARKED_SHARE else uniform(dice, SPEED, self._pace.mean)
         car = Opponent(s=start, speed=speed)
         if speed and dice.random() < BRAKING_SHARE:
-            decel = _draw(dice, DECELERATION, self._vehicle.max_acceleration)
-            car = replace(car, brake=Brake(_draw(dice, BRAKE_AT, duration), decel))
+            decel = uniform(dice, DECELERATION, self._vehicle.max_acceleration)
+            car = replace(car, brake=Brake(uniform(dice, BRAKE_AT, duration), decel))
         gained = self._pace.reached(start, self._times) - self._path(car)
         farthest = min(gained[self._times <= REACHED_BY * duration].max(), self._pace.length / 2)
         gap = (self._nearest, max(farthest, self._nearest + START_GAP * self._vehicle.length))
-        return replace(car, s=round(start + _draw(dice, gap), 3))
+        return replace(car, s=round(start + uniform(dice, gap), 3))
 
     def _companion(self) -> Opponent:
         leader = self.cars[-1]
-        s = leader.s + _draw(self._dice, COMPANION_OFFSET, self._vehicle.length)
+        s = leader.s + uniform(self._dice, COMPANION_OFFSET, self._vehicle.length)
         return replace(leader, s=round(max(s, self._scenario.ego.s + self._nearest), 3), weave=None)
 
     def _across(self, car: Opponent) -> Opponent:
@@ -142,10 +146,10 @@ class _Grid:
         low, high = edge - self._track.right(path).min(), self._track.left(path).min() - edge
         swing = 0.0
         if car.speed and dice.random() < WEAVING_SHARE and low < high:
-            swing = min(_draw(dice, AMPLITUDE, width), float(high - low) / 2)
+            swing = min(uniform(dice, AMPLITUDE, width), float(high - low) / 2)
             amplitude = swing if dice.integers(2) else -swing
-            car = replace(car, weave=Weave(amplitude, _draw(dice, PERIOD)))
-        return replace(car, e_y=_draw(dice, (low + swing, max(low + swing, high - swing))))
+            car = replace(car, weave=Weave(amplitude, uniform(dice, PERIOD)))
+        return replace(car, e_y=uniform(dice, (low + swing, max(low + swing, high - swing))))
 
     def _path(self, car: Opponent) -> np.ndarray:
         return Opponents(self._track, [car]).at(self._times).s[:, 0]

@@ -38,11 +38,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help="plant.position_noise; with --lidar, the localisation error (default: up to 0.01)",
     )
+    add(
+        "--imperfect",
+        action="store_true",
+        default=None,
+        help="hide a delay, a steering offset, and another mass and grip from the controller",
+    )
 
 
 def refuse_without_duels(args: argparse.Namespace) -> None:
     """Raise an InputError if one of these options would be ignored."""
-    for name in ("drivers", "paces", "halls", "lidar", "position_noise"):
+    for name in ("drivers", "paces", "halls", "lidar", "position_noise", "imperfect"):
         if getattr(args, name) is not None and not args.duels:
             raise InputError(f"--{name.replace('_', '-')} needs --duels")
 
@@ -70,4 +76,6 @@ def draw_of(args: argparse.Namespace) -> Draw:
         ]
     drivers = tuple(dict.fromkeys(args.drivers or DRIVERS))
     paces = tuple(dict.fromkeys(args.paces or PACES))
-    return Draw(courses, drivers, paces, bool(args.lidar), args.position_noise)
+    return Draw(
+        courses, drivers, paces, bool(args.lidar), args.position_noise, bool(args.imperfect)
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from racing_common import InputError
 from racing_tools.campaign.course import CHEAP_LINE, Course
+from racing_tools.campaign.generator import SCALE, uniform, with_hidden_faults
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Opponent, PlantSettings, Start
 
@@ -33,6 +34,7 @@ class Pairing(NamedTuple):
     pace: float
     lidar: bool = False
     position_noise: float | None = None
+    imperfect: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,26 +58,34 @@ class Draw:
     """The rival is known only from scans. It drives as it does in the same duel without."""
     position_noise: float | None = None
     """In place of the draw from `NOISE` (m)."""
+    imperfect: bool = False
+    """The ego has the hidden faults of a scripted race. The duel is otherwise the same."""
 
     def pairing(self, seed: int) -> Pairing:
         """Seeds take the drivers and the paces in turn, and draw the course."""
         turn, driver = divmod(seed, len(self.drivers))
         course = self.courses[int(np.random.default_rng([seed, 0]).integers(len(self.courses)))]
         pace = self.paces[turn % len(self.paces)]
-        return Pairing(course, self.drivers[driver], pace, self.lidar, self.position_noise)
+        car = self.lidar, self.position_noise, self.imperfect
+        return Pairing(course, self.drivers[driver], pace, *car)
 
 
 def duel_of(seed: int, pairing: Pairing, timing: Timing) -> Scenario:
     """Return the race of a seed. Both cars start from rest, on the reference line."""
     dice = np.random.default_rng([seed, 1])
-    course, driver, pace, lidar, noise = pairing
+    course, driver, pace, lidar, noise, imperfect = pairing
 
     def draw(bounds: tuple[float, float], unit: float = 1.0) -> float:
         return round(float(unit * dice.uniform(*bounds)), 3)
 
-    plant = PlantSettings(delay=draw(DELAY), position_noise=draw(NOISE), lidar=lidar)
+    declared = draw(DELAY)
+    plant = PlantSettings(delay=declared, position_noise=draw(NOISE), lidar=lidar)
     if noise is not None:
         plant = replace(plant, position_noise=noise)
+    if imperfect:
+        faults = np.random.default_rng([seed, 2])
+        plant = replace(plant, mass_scale=uniform(faults, SCALE), grip_scale=uniform(faults, SCALE))
+        plant = with_hidden_faults(faults, plant)
     twin = {**REFERENCE, "target_speed": timing.twin_speed} if driver == "twin" else {}
     lap, car = course.scenario().load_track().length, course.scenario().load_vehicle()
     for _ in range(ATTEMPTS):
@@ -88,7 +98,7 @@ def duel_of(seed: int, pairing: Pairing, timing: Timing) -> Scenario:
             ego=Start(s=s, speed=0.0),
             opponents=(Opponent(ahead, speed=0.0, driver=driver, pace=pace, controller=twin),),
             plant=plant,
-            controller={**CHEAP_LINE, "target_speed": course.target_speed, "delay": plant.delay},
+            controller={**CHEAP_LINE, "target_speed": course.target_speed, "delay": declared},
             clear_lap=timing.clear_lap,
             source=f"seed {seed}",
         )

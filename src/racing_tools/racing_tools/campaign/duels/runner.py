@@ -31,8 +31,11 @@ class DuelBook(Ledger[Duel]):
         on_files = [course for course in draw.courses if not course.track.startswith(HALL)]
         cars = [replace(course, track="l_shape") for course in draw.courses]
         drawn = asdict(draw)
-        if not draw.lidar and draw.position_noise is None:  # as in folders from before these
+        # A folder that was begun without an option has no key for it.
+        if not draw.lidar and draw.position_noise is None:
             del drawn["lidar"], drawn["position_noise"]
+        if not draw.imperfect:
+            del drawn["imperfect"]
         manifest = {"duels": drawn, "sha256": file_hashes([*on_files, *cars])}
         super().__init__(folder, manifest, FORMAT_VERSION, Duel)
         self.draw = draw
