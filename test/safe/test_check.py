@@ -35,6 +35,13 @@ def test_the_deeper_into_a_wall_the_greater_the_risk(rig, side):
     assert 0.0 == clear < grazing < deep
 
 
+def test_a_wall_is_a_greater_risk_than_twice_the_overlap_with_a_car(rig):
+    touching = rig.track.left(4.0) - rig.vehicle.width / 2
+    wall = verdict(rig, e_y=(0.0, touching + 0.05)).risk
+    beside = steady(5.0, rig.vehicle.width + 0.5)
+    assert 0.0 < verdict(rig, beside, e_y=(0.0, 0.6)).risk < wall
+
+
 def test_a_parked_car_must_not_be_reached(rig):
     assert verdict(rig, steady(5.05 + math.hypot(*rig.size))).risk == 0.0
     assert verdict(rig, steady(5.0 + rig.vehicle.length)).risk > 0.0

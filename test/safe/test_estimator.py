@@ -42,6 +42,20 @@ def test_it_predicts_across_the_delay(estimator):
     assert abs(weave(estimator, delay=0.2)[1]).max() < 0.03
 
 
+@pytest.mark.parametrize(("speed", "angle"), [(4.0, 0.09), (7.0, -0.08)])
+def test_it_knows_that_the_wheels_take_time_to_turn(estimator, speed, angle):
+    scenario = Scenario(track="speedway", vehicle="f1tenth", ego=Start(speed=speed))
+    with Simulation(scenario) as simulation:
+        for command in (Command(0.0, angle), Command(0.0, -angle)):
+            estimator.observe(simulation.observe()[0])
+            estimator.note(simulation.time, Sent(simulation.time, command))
+            simulation.send(command)
+            simulation.advance(0.1)
+        expected = estimator.estimate(Settings(), simulation.time).state
+        true = simulation.states()[0]
+    assert expected.e_psi == pytest.approx(true.e_psi, abs=0.012)
+
+
 def test_it_filters_noisy_positions(estimator):
     assert weave(estimator, position_noise=0.03)[1].std() < 0.8 * 0.03
 

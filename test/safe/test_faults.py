@@ -8,7 +8,7 @@ import yaml
 from safe.races import f1tenth, race, row
 
 from vehicle_model import load_vehicle
-from vehicle_sim.scenario import Opponent, Start
+from vehicle_sim.scenario import Opponent, Start, Weave
 
 pytestmark = pytest.mark.slow
 
@@ -54,6 +54,36 @@ def test_it_passes_at_speed_with_a_fault_that_nobody_declared(declared, plant):
     summary, ego, _ = race(scenario)
     assert summary["overtakes"] == 1
     assert ego.v_x.max() > 6.5
+
+
+def test_a_late_car_that_aborts_a_pass_in_a_fast_chicane_keeps_off_the_wall():
+    plant = {"delay": 0.163, "position_noise": 0.005, "steering_offset": -0.045}
+    plant |= {"mass_scale": 0.841, "grip_scale": 0.979}
+    start, rival = Start(78.073, speed=0.0), Opponent(85.256, 0.0, 0.0, driver="blocker", pace=0.7)
+    scenario = f1tenth("clover", 37.0, start, rival, plant=plant, target_speed=8.0, delay=0.038)
+    assert race(replace(scenario, seed=90062, clear_lap=11.384))[1].v_x.max() > 6.5
+
+
+def test_a_late_car_that_squeezes_past_a_group_keeps_off_the_wall():
+    plant = {"delay": 0.21, "position_noise": 0.009, "steering_offset": 0.042}
+    plant |= {"mass_scale": 0.919, "grip_scale": 0.931}
+    cars = (
+        Opponent(111.995, -0.543, 1.347),
+        Opponent(112.549, 0.388, 1.347),
+        Opponent(112.635, -0.574, 1.347, weave=Weave(0.226, 5.355)),
+        Opponent(114.5, 0.639, 1.744),
+        Opponent(120.529, -0.331, 3.283),
+        Opponent(159.499, -0.03, 0.54),
+    )
+    start = Start(101.188, speed=0.95)
+    scenario = f1tenth("speedway", 8.0, start, *cars, plant=plant, target_speed=5.0, delay=0.069)
+    assert race(replace(scenario, seed=140661))[1].v_x.max() > 4.5
+
+
+def test_it_does_not_cut_across_a_car_that_dives_up_the_inside():
+    start, rival = Start(52.402, speed=0.0), Opponent(49.902, 0.0, 0.0, driver="raceline", pace=0.8)
+    scenario = f1tenth("switchback", 2.5, start, rival, target_speed=3.0, grip=0.5)
+    assert race(replace(scenario, clear_lap=14.3))[1].e_y[:15].max() < 0.15
 
 
 @pytest.mark.parametrize("scale", [10 / 43, 8.0], ids=["1:43", "full size"])

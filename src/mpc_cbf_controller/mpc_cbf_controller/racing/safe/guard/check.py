@@ -20,6 +20,8 @@ from vehicle_model import State
 
 ROUNDING = 0.005
 """A change of the room by this share of the checked margin is no change."""
+WALL_WEIGHT = 4.0
+"""A wall is certain, while a car is seldom at the edge of its envelope. So it weighs more."""
 
 
 class Verdict(NamedTuple):
@@ -55,7 +57,8 @@ def check(road: Road, world: World, stops: Sequence[Array], tick: float) -> Verd
     ego = cover(Box(x.s, x.s, x.e_y, x.e_y), *reach(vehicle.length, vehicle.width, x.e_psi), bend)
     wanted = CHECKED_MARGIN * limits.margin_at_rest
     room = _wall_room(road, vehicle.length, rows, ego, previous, wanted)
-    risk, least = _shortfall(room, wanted, ends[:1] - 1) @ severity, room[:, 0].min()
+    risk = WALL_WEIGHT * _shortfall(room, wanted, ends[:1] - 1) @ severity
+    least = room[:, 0].min()
 
     if traffic:
         cars, course = traffic.envelope.beside(x.s, times)

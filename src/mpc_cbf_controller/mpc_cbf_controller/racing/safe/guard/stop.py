@@ -15,7 +15,7 @@ from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.guard.path import Course, PathMaker, StopPath, slip
 from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
 from mpc_cbf_controller.racing.safe.world.limits import COUNTED_ON, STEERING_RATE_SHARE, Limits
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, predict
+from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
 from mpc_cbf_controller.solvers.cache import Build, Compile
 from track_description import Track
 from vehicle_model import Command, State, Vehicle
@@ -157,10 +157,16 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
         _clip(angle, vehicle.max_steering) - steering,
         STEERING_RATE_SHARE * vehicle.max_steering_rate * dt,
     )
-    steering = ca.if_else(
-        planned.steering_angle == _FREE, steering + given.steered * change, planned.steering_angle
+    before, steering = (
+        steering,
+        ca.if_else(
+            planned.steering_angle == _FREE,
+            steering + given.steered * change,
+            planned.steering_angle,
+        ),
     )
-    after = predict(vehicle, response, state, Command(acting, steering), bends, dt)
+    slew = Slew.between(vehicle, before, steering)
+    after = predict(vehicle, response, state, Command(acting, steering), bends, dt, slew)
     after = after._replace(v_x=given.gear * ca.fmax(given.gear * after.v_x, 0.0))
     arguments = [x, inputs, scalars, learnt, entries, shares]
     return locate, ca.Function(

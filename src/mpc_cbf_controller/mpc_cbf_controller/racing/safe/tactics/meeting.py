@@ -35,7 +35,11 @@ class Meeting:
         self._overlaps, *shares, self._beside, self._waits = edges
         self._spans = lattice.s[:-1] + np.array(shares) * (lattice.s[1:] - lattice.s[:-1])
         self._first_beside = (self._beside != 0.0).argmax(axis=1)
-        self.sides = self._beside[np.arange(count), self._first_beside]
+        sides = self._beside[np.arange(count), self._first_beside]
+        # A car that has pulled out from behind has taken its side. To get to the other one, the
+        # ego would have to cut across its nose.
+        cutting = sides * (forecast.e_y[:, 0] - ego.e_y[0]) > limits.vehicle.width / 2.0
+        self.sides = np.where(cutting & np.ravel(traffic.envelope.behind), 0.0, sides)
 
         self._following = Following(world, traffic, ruler_along(ego, lattice, way), times)
         cars, course = traffic.envelope.beside(ego.s, times)

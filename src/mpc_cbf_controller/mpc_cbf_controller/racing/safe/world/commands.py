@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD
+from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, Slew
 from vehicle_model import Command, Vehicle
 
 LONG_AGO = 1e3
@@ -29,8 +29,9 @@ class CommandLog:
     """Before the first command, the car coasts with its steering centred."""
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self._steering_rate = vehicle.max_steering_rate
+        self._vehicle = vehicle
         self._sent = deque([Sent(-math.inf, Command())])
+        self._slews = deque([Slew(0.0, 0.0)])
 
     @property
     def last(self) -> Sent:
@@ -44,27 +45,24 @@ class CommandLog:
 
     def add(self, sent: Sent, needed_from: float) -> None:
         """Record a command, and forget those that were over before ``needed_from`` [s]."""
+        angles = self.last.command.steering_angle, sent.command.steering_angle
+        self._slews.append(Slew.between(self._vehicle, *angles))
         self._sent.append(sent._replace(time=max(sent.time, self.last.time)))
         while len(self._sent) > 2 and self._sent[2].time < needed_from:
             self._sent.popleft()
+            self._slews.popleft()
 
-    def spans(self, delay: float) -> Iterator[tuple[Sent, float]]:
-        """Each command, with the time until which it acts [s]."""
+    def spans(self, delay: float) -> Iterator[tuple[Sent, Slew, float]]:
+        """Each command, how the wheels come to it, and the time until which it acts [s]."""
         ends = [*(sent.time + delay for sent in self._sent), math.inf][1:]
-        return zip(self._sent, ends, strict=True)
+        return zip(self._sent, self._slews, ends, strict=True)
 
     def means(self, edges: Array) -> Command:
-        """The mean inputs between times of sending [s], which rise along the last axis.
-
-        The steering's ramp at its rate limit counts as a step, halfway up it.
-        """
+        """The mean inputs between times of sending [s], which rise along the last axis."""
         origin = self.last.time if len(self._sent) > 1 else 0.0
         times, edges = [max(sent.time - origin, -LONG_AGO) for sent in self._sent], edges - origin
         pedals, angles = zip(*(sent.command for sent in self._sent), strict=True)
-        halfway = (
-            time + abs(after - before) / self._steering_rate / 2.0
-            for time, (before, after) in zip(times, pairwise((angles[0], *angles)), strict=True)
-        )
+        halfway = (time + slew.lag for time, slew in zip(times, self._slews, strict=True))
         turned = list(accumulate(halfway, max))
         return Command(_means(times, pedals, edges), _means(turned, angles, edges))
 

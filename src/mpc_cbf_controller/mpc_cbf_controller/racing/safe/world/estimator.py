@@ -14,7 +14,7 @@ from mpc_cbf_controller.racing.safe.world.calibration import (
 )
 from mpc_cbf_controller.racing.safe.world.commands import CommandLog, Sent
 from mpc_cbf_controller.racing.safe.world.position import PositionFilter
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, predict
+from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.solvers.cache import Compile
 from track_description import Track
@@ -98,7 +98,7 @@ class Estimator:
 
     def _play(self, until: float) -> State:
         state, time, known = self._state, self._stamp, self._calibrator.calibration
-        for (_, command, gear), end in self._commands.spans(known.delay):
+        for (sent_at, command, gear), slew, end in self._commands.spans(known.delay):
             while (duration := min(end, until, time + self._time_step) - time) > 1e-6:
                 # The brakes hold at rest, and a car that rolls against the gear is braked first.
                 rolling = math.copysign(1.0, state.v_x) if state.v_x else gear
@@ -110,6 +110,7 @@ class Estimator:
                     known.response,
                     state,
                     (rolling * max(push, stopping), command.steering_angle),
+                    (slew.before, max(sent_at + known.delay + slew.lag - time, 0.0)),
                     [self._track.curvature(s) for s in places],
                     duration,
                 )
@@ -120,13 +121,13 @@ class Estimator:
 
 
 def _prediction(vehicle: Vehicle) -> ca.Function:
-    kinds = Response, State, Command
+    kinds = Response, State, Command, Slew
     vectors = [ca.SX.sym(kind.__name__, len(kind._fields)) for kind in kinds]
     curvatures, duration = ca.SX.sym("curvatures", SUBSTEPS), ca.SX.sym("duration")
-    response, state, command = map(ca.vertsplit, vectors)
+    response, state, command, slew = map(ca.vertsplit, vectors)
     after = predict(
         vehicle,
         *(Response(*response), State(*state), Command(*command)),
-        *(ca.vertsplit(curvatures), duration),
+        *(ca.vertsplit(curvatures), duration, Slew(*slew)),
     )
     return ca.Function("predict", [*vectors, curvatures, duration], [ca.vertcat(*after)])

@@ -33,6 +33,20 @@ class Response(NamedTuple):
     """The acceleration, as a share of the command's."""
 
 
+class Slew(NamedTuple):
+    """The wheels turn at their rate limit. That ramp counts as a step, halfway up it."""
+
+    before: Scalar
+    """The angle that was commanded before [rad]."""
+    lag: Scalar
+    """The time until the step [s]."""
+
+    @classmethod
+    def between(cls, vehicle: Vehicle, before: Scalar, after: Scalar) -> "Slew":
+        """From the moment that the command changes."""
+        return cls(before, ca.fabs(after - before) / vehicle.max_steering_rate / 2.0)
+
+
 def predict(
     vehicle: Vehicle,
     response: Response,
@@ -40,13 +54,19 @@ def predict(
     command: Command,
     curvatures: Sequence[Scalar],
     duration: Scalar,
+    slew: Slew | None = None,
 ) -> State:
-    """The state after ``duration`` [s] with the command held, in a substep for each curvature."""
-    acting = Command(
-        response.drive * command.acceleration, command.steering_angle + response.steering_offset
-    )
-    for curvature in curvatures:
-        state = _substep(vehicle, response, state, acting, curvature, duration / len(curvatures))
+    """The state after ``duration`` [s] with the command held, in a substep for each curvature.
+
+    With no ``slew``, the wheels are at the commanded angle at once.
+    """
+    dt = duration / len(curvatures)
+    for k, curvature in enumerate(curvatures):
+        angle = command.steering_angle
+        if slew is not None:
+            angle = angle + (slew.before - angle) * ca.fmin(ca.fmax(slew.lag / dt - k, 0.0), 1.0)
+        acting = Command(response.drive * command.acceleration, angle + response.steering_offset)
+        state = _substep(vehicle, response, state, acting, curvature, dt)
     return state
 
 
