@@ -157,13 +157,9 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
         _clip(angle, vehicle.max_steering) - steering,
         STEERING_RATE_SHARE * vehicle.max_steering_rate * dt,
     )
-    before, steering = (
-        steering,
-        ca.if_else(
-            planned.steering_angle == _FREE,
-            steering + given.steered * change,
-            planned.steering_angle,
-        ),
+    before = steering
+    steering = ca.if_else(
+        planned.steering_angle == _FREE, before + given.steered * change, planned.steering_angle
     )
     slew = Slew.between(vehicle, before, steering)
     after = predict(vehicle, response, state, Command(acting, steering), bends, dt, slew)
