@@ -8,7 +8,7 @@ import yaml
 from safe.races import f1tenth, race, row
 
 from vehicle_model import load_vehicle
-from vehicle_sim.scenario import Opponent, Start, Weave
+from vehicle_sim.scenario import Brake, Opponent, PlantSettings, Scenario, Start, Weave
 
 pytestmark = pytest.mark.slow
 
@@ -125,6 +125,28 @@ def test_backing_out_it_minds_a_car_behind():
     in_the_way = Opponent(free.s[furthest] - 0.45, free.e_y[furthest], 0.0)
     _, ego, _ = race(replace(alone, opponents=(in_the_way,)))
     assert ego.v_x.min() < -0.05
+
+
+def test_it_backs_far_enough_at_once_to_reach_a_gap_across_the_track():
+    brake = Brake(3.041, 0.448)
+    cars = (
+        Opponent(18.414, -0.428, 0.575, brake=brake, weave=Weave(-0.165, 9.413)),
+        Opponent(18.946, 0.353, 0.575, brake=brake),
+        Opponent(20.658, 0.475, 0.802),
+        Opponent(20.998, -0.869, 0.0),
+        Opponent(21.425, 0.169, 0.0),
+    )
+    scenario = Scenario(
+        duration=16.0,
+        seed=200432,
+        ego=Start(16.978, speed=0.146),
+        opponents=cars,
+        plant=PlantSettings(0.123, 0.01, mass_scale=1.17, grip_scale=0.849, steering_offset=0.019),
+        controller={"target_speed": 1.2, "delay": 0.011, "reverse": True},
+    )
+    summary, ego, _ = race(scenario)
+    assert (summary["stuck"], summary["overtakes"]) == (0, 4)
+    assert ego.v_x.min() < -0.1
 
 
 def test_without_reverse_it_is_stuck_and_says_where_and_why():

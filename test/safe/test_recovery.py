@@ -16,13 +16,13 @@ NOSE_IN = {"s": 6.0, "e_y": 0.72, "e_psi": 1.1}
 def recovering(rig, **changes):
     recovery, settings = Recovery(rig.road), replace(rig.settings, **changes)
 
-    def choose(now, *cars, asked=None, **ego):
+    def choose(now, *cars, asked=None, too_close=False, **ego):
         world = rig.world(*cars, now=now, **ego)
         racing = clear = rig.clear(world)
         if asked is not None:
             speed = np.full_like(clear.reference.speed, asked)
             racing = replace(clear, reference=clear.reference._replace(speed=speed))
-        return recovery.tactic(settings, world, lambda: clear, racing)
+        return recovery.tactic(settings, world, lambda: clear, replace(racing, too_close=too_close))
 
     return choose
 
@@ -78,3 +78,17 @@ def test_only_a_car_that_should_move_and_does_not_is_wedged(rig, reverse, asked,
     gears = [choose(t, asked=asked, s=6.0).gear for t in np.arange(0.0, 4.0, 0.1)]
     assert REVERSE not in gears[:5]
     assert (REVERSE in gears) == backs
+
+
+@pytest.mark.parametrize(("too_close_for", "radii"), [(0.0, 1.0), (2.2, 2.2), (np.inf, 3.0)])
+def test_it_backs_on_while_it_is_too_close_to_pull_out_up_to_a_limit(rig, too_close_for, radii):
+    choose, radius = recovering(rig, reverse=True), rig.limits.turning_radius
+    times = iter(np.arange(0.0, 20.0, 0.1))
+    while choose(next(times), asked=2.0, s=9.0).gear != REVERSE:
+        pass
+    for backed in np.arange(0.05, 5.0 * radius, 0.05):
+        too_close = backed < too_close_for * radius
+        tactic = choose(next(times), too_close=too_close, s=9.0 - backed, v_x=-0.5)
+        if not tactic.reference.speed[0]:
+            break
+    assert backed == pytest.approx(radii * radius, abs=0.06)

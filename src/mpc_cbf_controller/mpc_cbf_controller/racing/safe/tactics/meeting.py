@@ -75,26 +75,28 @@ class Meeting:
             return tactic
         binds = self._overlaps.any(axis=1) if waits.any() else waits
         car = min(involved, key=lambda n: abs(gaps[n]) - 2.0 * binds[n] * limits.vehicle.length)
-        name = self._traffic.forecast.names[car]
-        manoeuvre, reason = self._manoeuvre(car, name, gaps[car])
-        return replace(tactic, manoeuvre=manoeuvre, reason=reason, rival=name)
+        return self._named_after(tactic, car, gaps[car])
 
-    def _manoeuvre(self, car: int, name: str, gap: float) -> tuple[Manoeuvre, str]:
+    def _named_after(self, tactic: Tactic, car: int, gap: float) -> Tactic:
         ego, limits = self._world.ego.state, self._world.limits
-        speed = self._following.speed[car, 0]
+        name, speed = self._traffic.forecast.names[car], self._following.speed[car, 0]
         wait, first = self._waits[car].max(), self._first_beside[car]
         side = "left" if self.sides[car] > 0.0 else "right"
+
+        def named(manoeuvre: Manoeuvre, reason: str, close: bool = False) -> Tactic:
+            return replace(tactic, manoeuvre=manoeuvre, reason=reason, rival=name, too_close=close)
+
         if gap < 0.0 and self.sides[car] and speed > ego.v_x + limits.standing_speed:
-            return Manoeuvre.YIELD, f"leaving room for {name}"
+            return named(Manoeuvre.YIELD, f"leaving room for {name}")
         for_good = wait > self._lattice.means.patience / 2.0
         if self.sides[car] and not (for_good or self._overlaps[car, first:].any()):
             if wait:
                 opens = self._lattice.s[first] - ego.s
-                return Manoeuvre.FOLLOW, f"a gap opens {side} of {name} in {opens:.1f} m"
-            return Manoeuvre.PASS, f"there is room {side} of {name}"
-        standing = max(abs(ego.v_x), speed) < limits.standing_speed
-        if standing and (gap < 0.9 * limits.standoff or has_gap(self._lattice, car)):
-            return Manoeuvre.PASS, f"too close behind {name} to pull out"
+                return named(Manoeuvre.FOLLOW, f"a gap opens {side} of {name} in {opens:.1f} m")
+            return named(Manoeuvre.PASS, f"there is room {side} of {name}")
+        halted = max(ego.v_x, speed) < limits.standing_speed
+        if halted and (gap < 0.9 * limits.standoff or has_gap(self._lattice, car)):
+            return named(Manoeuvre.PASS, f"too close behind {name} to pull out", close=True)
         if gap < 0.0:
-            return Manoeuvre.FOLLOW, f"dropping back, as the gap beside {name} closes"
-        return Manoeuvre.FOLLOW, f"no room to pass {name}"
+            return named(Manoeuvre.FOLLOW, f"dropping back, as the gap beside {name} closes")
+        return named(Manoeuvre.FOLLOW, f"no room to pass {name}")

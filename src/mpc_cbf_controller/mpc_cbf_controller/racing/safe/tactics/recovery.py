@@ -31,6 +31,8 @@ class _Backing(NamedTuple):
     reason: str
     left: float
     """The distance still to go [m]."""
+    spare: float
+    """And how much further it may, while it is still too close to a car to pull out [m]."""
 
 
 class Recovery:
@@ -59,8 +61,9 @@ class Recovery:
         stalled = self._stalled(world, walking if self._backing else min(wanted, walking))
 
         if self._backing:
-            left = self._backing.left if settings.reverse and not stalled else 0.0
-            self._backing = self._backing._replace(left=left)
+            if stalled or not settings.reverse:
+                self._backing = self._backing._replace(left=0.0, spare=0.0)
+            left = self._backing.left + racing.too_close * self._backing.spare
             if left > 0.0 or not standing:
                 backing = replace(
                     clear(), manoeuvre=Manoeuvre.BACK_OUT, reason=self._backing.reason
@@ -131,4 +134,4 @@ class Recovery:
         self._attempts = self._attempts % MOST_ATTEMPTS + 1 if again else 1
         self._stuck_at, self._moved_at, self._travel = ego.s, self._now, 0.0
         distance = max(self._attempts * step, limits.turning_radius * abs(ego.e_psi))
-        self._backing = _Backing(reason, distance)
+        self._backing = _Backing(reason, distance, (MOST_ATTEMPTS - self._attempts) * step)

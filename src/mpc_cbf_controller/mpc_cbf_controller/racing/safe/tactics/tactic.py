@@ -93,6 +93,8 @@ class Tactic:
     route: Route
     rival: str = ""
     """The car that binds it, if one does."""
+    too_close: bool = False
+    """Whether that car stands, and could be passed from further back but not from here."""
 
     @property
     def gear(self) -> int:
