@@ -19,7 +19,7 @@ class Cover(NamedTuple):
     rate: Scalar = 0.0
     """Its greatest sideways speed, or zero if it does not defend [m/s]."""
     time: Scalar = 0.0
-    """Until the ego can be alongside [s]."""
+    """From when it was seen, until the ego can be alongside [s]."""
 
     def sides(self, e_rate: Array, age: Array, lag: float) -> tuple[Array, Array]:
         """How far to the right and left it can have moved, if it answers with that ``lag`` [m]."""

@@ -111,7 +111,9 @@ class Tracker:
         near.sort(key=lambda each: each[0])
         left_out = (gap - rival.car.length for _, gap, rival in near[MOST_CARS:] if gap > 0.0)
         _, gaps, rivals = zip(*near[:MOST_CARS], strict=True)
-        covers = [rival.cover(ego, gap, limits) for rival, gap in zip(rivals, gaps, strict=True)]
+        covers = [
+            each.cover(time, ego, gap, limits) for each, gap in zip(rivals, gaps, strict=True)
+        ]
         places = [ego.s + gap for gap in gaps]
         likely = forecast(rivals, places, covers, time, self._template, limits)
         speed, unknown = np.array([(each.s_rate, each.speeds.doubt) for each in rivals]).T[

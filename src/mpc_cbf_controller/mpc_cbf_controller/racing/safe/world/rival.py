@@ -83,8 +83,13 @@ class Rival:
         self._trust.interrupt()
         self._compare(0.0, 0.0)
 
-    def cover(self, ego: State, gap: float, limits: Limits) -> Cover:
-        """Learn how it answers an ego that is a ``gap`` behind it [m], and say how it may."""
+    def cover(self, time: float, ego: State, gap: float, limits: Limits) -> Cover:
+        """Learn how it answers the ego, and say how it may.
+
+        At ``time``, the ego is a ``gap`` behind the place at which the car was seen [m].
+        """
+        age = time - self.car.stamp
+        gap += self.s_rate * age
         elapsed, self._mirrored = self.car.stamp - self._mirrored, self.car.stamp
         near = limits.stopping_distance(ego.v_x, limits.abort_time) + 2.0 * limits.standoff
         speed, watched = (
@@ -96,7 +101,7 @@ class Rival:
         if self.parked or not (rate := self._mirror.rate(speed)):
             return Cover()
         closing = (each - self.s_rate for each in (ego.v_x, max(ego.v_x, self.racing_pace)))
-        return Cover(rate, time_to_draw_level(limits, gap, *closing))
+        return Cover(rate, age + time_to_draw_level(limits, gap, *closing))
 
     def _compare(self, elapsed: float, slowing: float) -> None:
         """Learn from the present state, and find its departure from what is usual."""
