@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from safe.races import f1tenth, race
 
+from racing_tools.campaign.duels.halls import hall_file
+from vehicle_model import load_vehicle
 from vehicle_sim.scenario import Opponent, Start, Weave
 
 pytestmark = pytest.mark.slow
@@ -64,6 +66,20 @@ def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
     corner = abs(x.e_y) + 0.155 * np.cos(x.e_psi) + 0.29 * abs(np.sin(x.e_psi))
     assert summary["overtakes"] == 1
     assert 1.1 - corner.max() > 0.045
+
+
+def test_it_does_not_steer_towards_a_car_that_will_close_the_gap_later(tmp_path):
+    hall = tmp_path / "hall.csv"
+    hall.write_text(hall_file(53, load_vehicle("f1tenth").length))
+    faults = dict(zip(PLANT, (0.095, 0.003, 1.082, 0.945, 0.019), strict=True))
+    start, rival = (
+        Start(20.899, speed=0.0),
+        Opponent(32.179, speed=0.0, driver="raceline", pace=0.5),
+    )
+    scenario = f1tenth(str(hall), 15.0, start, rival, plant=faults, target_speed=5.0, delay=0.031)
+    summary, x, _ = race(replace(scenario, seed=320450, clear_lap=14.679))
+    assert summary["overtakes"] == 1
+    assert x.e_y[(x.s > 57.0) & (x.s < 61.5)].min() > 0.2
 
 
 def test_it_gets_between_two_cars_that_are_not_much_slower():

@@ -78,7 +78,8 @@ def test_fifty_cars_and_lapping():
 def test_as_gamma_falls_a_pass_widens_until_it_meets_the_wall_and_then_slows():
     races = [race(replace(PASS, controller={"gamma": gamma})) for gamma in (1.0, 0.2, 0.1, 0.05)]
     clearances = [summary["min_clearance"] for summary, _, _ in races]
-    assert clearances[0] < clearances[1] < clearances[2] < clearances[3] - 0.05
+    assert clearances[0] < clearances[1] < clearances[2] - 0.05
+    assert clearances[2] < clearances[3]
     assert np.diff([ego.v_x.min() for _, ego, _ in races[1:]]).max() < -0.05
 
 

@@ -54,6 +54,7 @@ class Passing(NamedTuple):
         room = np.where(closest, walls + limits.squeeze - edges, NEVER).min(axis=1)
         room = np.minimum(room, self._between(edges[:, -1] + reach))
         slopes = self._slopes(~level * short, gaps, room)
+        edges = self._closed_early(edges, level, e_y)
         nearest = sorted(np.flatnonzero(sides).tolist(), key=gaps.min(axis=1).item)[:SLOTS]
         rear, front = keep_out.rear - ego.s[0], keep_out.front - ego.s[0]
         passes = tuple(
@@ -63,6 +64,18 @@ class Passing(NamedTuple):
         beyond = np.array([corridor.right + reach - e_y, e_y + reach - corridor.left]).max(axis=1)
         leeway = tuple((beyond + limits.squeeze).clip(0.0, limits.squeeze).tolist())
         return replace(tactic, corridor=corridor._replace(passes=passes, leeway=leeway))
+
+    def _closed_early(self, edges: Array, level: NDArray[np.bool_], e_y: Array) -> Array:
+        """Count room that a car will take later as taken now, to within a margin of the ego.
+
+        γ limits how fast h falls. With that room still open, a plan would use it up gradually, by
+        steering towards the car.
+        """
+        limits, ego, sides = self.world.limits, self.world.nominal.motion, self.sides
+        later = np.maximum.accumulate(np.where(level, edges, -NEVER)[:, ::-1], axis=1)[:, ::-1]
+        flank = half_width(limits.vehicle, ego.e_psi, self.course) + limits.margin(ego.v_x)
+        held = np.minimum(sides * e_y, sides * e_y[0]) - flank
+        return np.asarray(np.maximum(edges, np.minimum(later, held)))
 
     def _between(self, edges: Array) -> Array:
         """The room for the ego's centre between each car and those across the gap from it [m]."""
