@@ -1,5 +1,6 @@
 """The real driver and controller race a car that shares no code with them, through faults."""
 
+import json
 import math
 import signal
 import sys
@@ -19,6 +20,7 @@ from racing_common.ros.stamps import to_seconds
 from racing_msgs.msg import DriveCommand
 from racing_tools.bag import read_bag
 from racing_tools.cli import INTERRUPTED
+from vehicle_sim.headway import STANDING_TIME
 
 pytestmark = pytest.mark.own_clock
 
@@ -138,7 +140,9 @@ def test_the_car_s_file_waits_for_estop_drives_by_a_localiser_and_ctrl_c_stops_i
     graph, tmp_path, pytestconfig
 ):
     world = launch(graph, tmp_path, pytestconfig.rootpath / "config/f1tenth.yaml", "vesc", [])
-    world.run(1.0)
+    launcher = world.driver
+    world.run(STANDING_TIME + 1.5)
+    graph.wait(lambda: " s  stopped: estop" in graph.output(launcher), "the status line")
     assert {speed for _, speed in world.speeds_since(0.0)} == {0.0}
     graph.wait(lambda: world.estop.get_subscription_count() >= 3, "both nodes to read estop")
     world.estop.publish(Bool(data=False))
@@ -146,6 +150,7 @@ def test_the_car_s_file_waits_for_estop_drives_by_a_localiser_and_ctrl_c_stops_i
     assert world.speed == pytest.approx(1.0, abs=0.1)
     assert_a_signal_stops_the_car(world, signal.SIGINT, status=INTERRUPTED)
     assert_clean(world.verdict(), overtakes=0)
+    assert json.loads((tmp_path / "run/summary.json").read_text())["stuck"] == 0
 
 
 def test_a_car_with_only_drifting_odometry_and_map_to_odom_starts_from_rest_and_laps(

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mpc_cbf_controller.racing.estimates import Estimates
-from mpc_cbf_controller.stack import CONTROLLER, SIMULATOR, Stack
+from mpc_cbf_controller.stack import CONTROLLER, DRIVER, SIMULATOR, Stack
 from racing_common.ros import stamps, topics
 from racing_common.ros.health import figures_of
 from racing_msgs.msg import Plan
@@ -50,7 +50,9 @@ class Monitor:
         self._pending: list[Plan] = []
         self._companions: list[dict[float, Any]] = [{} for _ in COMPANIONS]
         self._score: dict[str, str] = {}
-        self._state = "starting the nodes"
+        self._state, self._target_speed = "starting the nodes", stack.settings.target_speed
+        self._driver_stop, self._driver_estop = "", False
+        """Why the driver has stopped the car, and whether `estop` holds it there."""
         self._log = StepLog(folder, MESSAGE_ORDER)
 
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
@@ -64,7 +66,7 @@ class Monitor:
         if not self._simulated:
             track, car = stack.scenario.load_track(), stack.scenario.load_vehicle()
             watch = HeadwayWatch(track, (car.length, car.width), car.turning_radius)
-            watch.target_speed = stack.settings.target_speed
+            watch.target_speed = self._target_speed
             self.onlooker = Onlooker(self._node, watch)
         topics.DIAGNOSTICS.subscribe(self._node, self._on_diagnostics)
         self._executor = SingleThreadedExecutor()
@@ -86,7 +88,7 @@ class Monitor:
     def status(self) -> str:
         """How the race stands, in one line."""
         if not self._score:
-            return self._state
+            return self._driver_stop or self._state
         score = "{speed:>5.5} m/s  laps {laps}  overtakes {overtakes}  contacts {contacts}"
         return f"{score.format(**self._score)}  {self._state}"
 
@@ -136,10 +138,16 @@ class Monitor:
                 values = {each.key: each.value for each in status.values}
                 if "start" in values:
                     self._score, self._start = values, float(values["start"])
+            elif status.name == f"{self._namespace}/{DRIVER.name}":
+                self._driver_stop = status.message if status.level == DiagnosticStatus.ERROR else ""
+                # With `start_stopped`, the controller does not know of it.
+                estop = figures_of(message, self._namespace, DRIVER.name).get("estop")
+                self._driver_estop = estop == str(True)
+        if self.onlooker:
+            self.onlooker.watch.target_speed = 0.0 if self._driver_estop else self._target_speed
 
     def _note(self, figures: dict[str, str]) -> None:
-        if self.onlooker and "target_speed" in figures:
-            self.onlooker.watch.target_speed = float(figures["target_speed"])
+        self._target_speed = float(figures.get("target_speed", self._target_speed))
         if "advice" in figures:
             values = (float(figures[f"estimated_{each.name}"]) for each in fields(Estimates))
             self.estimates = Estimates(*values)
