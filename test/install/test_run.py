@@ -3,9 +3,12 @@
 import importlib.util
 import os
 import subprocess
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -95,3 +98,16 @@ def test_an_interrupted_update_is_not_trusted(environment, monkeypatch):
     edit(project, '"sympy", "casadi', '"casadi')
     environment.bring_up_to_date()
     assert environment.done == ["install"]
+
+
+@pytest.mark.parametrize("python", ["3.10", "3.11", "3.12", "3.13"])
+def test_each_pin_that_is_installed_here_also_installs_on(python):
+    installed = {(each.name.lower(), each.version): each for each in metadata.distributions()}
+    there = {"python_version": python, "python_full_version": f"{python}.9"}
+    lines = (ROOT / "tools/requirements.txt").read_text().splitlines()
+    pins = [pin for pin in map(Requirement, lines) if not pin.marker or pin.marker.evaluate(there)]
+    found = (installed.get((pin.name, next(iter(pin.specifier)).version)) for pin in pins)
+    needs = {each.name: each.metadata.get("Requires-Python", "") for each in found if each}
+    if not needs:
+        pytest.skip("this is not the environment of ./run")
+    assert not [name for name, wanted in needs.items() if f"{python}.9" not in SpecifierSet(wanted)]
