@@ -51,8 +51,20 @@ def ros_domain(monkeypatch, tmp_path_factory):
         yield domain
 
 
+@pytest.fixture(scope="session")
+def default_build():
+    """The default controller's functions, compiled.
+
+    A node's own build yields to all else. On a busy machine it outlasts a test, and the next test
+    would begin it again.
+    """
+    from racing_tools.race import controller_for, prepare
+
+    controller_for(*prepare(None))
+
+
 @pytest.fixture
-def graph(ros_domain, tmp_path_factory):
+def graph(ros_domain, default_build, tmp_path_factory):
     """A `ros_graph.Graph`: the test's own node, and the processes that it starts."""
     from ros_graph import Graph
 

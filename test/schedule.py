@@ -1,9 +1,9 @@
 """How the tests share the machine's cores.
 
-A run of the whole suite has a worker on each core. One worker takes all the `real_time` tests, so
-no two of them run at once, and then joins the others. Those take a file at a time, which lets the
-tests of a file share their fixtures and races. A test that measures a rate is marked `alone`, and
-the other workers wait for it.
+A run of the whole suite has a worker on each core, and one more for the `real_time` tests, which
+mostly sleep. It takes them all, so no two of them run at once, and then joins the others. Those
+take a file at a time, which lets the tests of a file share their fixtures and races. Only a test
+that is marked `alone` may measure a rate: the other workers wait for it.
 """
 
 import fcntl
@@ -21,7 +21,7 @@ def pytest_xdist_auto_num_workers(config):
     """Tests that are picked by path or by name run in this process, which starts sooner."""
     whole = [Path(each).resolve() for each in config.args] == [Path(__file__).resolve().parent]
     cores = len(os.sched_getaffinity(0))
-    return min(cores, MOST_WORKERS) if whole and not config.option.keyword and cores > 1 else 0
+    return min(cores + 1, MOST_WORKERS) if whole and not config.option.keyword and cores > 1 else 0
 
 
 @pytest.hookimpl(wrapper=True)
@@ -36,8 +36,8 @@ def pytest_collection_modifyitems(config, items):
         for item in items:
             item.add_marker(pytest.mark.xdist_group(group(item)))
         slow = Counter(group(item) for item in items if item.get_closest_marker("slow"))
-        # The long files go first, so that the workers end together. Races on their own clock need
-        # more than a core, which they find beside the real-time tests, as those mostly sleep.
+        # The long files go first, so that the workers end together. That of the races on their
+        # own clock is the longest.
         items.sort(
             key=lambda item: (
                 not is_real_time(item),
