@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from safe.races import f1tenth, race
+from safe.races import f1tenth, fresh, race
 
 from racing_tools.campaign.duels.halls import hall_file
+from racing_tools.race import run_race
 from vehicle_model import load_vehicle
 from vehicle_sim.scenario import Opponent, Start, Weave
 
@@ -66,6 +67,16 @@ def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
     corner = abs(x.e_y) + 0.155 * np.cos(x.e_psi) + 0.29 * abs(np.sin(x.e_psi))
     assert summary["overtakes"] == 1
     assert 1.1 - corner.max() > 0.045
+
+
+def test_a_car_that_crosses_the_track_into_it_does_not_push_it_into_the_wall():
+    """The car leaves no room, against the rules, so the two may touch."""
+    faults = dict(zip(PLANT, (0.041, 0.005, 1.143, 1.084, 0.052), strict=True))
+    start, car = Start(116.077, speed=4.0), Opponent(6.0, 0.0, 2.0, weave=Weave(-0.8, 5.0))
+    scenario = f1tenth("speedway", 5.0, start, car, plant=faults, target_speed=8.0, delay=0.048)
+    summary = run_race(scenario, controller=fresh(scenario)).summary
+    assert summary["min_clearance"] < 0.15
+    assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
 
 
 def test_it_does_not_steer_towards_a_car_that_will_close_the_gap_later(tmp_path):
