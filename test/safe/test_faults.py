@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from safe.races import f1tenth, race, row
+from safe.races import f1tenth, fresh, race, row
 
+from racing_tools.race import run_race
 from vehicle_model import load_vehicle
 from vehicle_sim.scenario import Brake, Opponent, PlantSettings, Scenario, Start, Weave
 
@@ -176,3 +177,26 @@ def test_at_a_rate_that_is_no_multiple_of_the_time_step():
     assert race(replace(slow, opponents=(Opponent(5.0, 0.1, 0.7),)))[0]["overtakes"] == 1
     _, ego, _ = race(replace(slow, duration=8.0, opponents=row(9.0, [-0.8, -0.27, 0.27, 0.8])))
     assert ego.s[-1] > 5.0 and ego.v_x[-1] < 0.05
+
+
+def test_it_stands_before_a_stopped_car_slides_sideways_into_it():
+    """A script weaves on after it has braked to rest, as no real car can."""
+    brake = Brake(5.15, 4.854)
+    cars = (
+        Opponent(107.423, 0.012, 0.879),
+        Opponent(111.687, -0.736, 2.234),
+        Opponent(121.619, -0.325, 0.476, brake, Weave(0.298, 9.748)),
+        Opponent(122.43, 0.167, 0.476, brake, Weave(-0.264, 3.383)),
+    )
+    plant = {"delay": 0.14, "mass_scale": 0.833, "grip_scale": 1.093, "steering_offset": -0.027}
+    settings = {"target_speed": 3.5, "delay": 0.06, "reverse": True}
+    start, speeds = Start(92.964, speed=0.899), {}
+    scenario = f1tenth("switchback", 13.0, start, *cars, plant=plant, **settings)
+
+    def note(simulation, _):
+        speeds[simulation.time] = abs(simulation.states()[0].v_x)
+
+    summary = run_race(scenario, controller=fresh(scenario), on_step=note).summary
+    assert summary["off_track"] == 0 and min(speeds.values()) < 0.01
+    for contact in summary["contact_events"]:
+        assert max(v for t, v in speeds.items() if 0.0 <= contact["t"] - t < 0.5) < 0.01
