@@ -115,10 +115,11 @@ def filter_markdown(figures: Figures) -> str:
         ]
         for name, row in found["rows"].items()
     )
-    ratios = ", ".join(f"`{name}` {_cell(value)}" for name, value in found["ratios"].items())
+    changed, untouched = map(_cell, found["ratios"].values())
+    ratios = f"cbfpy's median over ours is {changed} if changed, and {untouched} if untouched."
     ending = f"Times are in µs. It changed {found['changed']} of {found['problems']} inputs."
     why = figures["missing"].get("cbfpy")
-    ending += f" No ratio to cbfpy: {why}." if why else f" Ratios of medians: {ratios}."
+    ending += f" No ratio to cbfpy: {why}." if why else f" {ratios}"
     return f"{_table('The one-step safety filter', header, lines)}\n\n{ending}"
 
 
