@@ -79,6 +79,20 @@ def test_a_car_that_crosses_the_track_into_it_does_not_push_it_into_the_wall():
     assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
 
 
+def test_shut_in_by_a_slow_car_that_weaves_it_stops_clear_of_the_wall():
+    """The car sways out to the wall while the ego is alongside, so the two may touch."""
+    faults = dict(zip(PLANT, (0.086, 0.008, 1.106, 0.806, 0.033), strict=True))
+    cars = (
+        Opponent(90.977, 0.568, 0.469, weave=Weave(0.307, 4.697)),
+        Opponent(91.514, -0.359, 0.469, weave=Weave(0.238, 4.78)),
+    )
+    start = Start(89.4, speed=0.2)
+    scenario = f1tenth("speedway", 5.0, start, *cars, plant=faults, target_speed=2.0, delay=0.042)
+    summary = run_race(replace(scenario, seed=304369), controller=fresh(scenario)).summary
+    assert summary["min_clearance"] < 0.15
+    assert (summary["contacts_caused"], summary["off_track"]) == (0, 0)
+
+
 def test_it_does_not_steer_towards_a_car_that_will_close_the_gap_later(tmp_path):
     hall = tmp_path / "hall.csv"
     hall.write_text(hall_file(53, load_vehicle("f1tenth").length))
