@@ -150,6 +150,26 @@ def test_it_backs_far_enough_at_once_to_reach_a_gap_across_the_track():
     assert ego.v_x.min() < -0.1
 
 
+def test_boxed_in_behind_a_stopped_car_it_backs_out_once_the_other_has_gone():
+    cars = (
+        Opponent(11.855, -0.363, 0.472, Brake(3.93, 0.95), Weave(-0.189, 7.979)),
+        Opponent(11.889, 0.24, 0.22, Brake(12.189, 0.774), Weave(0.06, 4.976)),
+    )
+    scenario = Scenario(
+        duration=21.0,
+        seed=305364,
+        ego=Start(10.83, speed=0.237),
+        opponents=cars,
+        plant=PlantSettings(
+            0.002, 0.017, mass_scale=0.81, grip_scale=0.867, steering_offset=-0.021
+        ),
+        controller={"target_speed": 0.6, "delay": 0.011, "reverse": True},
+    )
+    summary, ego, _ = race(scenario)
+    assert summary["overtakes"] == len(cars)
+    assert ego.v_x.min() < -0.1
+
+
 def test_without_reverse_it_is_stuck_and_says_where_and_why():
     summary, ego, decisions = race(f1tenth("speedway", 6.0, NOSE_IN, target_speed=3.0))
     (event,) = summary["stuck_events"]
