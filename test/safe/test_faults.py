@@ -220,3 +220,21 @@ def test_it_stands_before_a_stopped_car_slides_sideways_into_it():
     assert summary["off_track"] == 0 and min(speeds.values()) < 0.01
     for contact in summary["contact_events"]:
         assert max(v for t, v in speeds.items() if 0.0 <= contact["t"] - t < 0.5) < 0.01
+
+
+def test_held_up_while_passed_cars_catch_up_it_causes_no_contact():
+    """Scripts do not react, and the ego is held up by a car that has stopped."""
+    cars = (
+        Opponent(52.859, 0.01, 1.47, Brake(16.441, 5.285), Weave(0.251, 6.383)),
+        Opponent(54.985, -0.043, 1.365),
+        Opponent(55.433, -0.4, 1.244),
+        Opponent(56.519, -0.113, 0.891, weave=Weave(-0.269, 3.39)),
+        Opponent(57.261, 0.23, 0.891),
+    )
+    plant = {"delay": 0.132, "position_noise": 0.013, "steering_offset": -0.027}
+    plant |= {"mass_scale": 0.88, "grip_scale": 1.186}
+    settings = {"target_speed": 2.0, "delay": 0.071, "reverse": True}
+    scenario = f1tenth("clover", 23.0, Start(45.548, speed=0.838), *cars, plant=plant, **settings)
+    summary = run_race(replace(scenario, seed=305523), controller=fresh(scenario)).summary
+    assert summary["overtakes"] >= 2
+    assert (summary["contacts_caused"], summary["off_track"]) == (0, 0)

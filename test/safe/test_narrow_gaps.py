@@ -79,16 +79,44 @@ def test_a_car_that_crosses_the_track_into_it_does_not_push_it_into_the_wall():
     assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
 
 
-def test_shut_in_by_a_slow_car_that_weaves_it_stops_clear_of_the_wall():
+@pytest.mark.parametrize(
+    ("seed", "track", "duration", "start", "cars", "plant", "delay"),
+    [
+        (
+            304369,
+            "speedway",
+            5.0,
+            Start(89.4, speed=0.2),
+            (
+                Opponent(90.977, 0.568, 0.469, weave=Weave(0.307, 4.697)),
+                Opponent(91.514, -0.359, 0.469, weave=Weave(0.238, 4.78)),
+            ),
+            (0.086, 0.008, 1.106, 0.806, 0.033),
+            0.042,
+        ),
+        (
+            305966,
+            "switchback",
+            26.0,
+            Start(85.094, speed=0.91),
+            (
+                Opponent(92.916, 0.081, 1.593),
+                Opponent(93.245, -0.901, 1.593),
+                Opponent(94.586, 0.465, 1.356, weave=Weave(0.183, 8.055)),
+                Opponent(113.843, -0.409, 0.513, weave=Weave(0.215, 9.559)),
+            ),
+            (0.115, 0.006, 1.069, 1.192, 0.009),
+            0.057,
+        ),
+    ],
+)
+def test_shut_in_by_a_slow_car_that_weaves_it_stops_clear_of_the_wall(
+    seed, track, duration, start, cars, plant, delay
+):
     """The car sways out to the wall while the ego is alongside, so the two may touch."""
-    faults = dict(zip(PLANT, (0.086, 0.008, 1.106, 0.806, 0.033), strict=True))
-    cars = (
-        Opponent(90.977, 0.568, 0.469, weave=Weave(0.307, 4.697)),
-        Opponent(91.514, -0.359, 0.469, weave=Weave(0.238, 4.78)),
-    )
-    start = Start(89.4, speed=0.2)
-    scenario = f1tenth("speedway", 5.0, start, *cars, plant=faults, target_speed=2.0, delay=0.042)
-    summary = run_race(replace(scenario, seed=304369), controller=fresh(scenario)).summary
+    faults = dict(zip(PLANT, plant, strict=True))
+    scenario = f1tenth(track, duration, start, *cars, plant=faults, target_speed=2.0, delay=delay)
+    summary = run_race(replace(scenario, seed=seed), controller=fresh(scenario)).summary
     assert summary["min_clearance"] < 0.15
     assert (summary["contacts_caused"], summary["off_track"]) == (0, 0)
 
