@@ -61,7 +61,7 @@ def test_the_papers_race(graph, tmp_path):
         for row in trace
         if row["car"] == "ego" and float(row["t"]) > passes[-1]["t"] + 4
     ]
-    assert statistics.median(clear) == pytest.approx(0.6, rel=0.05)
+    assert statistics.quantiles(clear, n=10) == pytest.approx([0.6] * 9, rel=0.05)
 
     header, *plans = map(json.loads, (tmp_path / "plans.jsonl").read_text().splitlines())
     assert header == {"format_version": 1}
