@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from driver.commonroad_car import CommonRoadCar
 from driver.judge import judge
 
@@ -17,8 +18,18 @@ VEHICLE = load_vehicle("f1tenth")
 START = 100.0  # s on the clock
 
 
-def pose_at(s, e_y=0.0, e_psi=0.0):
-    x, y, yaw = TRACK.to_cartesian(s, e_y, e_psi)
+def short_lap(folder):
+    """A track file of 40 m, with a bend to the right among those to the left."""
+    angle = np.linspace(-np.pi / 2, 1.5 * np.pi, 200, endpoint=False)
+    x, y = 8.0 * np.cos(angle), np.sin(angle) * (4.0 - 2.0 * np.sin(angle).clip(0.0) ** 4)
+    rows = np.column_stack(np.broadcast_arrays(x, y + 4.0, 1.1, 1.1))
+    header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
+    np.savetxt(folder / "bean.csv", rows, delimiter=",", header=header)
+    return folder / "bean.csv"
+
+
+def pose_at(s, e_y=0.0, e_psi=0.0, track=TRACK):
+    x, y, yaw = track.to_cartesian(s, e_y, e_psi)
     return Pose(complex(x, y), float(yaw))
 
 
@@ -33,11 +44,12 @@ class Bench:
         e_psi=0.0,
         late=0.0,
         steering_offset=0.0,
+        track=TRACK,
         **settings,
     ):
-        self.driver = Driver(TRACK, VEHICLE, DriverSettings(**settings))
+        self.track, self.driver = track, Driver(track, VEHICLE, DriverSettings(**settings))
         self.car = CommonRoadCar(
-            *map(float, TRACK.to_cartesian(s, e_y, e_psi)), gains, late, steering_offset
+            *map(float, track.to_cartesian(s, e_y, e_psi)), gains, late, steering_offset
         )
         self.now, self.ticks, self.poses = START, [], []
         self.speed, self.lane = 3.0, e_y
@@ -53,12 +65,13 @@ class Bench:
         return Reading(self.now, "map", pose, Twist(complex(car.reported_speed), car.yaw_rate))
 
     def frenet(self):
-        return TRACK.to_frenet(self.car.x, self.car.y, self.car.yaw)
+        return self.track.to_frenet(self.car.x, self.car.y, self.car.yaw)
 
     def pursue(self):
         """Pure pursuit of `lane` at `speed`, on the true state."""
         reach = 0.6 + 0.2 * self.car.speed
-        aim = self.odometry().pose.step_to(pose_at(self.frenet()[0] + reach, self.lane)).position
+        ahead = pose_at(self.frenet()[0] + reach, self.lane, track=self.track)
+        aim = self.odometry().pose.step_to(ahead).position
         steering = math.atan(2 * VEHICLE.wheelbase * aim.imag / abs(aim) ** 2)
         return Command(min(3.0 * (self.speed - self.car.speed), 3.0), steering)
 
@@ -87,4 +100,4 @@ class Bench:
         return self.ticks[first:]
 
     def verdict(self):
-        return judge(TRACK, [PERIOD * k for k in range(len(self.poses))], self.poses)
+        return judge(self.track, [PERIOD * k for k in range(len(self.poses))], self.poses)

@@ -11,6 +11,7 @@ import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
+from driver.bench import short_lap
 from driver.world import NO_DEADLINE, STEP, World
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
@@ -79,16 +80,6 @@ def assert_finishes_the_overtake(world):
 
 def assert_clean(verdict, overtakes=1):
     assert (verdict["contacts"], verdict["off_track"], verdict["overtakes"]) == (0, 0, overtakes)
-
-
-def short_lap(folder):
-    """A track file of 40 m, with a bend to the right among those to the left."""
-    angle = np.linspace(-np.pi / 2, 1.5 * np.pi, 200, endpoint=False)
-    x, y = 8.0 * np.cos(angle), np.sin(angle) * (4.0 - 2.0 * np.sin(angle).clip(0.0) ** 4)
-    rows = np.column_stack(np.broadcast_arrays(x, y + 4.0, 1.1, 1.1))
-    header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
-    np.savetxt(folder / "bean.csv", rows, delimiter=",", header=header)
-    return folder / "bean.csv"
 
 
 def launch(graph, tmp_path, config, kind, opponents, driver=(), controller=()):

@@ -42,5 +42,4 @@ class Tactician:
             racing = clear()
         tactic = self._recovery.tactic(settings, world, clear, racing)
         self._leeway = leeway(self._road, world, tactic, self._leeway)
-        right, left = map(max, self._leeway, tactic.corridor.leeway)
-        return replace(tactic, corridor=tactic.corridor._replace(leeway=(right, left)))
+        return replace(tactic, corridor=tactic.corridor._replace(leeway=self._leeway))
