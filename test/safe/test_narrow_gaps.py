@@ -135,6 +135,21 @@ def test_it_does_not_steer_towards_a_car_that_will_close_the_gap_later(tmp_path)
     assert x.e_y[(x.s > 57.0) & (x.s < 61.5)].min() > 0.2
 
 
+def test_a_rival_that_brakes_and_slews_towards_it_does_not_push_it_into_the_wall(tmp_path):
+    """The rival's nose swings into the gap while the ego is alongside, so the two may touch."""
+    hall = tmp_path / "hall.csv"
+    hall.write_text(hall_file(66, load_vehicle("f1tenth").length))
+    faults = dict(zip(PLANT, (0.138, 0.003, 1.118, 1.058, -0.005), strict=True))
+    own = {"line": "least_curvature", "solver": "sqp", "target_speed": 2.829}
+    start = Start(43.223, speed=0.0)
+    rival = Opponent(52.097, speed=0.0, driver="twin", pace=0.6, controller=own)
+    scenario = f1tenth(str(hall), 33.0, start, rival, plant=faults, target_speed=5.0, delay=0.038)
+    scenario = replace(scenario, seed=330484, clear_lap=13.186)
+    summary = run_race(scenario, controller=fresh(scenario)).summary
+    assert summary["min_clearance"] < 0.15
+    assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
+
+
 def test_it_gets_between_two_cars_that_are_not_much_slower():
     cars = Opponent(34.665, -0.601, 2.447), Opponent(34.961, 0.427, 2.447)
     faults = dict(zip(PLANT, (0.09, 0.009, 0.862, 0.829, 0.03), strict=True))
