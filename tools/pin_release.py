@@ -1,13 +1,15 @@
 """Add a release to the tests in test/release: `./run python tools/pin_release.py REVISION`.
 
-The revision's own code is run, in today's environment. It describes its interface, and writes one
-small file of each kind that users keep. This takes about two minutes.
+The revision's own code is run, in today's environment. It describes its interface, with
+the Python names in test/release/documented.yaml, and writes one small file of each kind that users
+keep. This takes about two minutes.
 """
 
 import argparse
 import json
 import math
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,6 +17,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 PINS = ROOT / "test" / "release"
@@ -41,13 +45,32 @@ ego: {s: 1.5, e_y: -0.75, speed: 3}
 opponents: [{s: 1, e_y: -0.75, speed: 6}]
 controller: {preset: paper, model: model.yaml, compile: false}
 """
+# On a map, from a start and in reverse, against driven rivals that are known from the lidar.
+ON_A_MAP = """\
+track: hall.yaml
+track_start: [0, 0, 0]
+track_reverse: true
+vehicle: f1tenth
+duration: 0.4
+clear_lap: 15
+ego: {s: 1, speed: 1, e_psi: 0.05}
+opponents:
+  - {s: 4, speed: 1, driver: centre, pace: 0.6}
+  - {s: 9, speed: 1, driver: twin, controller: {target_speed: 2, solver: sqp, compile: false}}
+plant: {lidar: true, steering_offset: 0.01}
+controller: {target_speed: 3, solver: sqp, horizon: 8, compile: false}
+"""
 CAMPAIGNS = {
     # The second row can hardly accelerate, so it misses cars and its races are saved as failures.
     "campaign": "--only --track l_shape --speeds 1.2 --duration 12 --races 2 --jobs 1 "
     "--compare safe max_acceleration=0.01",
+    # Too short for a pass, so both duels are saved as failures.
+    "duel_campaign": "--duels --only --halls 3 --drivers centre blocker --paces 0.6 --imperfect "
+    "--duration 2 --races 2 --jobs 1 --set solver=sqp",
     "unfinished_campaign": "--duration 2 --races 3 --jobs 1",
 }
 RECORDED = 0.35  # s
+MESSAGES = {"ego/state": 14, "opponents": 14, "command": 2, "plan": 2}
 REPORT_HEAD = 512  # bytes, which hold the signature by which a report may be replaced
 
 
@@ -86,12 +109,15 @@ def write_inputs(release: Release) -> None:
     files = {
         "race.yaml": SCENARIO,
         "crash.yaml": CRASH,
+        "map.yaml": ON_A_MAP,
         "ring.csv": "x,y\n" + "".join(f"{point}\n" for point in points),
         "line.csv": "x,y,speed\n" + "".join(f"{point},2.1\n" for point in points),
         "car.yaml": next(release.tree.glob("src/**/vehicles/f1tenth.yaml")).read_text("utf-8"),
     }
     for name, text in files.items():
         (release.scratch / name).write_text(text, encoding="utf-8")
+    for file in release.tree.glob("examples/hall/hall.*"):
+        shutil.copy(file, release.scratch)
 
 
 def write_run(release: Release, scenario: str, folder: Path, status: int) -> None:
@@ -101,25 +127,42 @@ def write_run(release: Release, scenario: str, folder: Path, status: int) -> Non
         os.truncate(folder / name, REPORT_HEAD)
 
 
-def write_bag(release: Release, folder: Path) -> None:
+def write_bag(release: Release, scenario: str, folder: Path) -> None:
     """A moment of a race over ROS 2."""
-    scenario = SCENARIO.replace("duration: 4.4", "duration: 600")
+    scenario = re.sub("duration: .*", "duration: 600", scenario)
+    launched = release.scratch / f"launched_{folder.name}"
     (release.scratch / "long.yaml").write_text(scenario, encoding="utf-8")
     namespace = ("--namespace", "pinned")
-    race = release.start("launch", "long.yaml", "--out", "launched", *namespace)
+    race = release.start("launch", "long.yaml", "--out", launched, *namespace)
     try:
-        wait_for_lines(release.scratch / "launched" / "plans.jsonl", 2, race)
-        release.run("record", "long.yaml", "--out", folder, "--duration", RECORDED, *namespace)
+        wait_for_lines(launched / "plans.jsonl", 2, race)
+        while not holds_a_race(folder):  # So short a recording can end before it finds a topic.
+            shutil.rmtree(folder, ignore_errors=True)
+            release.run("record", "long.yaml", "--out", folder, "--duration", RECORDED, *namespace)
     finally:
         race.send_signal(signal.SIGINT)
         race.wait()
 
 
+def holds_a_race(bag: Path) -> bool:
+    """Whether a bag exists, and has a few messages on each topic that a report reads."""
+    if not bag.exists():
+        return False
+    about = yaml.safe_load((bag / "metadata.yaml").read_bytes())["rosbag2_bagfile_information"]
+    counts = {
+        topic["topic_metadata"]["name"]: topic["message_count"]
+        for topic in about["topics_with_message_count"]
+    }
+    return all(counts.get(f"/pinned/{name}", 0) >= least for name, least in MESSAGES.items())
+
+
 def write_campaigns(release: Release, files: Path) -> None:
-    """One that ended, and one that Ctrl-C stopped after its first race."""
+    """Two that ended, and one that Ctrl-C stopped after its first race."""
     options = {name: text.split() for name, text in CAMPAIGNS.items()}
     (files / "campaign_options.json").write_text(json.dumps(CAMPAIGNS, indent=2) + "\n", "utf-8")
-    release.run("campaign", *options["campaign"], "--out", files / "campaign")
+    for name in ("campaign", "duel_campaign"):
+        release.run("campaign", *options[name], "--out", name)
+        shutil.move(release.scratch / name, files)
     folder = files / "unfinished_campaign"
     campaign = release.start("campaign", *options[folder.name], "--out", folder)
     try:
@@ -158,7 +201,9 @@ def main() -> None:
         shutil.copy(release.scratch / "model.yaml", files)
         write_run(release, "race.yaml", files / "run", status=0)
         write_run(release, "crash.yaml", files / "failed_run", status=1)
-        write_bag(release, files / "bag")
+        write_run(release, "map.yaml", files / "map_run", status=0)
+        write_bag(release, SCENARIO, files / "bag")
+        write_bag(release, re.sub(".*driver: twin.*\n", "", ON_A_MAP), files / "map_bag")
         write_campaigns(release, files)
         release.run(release.tree, pin, module="release.describe")
         shutil.copytree(pin, target)

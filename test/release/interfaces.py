@@ -104,7 +104,7 @@ def messages(tree):
 def parameters(tree):
     """Each node's parameters: the default, which also gives the type, and what is allowed."""
     from mpc_cbf_controller.stack import NODE_TYPES
-    from track_description.fields import describe
+    from racing_common.fields import describe
     from vehicle_model.ros.course import Course
 
     return {

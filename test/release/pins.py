@@ -20,6 +20,15 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(list, _Dumper.represent_list)
 
 
+def folders(kind):
+    """Each release's stored folders whose name ends in `kind`."""
+    return [path for release in RELEASES for path in sorted(release.glob(f"files/*{kind}"))]
+
+
+def label(folder):
+    return f"{folder.parents[1].name}-{folder.name}"
+
+
 def read(release, name):
     """One of a release's descriptions."""
     text = (release / f"{name}.yaml").read_text(encoding="utf-8")

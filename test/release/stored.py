@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+import shutil
 from collections.abc import Mapping
 
 import yaml
@@ -29,18 +31,30 @@ def assert_holds(stored, read, where=""):
         assert stored == read, f"{where} is {read!r}, not {stored!r}"
 
 
-def assert_is_scenario(path, scenario):
-    """`scenario` has every value of the file."""
+def copy_of(folder, tmp_path):
+    """A copy of a stored folder, as if it had been written there.
+
+    The failures of a duel campaign name its halls by their full path.
+    """
+    copy = shutil.copytree(folder, tmp_path / folder.name)
+    for path in copy.rglob("seed_*.yaml"):
+        place = rf"(?m)^track: /.*/{folder.name}/"
+        path.write_text(re.sub(place, f"track: {copy}/", path.read_text("utf-8")), "utf-8")
+    return copy
+
+
+def scenario_values(path):
+    """What a scenario file stores, with its relative paths resolved."""
     stored = yaml.safe_load(path.read_bytes())
     del stored["format_version"]
     for key in ("track", "vehicle", "raceline"):
-        if stored[key].startswith("./"):
-            stored[key] = str(path.parent / stored[key])
-    assert_holds(stored, scenario, path.name)
+        if stored.get(key, "").startswith("."):
+            stored[key] = str((path.parent / stored[key]).resolve())
+    return stored
 
 
 def assert_scenario_opens(path):
     """Return the scenario in a file, which has lost nothing."""
     scenario = load_scenario(path)
-    assert_is_scenario(path, scenario)
+    assert_holds(scenario_values(path), scenario, path.name)
     return scenario

@@ -9,13 +9,9 @@ PINNED = {release.name: pins.read(release, "names") for release in pins.RELEASES
 @pytest.mark.parametrize(
     ("release", "module"), [(release, module) for release in PINNED for module in PINNED[release]]
 )
-def test_a_released_module_keeps_its_names_and_signatures(release, module):
-    try:
-        assert names.breaks(module, PINNED[release]) == []
-    except ModuleNotFoundError as error:
-        if error.name.partition(".")[0] in names.PACKAGES - {"racing_msgs"}:
-            raise
-        pytest.skip(f"{error.name} is not installed: use ./run pytest")
+def test_a_released_module_keeps_its_documented_names_and_signatures(release, module):
+    pinned = PINNED[release][module]
+    assert [each for name in pinned for each in names.breaks(module, name, pinned[name])] == []
 
 
 @pytest.mark.parametrize(
