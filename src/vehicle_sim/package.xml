@@ -8,6 +8,7 @@
   <license>MIT</license>
 
   <exec_depend version_gte="3.8">casadi-pip</exec_depend>
+  <!-- msgspec has no key: install it with pip. -->
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend version_gte="1.21">python3-numpy</exec_depend>

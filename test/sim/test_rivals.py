@@ -9,7 +9,7 @@ import pytest
 from mpc_cbf_controller.stack import CONTROLLER, SIMULATOR, define_stack, lend_new
 from racing_common import InputError
 from racing_tools.race import prepare, run_race
-from vehicle_model import State
+from vehicle_model import Car, State
 from vehicle_sim import Scenario, Simulation, load_scenario, save_scenario
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.qualifying import clear_lap
@@ -30,7 +30,8 @@ def driven(scenario, name, pace, seconds, others=lambda t, own: []):
     times, states = np.arange(0.0, seconds, driver.period), []
     for t in times:
         states.append(plant.state)
-        plant.send(*driver.drive(t, plant.state, others(t, plant.state)))
+        cars = [Car("other", t, state, 0.58, 0.31) for state in others(t, plant.state)]
+        plant.send(*driver.drive(t, plant.state, cars))
         plant.advance(round(driver.period * RATE))
     return times, State(*np.transpose(states))
 

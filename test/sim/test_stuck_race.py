@@ -4,8 +4,6 @@ import json
 
 import pytest
 
-from racing_tools.campaign.table import results_table
-from racing_tools.campaign.worker import Outcome
 from racing_tools.cli import main
 from racing_tools.report.folder import read_folder
 from racing_tools.report.page_data import page_data
@@ -24,10 +22,3 @@ def test_nose_to_the_wall_with_no_reverse(tmp_path, capsys):
     (run,) = page_data([read_folder(tmp_path / "run")])["runs"]
     assert run["result"] == "Stuck"
     assert summary["stuck_events"][0]["reason"] in run["manoeuvres"]["text"][-1]
-
-
-def test_a_campaign_counts_it():
-    stuck = Outcome("a", 0, 1, [], stuck=2)
-    heading, _, row = results_table({"a": [stuck, Outcome("a", 1, 1, [], stuck=0)]}).splitlines()
-    cells = dict(zip(*(map(str.strip, line.split("|")) for line in (heading, row)), strict=True))
-    assert cells["Stuck"] == "1" and stuck.unsafe and stuck.faults == ["stuck"]

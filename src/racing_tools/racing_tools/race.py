@@ -78,6 +78,15 @@ def prepare(path: Path | str | None, items: Iterable[str] = ()) -> tuple[Scenari
     return scenario, settings_of(scenario)
 
 
+def refuse_external(scenario: Scenario) -> None:
+    """Raise an InputError if a car waits for a node of the user's, which needs ROS."""
+    for name in scenario.driven_by("external"):
+        raise InputError(
+            f"{scenario.source}: opponents: {name}: driver: external is driven by a ROS node, "
+            "and `mpc-cbf race` runs no ROS; use `mpc-cbf launch`"
+        )
+
+
 def settings_of(scenario: Scenario) -> Settings:
     """Return the controller's settings in a scenario."""
     return updated(Settings(), scenario.controller, f"{scenario.source}: controller")
@@ -100,7 +109,7 @@ def run_race(
     stop: Event | None = None,
     lend: Lender | None = None,
 ) -> RaceResult:
-    """Race until the scenario's duration is over, or the ego has crashed out.
+    """Race until the scenario's laps or its duration are over, or the ego has crashed out.
 
     Args:
         scenario: The race.
@@ -111,6 +120,7 @@ def run_race(
         stop: Ends the race early when it is set.
         lend: Supplies the controllers of twins and of timed laps, in place of new ones.
     """
+    refuse_external(scenario)
     with ExitStack() as stack:
         if controller is None:
             built = controller_for(scenario, settings or settings_of(scenario))

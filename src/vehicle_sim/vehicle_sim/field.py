@@ -9,8 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from vehicle_model import State
+from vehicle_model import Car, State
 from vehicle_sim.motion import OPPONENTS, car_names
+from vehicle_sim.obstacles import in_place
 from vehicle_sim.opponents import Opponents
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.rivals import DRIVERS
@@ -25,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 class Field:
-    """The opponents. A twin that is not among the `twins` is driven from outside, by its plant.
+    """The opponents. An external car, or a twin not among the `twins`, is driven by its plant.
 
     Attributes:
         plants: Of the driven cars, by name.
@@ -36,6 +37,7 @@ class Field:
         track, vehicle = scenario.load_track(), scenario.load_vehicle()
         self._names = car_names(len(scenario.opponents))[OPPONENTS]
         self._scripts = Opponents(track, scenario.opponents)
+        self._boxes, self._size = scenario.boxes(), (vehicle.length, vehicle.width)
         self._steps = 0
         self.plants: dict[str, Plant] = {}
         self.drivers: dict[str, Driver] = {}
@@ -84,9 +86,11 @@ class Field:
         columns = self._beside_scripts(np.array([t]), rows)[:size, 0].T.tolist()
         states = {name: State(*row) for name, row in zip(self._names, columns, strict=True)}
         states = {"ego": State(*ego[:size].tolist()), **states}
+        cars = [Car(name, t, state, *self._size) for name, state in states.items()]
+        cars += [box.as_car(t) for box in in_place(self._boxes, t)]
         for name, driver in self.drivers.items():
             if self._due[name] == self._steps:
-                others = [state for other, state in states.items() if other != name]
+                others = [car for car in cars if car.name != name]
                 self.plants[name].send(*driver.drive(t, states[name], others))
                 self._due[name] += math.ceil(driver.period * RATE - 1e-6)
 

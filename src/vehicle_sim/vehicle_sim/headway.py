@@ -1,4 +1,4 @@
-"""Whether the ego gets on: it is stuck if it does not, while it should and no car is in its way.
+"""Whether the ego gets on: it is stuck if it does not, while it should and a lane is open.
 
 This needs only states, so it judges a real car by its odometry as it does the plant by the truth.
 """
@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from itertools import pairwise
+from dataclasses import asdict
 from typing import Any
 
 from track_description import Track
-from vehicle_model import State
-from vehicle_sim.rectangles import Size
+from vehicle_model import Car, State
+from vehicle_sim.lanes import Lanes, extent
+from vehicle_sim.rectangles import Size, rectangle_distance
+from vehicle_sim.verdict import Headway, Stuck
 
 STANDING_TIME = 5.0  # s within `STANDING` car lengths of one place
 STANDING = 0.25
@@ -21,31 +22,12 @@ SHUFFLING_TIME = 20.0  # s without gaining a car's length, which leaves time to 
 STARTING_TIME = 3.0  # s at the start, after which a car that has not left it never drove
 SLOWEST = 0.1  # of the target speed: a car that keeps this up is not stuck, however long it is
 
-TOO_CLOSE = (3.0, 1.5)
-"""A car within this many lengths ahead and widths across cannot be steered round from rest."""
-ROADBLOCK = 8.0  # car lengths ahead, within which cars must leave a lane
-LANE = 2.0  # car widths
+AT_REST = 0.1  # car lengths a second
+LEAVING = 1.0  # car lengths a second: a car that is faster than this closes no lane for long
+NEAR = 8.0  # car lengths ahead of the ego, within which a roadblock is a reason to stand
+QUEUE = 3.0  # car lengths from one thing to the next, within which they form a queue
+GRACE = 0.5  # s without headway before the lanes are first searched, and between two searches
 ASKEW = 0.5  # rad
-
-
-@dataclass(frozen=True)
-class Stuck:
-    """From `t` (s) the ego got no further than `s`, `e_y` (m).
-
-    `cause` is what could be seen of it, and `reason` what its controller said, if anything.
-    """
-
-    t: float
-    s: float
-    e_y: float
-    cause: str
-    reason: str = ""
-
-    @property
-    def words(self) -> str:
-        """Where and why."""
-        said = f"; the controller says: {self.reason}" if self.reason else ""
-        return f"at s = {self.s:.2f} m, e_y = {self.e_y:.2f} m, {self.cause}{said}"
 
 
 class HeadwayWatch:
@@ -65,9 +47,16 @@ class HeadwayWatch:
         self._spot = State()
         self._standing = self._shuffling = 0.0
         self._moved = False
+        self._lanes = Lanes(track, size, turning_radius)
+        self._blocked, self._searched_at = False, -math.inf
+        self._time_standing = 0.0
 
     def watch(self, t: float, ego: State, opponents: Sequence[State]) -> None:
-        """Judge the instant `t` (s). The ego's s may wrap."""
+        """`judge`, among cars of the ego's size."""
+        self.judge(t, ego, [Car("a car", t, state, *self._size) for state in opponents])
+
+    def judge(self, t: float, ego: State, others: Sequence[Car]) -> None:
+        """Judge the instant `t` (s), among `others` that are cars or boxes. Any s may wrap."""
         if math.isnan(self._time):
             self._time, self._gained_at, self._mark, self._spot = t, t, ego.s, ego
         elapsed, self._time = max(t - self._time, 0.0), t
@@ -79,7 +68,9 @@ class HeadwayWatch:
         moved = math.hypot(self._track.ahead(self._spot.s, ego.s), ego.e_y - self._spot.e_y)
         if moved > min(STANDING * length, crawl * STANDING_TIME):
             self._spot, self._standing, self._moved = ego, 0.0, True
-        if not self.target_speed or self._is_blocked(ego, opponents):
+        if self.target_speed and math.hypot(ego.v_x, ego.v_y) < min(AT_REST * length, crawl):
+            self._time_standing += elapsed
+        if not self.target_speed or self._is_blocked(t, ego, others):
             self._standing = 0.0
             return
         self._standing += elapsed
@@ -88,38 +79,72 @@ class HeadwayWatch:
         if not self.stuck and (stands or self._shuffling >= SHUFFLING_TIME):
             self.stuck = True
             began = t - self._standing if stands else self._gained_at
-            cause = f"{'standing' if stands else 'making no headway'} {self._situation(ego)}"
+            cause = (
+                f"{'standing' if stands else 'making no headway'} {self._situation(ego, others)}"
+            )
             place = began, ego.s % self._track.length, ego.e_y
             began, s, e_y = (round(float(value), 3) for value in place)
             self.events.append(Stuck(began, s, e_y, cause))
 
+    def result(self) -> Headway:
+        """Return what has been found so far."""
+        return Headway(
+            stuck=len(self.events),
+            stuck_events=tuple(self.events),
+            never_drove=bool(not self._moved and self._standing >= STARTING_TIME),
+            time_standing=round(self._time_standing, 3),
+        )
+
     def findings(self) -> dict[str, Any]:
-        """Return what has been found so far, as it stands in summary.json."""
-        return {
-            "stuck": len(self.events),
-            "stuck_events": [asdict(event) for event in self.events],
-            "never_drove": bool(not self._moved and self._standing >= STARTING_TIME),
-        }
+        """Return the `result` as plain values."""
+        return {**asdict(self.result()), "stuck_events": [asdict(each) for each in self.events]}
 
-    def _is_blocked(self, ego: State, opponents: Sequence[State]) -> bool:
-        length, width = self._size
-        near = []
-        for car in opponents:
-            ahead = self._track.ahead(ego.s, car.s) / length
-            if 0 < ahead < TOO_CLOSE[0] and abs(car.e_y - ego.e_y) < TOO_CLOSE[1] * width:
-                return True
-            if -1 < ahead < ROADBLOCK:
-                near.append(car)
+    def _is_blocked(self, t: float, ego: State, others: Sequence[Car]) -> bool:
+        """Return whether no lane is open. A car that is getting on needs no search."""
+        if t - self._gained_at < GRACE:
+            self._blocked = False
+        elif abs(t - self._searched_at) >= GRACE:
+            self._searched_at = t
+            self._blocked = not self._lanes.any_through(self._in_the_way(ego, others))
+        return self._blocked
+
+    def _in_the_way(self, ego: State, others: Sequence[Car]) -> list[Car]:
+        """Return what lingers just ahead, nearest first, with its s on the ego's lap."""
+        length, ahead = self._size[0], []
+        for car in others:
+            state, (half, _) = car.state, extent(car)
+            s = ego.s + self._track.ahead(ego.s, state.s)
+            if s + half > ego.s and abs(state.v_x) < LEAVING * length:
+                ahead.append((s - half, s + half, car._replace(state=state._replace(s=s))))
+        reach, found = ego.s + NEAR * length, []
+        for back, front, car in sorted(ahead):
+            if back < reach:
+                reach = max(reach, front + QUEUE * length)
+                found.append(car)
+        return found
+
+    def _behind(self, ego: State, others: Sequence[Car]) -> str:
+        """Return what stands ahead of the ego and the room beside it, or nothing."""
+        track, near = self._track, self._in_the_way(ego, others)
         if not near:
-            return False
-        right = min(self._track.right(car.s) for car in near)
-        left = min(self._track.left(car.s) for car in near)
-        centres = [-right - width / 2, *sorted(car.e_y for car in near), left + width / 2]
-        widest = max(high - low for low, high in pairwise(centres)) - width
-        return bool(widest < LANE * width)
+            return ""
+        in_path = [
+            car for car in near if abs(car.state.e_y - ego.e_y) < extent(car)[1] + self._size[1]
+        ]
+        car = (in_path or near)[0]
+        poses = [track.to_cartesian(each.s, each.e_y, each.e_psi) for each in (ego, car.state)]
+        gap = float(rectangle_distance(poses[0], self._size, poses[1], (car.length, car.width)))
+        room, side = self._lanes.widest_beside(car, near)
+        where = "behind" if in_path else "from"
+        return f"{gap:.2f} m {where} {car.name}, with {room:.2f} m free to the {side} of it"
 
-    def _situation(self, ego: State) -> str:
-        """Return the first thing about the ego's place that would explain it."""
+    def _situation(self, ego: State, others: Sequence[Car]) -> str:
+        """Return what would explain it, about the ego's place and about what stands ahead."""
+        found = self._awkward(ego), self._behind(ego, others)
+        return ", ".join(filter(None, found)) or "with a clear way ahead"
+
+    def _awkward(self, ego: State) -> str:
+        """Return the first thing that is amiss with the ego's place, or nothing."""
         track, (length, width) = self._track, self._size
         if abs(ego.e_psi) > math.pi / 2:
             return "the wrong way round"
@@ -134,4 +159,4 @@ class HeadwayWatch:
         if abs(ego.e_psi) > ASKEW:
             wall = f", with its nose to the {side} wall" if room < length else ""
             return f"{abs(ego.e_psi):.2f} rad askew{wall}"
-        return f"against the {side} wall" if room < width else "with a clear way ahead"
+        return f"against the {side} wall" if room < width else ""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from track_description import Track
 from vehicle_model import State, Vehicle
+from vehicle_sim.obstacles import Box
 
 RATE = 40  # Hz
 BEAMS = 1081
@@ -46,7 +47,7 @@ class Echoes(NamedTuple):
     ranges: NDArray[np.float64]
     """(m), infinite beyond the range."""
     hit: NDArray[np.intp]
-    """The number of the opponent that each beam met, from 0, or `WALL`."""
+    """The number of the opponent that each beam met, from 0, or `WALL`. Boxes follow the cars."""
 
 
 class Lidar:
@@ -55,8 +56,7 @@ class Lidar:
     def __init__(self, track: Track, vehicle: Vehicle, noise: np.random.Generator) -> None:
         self._track, self._dice, self._length = track, noise, vehicle.length
         self.offset, self.range = OFFSET * vehicle.length, RANGE * vehicle.length
-        half = complex(vehicle.length, vehicle.width) / 2
-        self.outline = np.array([half, -half.conjugate(), -half, half.conjugate()])
+        self.outline = _corners(vehicle.length, vehicle.width)
         left, right = (wall @ np.array([1.0, 1.0j]) for wall in (track.left_wall, track.right_wall))
         self._width = float(np.median(abs(left - right)))
         # Every side runs with the open space on its right.
@@ -65,7 +65,7 @@ class Lidar:
         self._s = np.tile(track.wall_s, 2)
         self._near: tuple[int, Points] | None = None
 
-    def scan(self, states: Sequence[State]) -> Echoes:
+    def scan(self, states: Sequence[State], boxes: Sequence[Box] = ()) -> Echoes:
         """Return the scan that ends as the cars have these states, the ego's first."""
         v_x, v_y, yaw_rate, e_psi, s, e_y = np.array(states).T
         x, y, yaw = self._track.to_cartesian(s, e_y, e_psi)
@@ -73,7 +73,14 @@ class Lidar:
         velocities = (v_x + 1j * v_y) * axes
         others = 1 + np.flatnonzero(self._in_range(centres[0], s[0], centres[1:], s[1:]))
 
-        walls = self._walls(states[0].s)
+        fixed = [self._walls(states[0].s)]
+        numbers = [np.full(fixed[0].shape[1], WALL)]
+        for number, box in enumerate(boxes, start=len(states) - 1):
+            ring = complex(box.x, box.y) + np.exp(1j * box.yaw) * _corners(*box.size)
+            if self._in_range(centres[0], s[0], ring, np.full(len(ring), box.s)).any():
+                fixed.append(np.array([ring, np.roll(ring, -1)]))
+                numbers.append(np.full(len(ring), number))
+        still = np.hstack(fixed)
         arms = (axes[others, None] * self.outline).ravel()
         owners = np.repeat(others, len(self.outline))
         following = np.roll(np.arange(len(arms)).reshape(-1, len(self.outline)), -1, 1).ravel()
@@ -81,14 +88,14 @@ class Lidar:
         corners, speeds = centres[owners] + arms, velocities[owners] + 1j * yaw_rate[owners] * arms
         lidar = centres[0] + self.offset * axes[0]
         own = velocities[0] + 1j * yaw_rate[0] * self.offset * axes[0]
-        sides = (np.hstack([walls, corners[ends]]) - lidar) / axes[0]
-        drift = (np.hstack([np.zeros(walls.shape), speeds[ends]]) - own) / axes[0]
+        sides = (np.hstack([still, corners[ends]]) - lidar) / axes[0]
+        drift = (np.hstack([np.zeros(still.shape), speeds[ends]]) - own) / axes[0]
         # Each corner is where it was, as seen from the lidar, when the beam passed it.
         before = SWEEP_TIME * np.clip(0.5 + np.angle(sides) / (2 * FIRST_ANGLE), 0.0, 1.0)
         sides = (sides - drift * before) * (1.0 + 1j * yaw_rate[0] * before)
 
         ranges, side = _cast(*sides)
-        hit = np.concatenate([np.full(walls.shape[1], WALL), owners - 1, [WALL]])[side]
+        hit = np.concatenate([*numbers, owners - 1, [WALL]])[side]
         ranges += self._dice.normal(0.0, NOISE * self._length, BEAMS)
         ranges[ranges > self.range] = np.inf
         ranges[self._dice.integers(BEAMS, size=round(DROPOUTS * BEAMS))] = np.nan
@@ -110,6 +117,12 @@ class Lidar:
         distance, along = abs(points - here), abs(self._track.ahead(s, places))
         level = along < DETOUR[0] * distance + DETOUR[1] * self._width
         return np.asarray(level & (distance < self.range + self._width))
+
+
+def _corners(length: float, width: float) -> Points:
+    """Return those of a rectangle round the origin, counter-clockwise."""
+    half = complex(length, width) / 2
+    return np.array([half, -half.conjugate(), -half, half.conjugate()])
 
 
 def _cast(starts: Points, ends: Points) -> tuple[NDArray[np.float64], NDArray[np.intp]]:

@@ -5,9 +5,10 @@ import math
 import sys
 import time
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 
+import msgspec
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Transform, TransformStamped, Vector3
 from rclpy.node import Node
@@ -24,8 +25,9 @@ from racing_msgs.msg import DriveCommand
 from vehicle_model.gear import GearSelector
 from vehicle_model.ros import messages
 from vehicle_model.ros.course import Course
-from vehicle_sim.motion import EGO, car_names
+from vehicle_sim.motion import EGO
 from vehicle_sim.node_settings import CONTROLLER, VERDICT_FILE, SimulatorSettings
+from vehicle_sim.obstacles import in_place
 from vehicle_sim.scenario import load_scenario
 from vehicle_sim.simulation import Simulation
 from vehicle_sim.twin_link import TwinLink
@@ -75,7 +77,7 @@ class SimulatorNode(Node):
         self._health = Health(self)
         field = self._simulation.field
         self._twins = [
-            TwinLink(self, name, plant, self._catch_up)
+            TwinLink(self, name, plant, self._catch_up, name in scenario.driven_by("external"))
             for name, plant in field.plants.items()
             if name not in field.drivers
         ]
@@ -90,26 +92,21 @@ class SimulatorNode(Node):
     def destroy_node(self) -> None:
         """Close the trace, and hand down the verdict."""
         try:
+            verdict = msgspec.json.encode(self._simulation.referee.result())
+            if self.context.ok():
+                self._publish_health(verdict.decode())
             self._simulation.close()
             if self._out:
-                verdict = json.dumps(self._simulation.referee.verdict(), indent=2)
-                write_whole(self._out / VERDICT_FILE, verdict + "\n")
+                write_whole(self._out / VERDICT_FILE, msgspec.json.format(verdict) + b"\n")
         finally:
             super().destroy_node()
 
     def faults(self) -> list[str]:
         """What fails the race, in words."""
-        verdict = self._simulation.referee.verdict()
-        words = {
-            "contacts": "contact",
-            "off_track": "off the track",
-            "stuck": "stuck",
-            "never_drove": "never drove",
-        }
-        return [fault for key, fault in words.items() if verdict[key]]
+        return self._simulation.referee.result().faults
 
-    def _catch_up(self) -> None:
-        """Bring the clock and the race up to the present."""
+    def _catch_up(self) -> float:
+        """Bring the clock and the race up to the present, and return the time (s)."""
         real_time = time.monotonic()
         elapsed, self._real_time = real_time - self._real_time, real_time
         if self._clock_publisher:
@@ -121,12 +118,13 @@ class SimulatorNode(Node):
             if self._sim_time:  # which is 0 until the first /clock arrives
                 elapsed = now - self._now if self._now else 0.0
         self._now = now
-        if self._racing:
+        if self._racing and not self._simulation.finished:
             self._simulation.referee.headway.target_speed = (
                 0.0 if self._stopped else self._target_speed
             )
             remaining = self._simulation.scenario.duration - self._simulation.time
             self._simulation.advance(min(elapsed, remaining))
+        return now
 
     def _on_command(self, message: DriveCommand, reverse: bool = False) -> None:
         self._catch_up()
@@ -169,16 +167,15 @@ class SimulatorNode(Node):
         self._opponents.publish(messages.cars_message(self._now, opponents))
         self._ego.publish(messages.car_message(ego))
         for twin in self._twins if self._racing else ():
-            states = self._simulation.states()
-            cars = zip(car_names(len(states) - 1), states, strict=True)
-            twin.publish(self._now, [ego._replace(name=name, state=state) for name, state in cars])
+            cars = [car._replace(stamp=self._now) for car in self._simulation.cars()]
+            twin.publish(self._now, cars)
         if self._simulation.finished:
             figures = ", ".join(f"{name} {value}" for name, value in self._score().items())
             self.get_logger().info(f"the race is over: {figures}")
             raise SystemExit(0)
 
     def _awaited(self) -> list[str]:
-        """Return the twins whose controllers hold up the start."""
+        """Return the cars whose nodes hold up the start."""
         return [twin.name for twin in self._twins if not (self._racing or twin.ready)]
 
     def _publish_poses(self) -> None:
@@ -197,10 +194,14 @@ class SimulatorNode(Node):
         ]
         self._tf.publish(TFMessage(transforms=transforms))
 
-    def _publish_health(self) -> None:
+    def _publish_health(self, verdict: str = "") -> None:
+        """The `verdict`, as JSON, comes with the last message."""
         referee = self._simulation.referee
-        if referee.contacts or referee.excursions:
-            self._health.set(DiagnosticStatus.ERROR, "the ego has touched a car or a wall")
+        if verdict:
+            level = DiagnosticStatus.ERROR if self.faults() else DiagnosticStatus.OK
+            self._health.set(level, "the race is over")
+        elif referee.contacts or referee.excursions:
+            self._health.set(DiagnosticStatus.ERROR, "the ego has touched a car, a box or a wall")
         elif referee.headway.stuck:
             self._health.set(DiagnosticStatus.ERROR, "stuck", referee.headway.events[-1].words)
         elif awaited := self._awaited():
@@ -212,7 +213,22 @@ class SimulatorNode(Node):
         race_time = self._simulation.time
         speed = round(self._simulation.states()[EGO].v_x, 3)
         start = {"start": self._now - race_time} if self._racing else {}
-        self._health.publish({**start, "time": race_time, "speed": speed, **self._score()})
+        end = {"verdict": verdict} if verdict else {}
+        figures = {"time": race_time, "speed": speed, **self._score(), **self._scene()}
+        self._health.publish({**start, **figures, **end})
+
+    def _scene(self) -> dict[str, str]:
+        """Return what a viewer cannot learn from the cars' topics, each as JSON."""
+        simulation = self._simulation
+        classification = simulation.referee.classification
+        boxes = in_place(simulation.boxes, simulation.time)
+        scene = {
+            "obstacles": {box.name: [*box.pose, *box.size] for box in boxes},
+            "grip_patches": [astuple(each) for each in simulation.scenario.plant.grip_patches],
+            "retired": {each.car: each.cause for each in classification.retirements},
+            "winner": classification.winner,
+        }
+        return {name: json.dumps(value) for name, value in scene.items()}
 
     def _score(self) -> dict[str, float]:
         referee = self._simulation.referee

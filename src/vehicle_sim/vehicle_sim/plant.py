@@ -119,14 +119,27 @@ def true_vehicle(vehicle: Vehicle, settings: PlantSettings) -> Vehicle:
 
 
 def _step_function(track: Track, vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
-    """Return (row, command) -> next row, with the curvature looked up inside."""
+    """Return (row, command) -> next row, with the curvature and the floor looked up inside."""
     grid = np.append(track.s, track.length)
     table = ca.interpolant("curvature", "linear", [grid], track.curvature(grid))
     row, command = ca.MX.sym("row", len(Kinematics._fields)), ca.MX.sym("command", 3)
     now = Kinematics(*ca.vertsplit(row))
     s = now.s + now.v_x / (2 * RATE)
     curvature = table(s - track.length * ca.floor(s / track.length))
-    next_row = _midpoint_step(vehicle, settings)(row, command, curvature)
+    step = _midpoint_step(vehicle, settings)
+    if not settings.grip_patches:
+        return ca.Function("step", [row, command], [step(row, command, curvature)])
+    scales = sorted({patch.grip_scale for patch in settings.grip_patches})
+    floor = ca.MX(-1)
+    for patch in settings.grip_patches:
+        span = patch.end - patch.start
+        span = span % track.length if span < 0 else span
+        into = s - patch.start
+        on_it = into - track.length * ca.floor(into / track.length) < span
+        floor = ca.if_else(on_it, scales.index(patch.grip_scale), floor)
+    floors = [replace(settings, grip_scale=settings.grip_scale * scale) for scale in scales]
+    steps = ca.Function.conditional("floor", [_midpoint_step(vehicle, f) for f in floors], step)
+    next_row = steps(floor, row, command, curvature)
     return ca.Function("step", [row, command], [next_row])
 
 
@@ -140,8 +153,8 @@ def _midpoint_step(vehicle: Vehicle, settings: PlantSettings) -> ca.Function:
     now, asked = Kinematics(*ca.vertsplit(row)), Command(*inputs)
     start = State(*(getattr(now, name) for name in State._fields))
 
-    wheels = _limited(asked.steering_angle, car.max_steering) + settings.steering_offset
-    turn = wheels - now.steering_angle
+    wheels = settings.steering_scale * _limited(asked.steering_angle, car.max_steering)
+    turn = wheels + settings.steering_offset - now.steering_angle
     push = _limited(asked.acceleration, car.max_acceleration) / settings.mass_scale
     braking = stable_braking(car, start.v_x, start.yaw_rate)
     braking = ca.fmin(braking, car.max_acceleration / settings.mass_scale)

@@ -45,7 +45,9 @@ def clear_lap(scenario: Scenario, lend: Lender) -> float | None:
     """Return the time (s) of a flying lap by the ego alone, or None if it does not drive one."""
     if scenario.controller.get("target_speed") == 0:
         return None
-    alone = replace(scenario, ego=Start(speed=0.0), opponents=(), duration=LONGEST_RUN)
+    alone = replace(
+        scenario, ego=Start(speed=0.0), opponents=(), obstacles=(), laps=0, duration=LONGEST_RUN
+    )
     simulation = Simulation(alone)
     length = simulation.track.length
     times: list[float] = []

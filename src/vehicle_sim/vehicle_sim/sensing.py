@@ -11,6 +11,7 @@ from racing_perception import Perception, Scan
 from track_description import Track
 from vehicle_model import Car, State, Vehicle
 from vehicle_sim import lidar
+from vehicle_sim.obstacles import Box
 
 WARM_UP = 6
 """The lidar has taken this many scans when the race starts."""
@@ -22,7 +23,7 @@ FOUND = 0.5
 
 @dataclass
 class Score:
-    """Counts of cars, summed over the scans."""
+    """Counts of cars and boxes, summed over the scans."""
 
     in_view: int = 0
     detected: int = 0
@@ -43,21 +44,24 @@ class Sensing:
         self.perception = Perception(track, vehicle, self.lidar.offset)
         self.score = Score()
 
-    def start(self, states: Sequence[State]) -> None:
+    def start(self, states: Sequence[State], boxes: Sequence[Box] = ()) -> None:
         """Take the scans before time 0, of cars that came along the track to these states."""
         for t in np.arange(1 - WARM_UP, 1) / lidar.RATE:
             earlier = [state._replace(s=state.s + state.v_x * t) for state in states]
-            self.perception.add(*self.measure(float(t), earlier)[:2])
+            self.perception.add(*self.measure(float(t), earlier, boxes)[:2])
 
-    def scan(self, t: float, states: Sequence[State]) -> None:
+    def scan(self, t: float, states: Sequence[State], boxes: Sequence[Box] = ()) -> None:
         """Take the scan that ends at the time ``t``. The ego's state is the first."""
-        scan, ego, hit = self.measure(t, states)
+        scan, ego, hit = self.measure(t, states, boxes)
         self.perception.add(scan, ego)
+        states = [*states, *(box.as_car(t).state for box in boxes)]
         self._judge(t, states, hit[scan.ranges < self.perception.sight.range])
 
-    def measure(self, t: float, states: Sequence[State]) -> tuple[Scan, Car, np.ndarray]:
+    def measure(
+        self, t: float, states: Sequence[State], boxes: Sequence[Box] = ()
+    ) -> tuple[Scan, Car, np.ndarray]:
         """Return what perception is given, and what each beam met."""
-        ranges, hit = self.lidar.scan(states)
+        ranges, hit = self.lidar.scan(states, boxes)
         angles = lidar.FIRST_ANGLE, lidar.ANGLE_STEP
         scan = Scan(t - lidar.SWEEP_TIME, ranges, *angles, lidar.TIME_STEP, 0.0, self.lidar.range)
         along, across = self._dice.normal(0.0, self._noise, 2).tolist()

@@ -14,6 +14,7 @@ from vehicle_model import Car, Command, Sight, State
 from vehicle_sim import lidar, plant
 from vehicle_sim.field import Field
 from vehicle_sim.motion import EGO, Kinematics, Motion, car_names
+from vehicle_sim.obstacles import in_place
 from vehicle_sim.referee import Referee
 from vehicle_sim.rivals.twin import Controller
 from vehicle_sim.scenario import Scenario
@@ -36,6 +37,7 @@ class Simulation:
 
     Attributes:
         field: The opponents.
+        boxes: The obstacles, those that have been lifted off included.
         sensing: The lidar and its perception, if the plant has one.
         vehicle: The car as the controller knows it, before the plant's scales.
         crashed: The ego has gone through a wall by its own length. It stays there.
@@ -51,8 +53,14 @@ class Simulation:
         self.track: Track = scenario.load_track()
         self.vehicle = scenario.load_vehicle()
         self._size = self.vehicle.length, self.vehicle.width
+        self.boxes = scenario.boxes()
         self.referee = Referee(
-            self.track, self._size, len(scenario.opponents), self.vehicle.turning_radius
+            self.track,
+            self._size,
+            len(scenario.opponents),
+            self.vehicle.turning_radius,
+            boxes=self.boxes,
+            laps=scenario.laps,
         )
         if isinstance(speed := scenario.controller.get("target_speed"), int | float):
             self.referee.headway.target_speed = speed
@@ -72,7 +80,7 @@ class Simulation:
         if scenario.plant.lidar:
             noise = scenario.plant.position_noise
             self.sensing = Sensing(self.track, self.vehicle, noise, scenario.seed)
-            self.sensing.start(self.states())
+            self.sensing.start(self.states(), self.boxes)
 
     def __enter__(self) -> Simulation:
         return self
@@ -87,8 +95,9 @@ class Simulation:
 
     @property
     def finished(self) -> bool:
-        """Whether the scenario's duration is over, or the ego has crashed out."""
-        return self.crashed or self._steps >= round(self.scenario.duration * plant.RATE)
+        """Whether the scenario's duration is over, a car has won, or the ego has crashed out."""
+        over = self._steps >= round(self.scenario.duration * plant.RATE)
+        return over or self.crashed or self.referee.classification.winner is not None
 
     def send(self, command: Command, reverse: bool = False) -> None:
         """Give the car a command. It acts after the plant's delay. See `Plant.send`."""
@@ -124,19 +133,22 @@ class Simulation:
         """Return the true state of every car, the ego's first."""
         return self._motion.last_states()
 
+    def cars(self) -> list[Car]:
+        """Return the truth about every car, the ego first, and then about each box in place."""
+        t, named = self.time, zip(self._names, self.states(), strict=True)
+        cars = [Car(name, t, state, *self._size) for name, state in named]
+        return cars + [box.as_car(t) for box in in_place(self.boxes, t)]
+
     def observe(self) -> tuple[Car, list[Car]]:
-        """Return the ego and the opponents as sensors give them, with new noise at each call."""
-        states = self.states()
+        """Return the ego and all else as sensors give them, with new noise at each call."""
+        cars = self.cars()
         if self.scenario.plant.position_noise:
-            errors = self._noise.normal(0.0, self.scenario.plant.position_noise, (len(states), 2))
-            states = [
-                state._replace(s=state.s + along, e_y=state.e_y + across)
-                for state, (along, across) in zip(states, errors.tolist(), strict=True)
-            ]
-        ego, *opponents = (
-            Car(name, self.time, state, *self._size)
-            for name, state in zip(self._names, states, strict=True)
-        )
+            errors = self._noise.normal(0.0, self.scenario.plant.position_noise, (len(cars), 2))
+            for index, (along, across) in enumerate(errors.tolist()):
+                true = cars[index].state
+                seen = true._replace(s=true.s + along, e_y=true.e_y + across)
+                cars[index] = cars[index]._replace(state=seen)
+        ego, *opponents = cars
         return ego, self.sensing.perception.cars if self.sensing else opponents
 
     def sight(self) -> Sight | None:
@@ -165,7 +177,7 @@ class Simulation:
         for index, t in enumerate(times.tolist()):
             assert self.sensing
             rows = [ego_rows[index, :size].tolist(), *others[:size, index].T.tolist()]
-            self.sensing.scan(t, [State(*row) for row in rows])
+            self.sensing.scan(t, [State(*row) for row in rows], in_place(self.boxes, t))
 
     def _record(
         self, times: NDArray[np.float64], ego_rows: NDArray[np.float64], others: NDArray[np.float64]

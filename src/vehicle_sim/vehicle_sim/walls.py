@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from track_description import Track
-from vehicle_sim.rectangles import Size, touches_segments
+from vehicle_sim.obstacles import Box
+from vehicle_sim.rectangles import Pose, Size, rectangle_distance, touches_segments
 
 STRETCH_WIDTHS = 4.0
 """Another stretch begins this many track widths along the track, plus two car lengths."""
@@ -53,3 +54,12 @@ class Walls:
         if meets.any():
             meets &= abs(self._track.ahead(s[:, None], self._s[near])) <= self._s_reach[near]
         return np.asarray(meets.any(axis=1))
+
+    def clearance(self, pose: Pose, s: NDArray[np.float64], box: Box) -> NDArray[np.float64]:
+        """Return the car's distance (m) from a box: along the track, if on another stretch."""
+        along = abs(self._track.ahead(s, np.asarray(box.s)))
+        same_stretch = along <= self.stretch + max(box.size)
+        if not same_stretch.any():
+            return along
+        distance = rectangle_distance(pose, self._size, box.pose, box.size)
+        return np.where(same_stretch, distance, along)

@@ -10,7 +10,7 @@ from mpc_cbf_controller.racing import Decision
 from racing_tools import run_folder
 from racing_tools.cli import INTERRUPTED
 from racing_tools.interruption import interruption
-from racing_tools.race import controller_for, prepare, run_race
+from racing_tools.race import controller_for, prepare, refuse_external, run_race
 from vehicle_sim import Simulation
 from vehicle_sim.built_in import BUILT_IN_SCENARIOS, scenario_summary
 from vehicle_sim.motion import EGO
@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Race, and return 0 if it was clean, or 1 if the car touched something or was stuck."""
     scenario, settings = prepare(args.scenario, args.set)
+    refuse_external(scenario)
     status = run_folder.StatusLine(scenario.duration)
 
     def show(simulation: Simulation, decision: Decision) -> None:

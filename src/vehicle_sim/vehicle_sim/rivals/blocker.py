@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from racing_line import Line
-from vehicle_model import Command, State
+from vehicle_model import Car, Command, State
 from vehicle_sim.rivals.driver import Entry
 from vehicle_sim.rivals.follower import Follower, Point, Route
 from vehicle_sim.rivals.lines import (
@@ -59,7 +59,7 @@ class Blocker(Follower):
         )
         return Point(e_y, heading + self._slope, curvature, speed, gaining)
 
-    def drive(self, t: float, own: State, others: Sequence[State]) -> tuple[Command, bool]:
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
         """See `Driver`."""
         time_scale, wanted = self._handling.time_scale, self._wanted_lane(own, others)
         room = max(self._room(own.s, self._lane or wanted), 1e-3)
@@ -69,8 +69,8 @@ class Blocker(Follower):
         self._slope = across / max(own.v_x, 1e-3)
         return super().drive(t, own, others)
 
-    def _wanted_lane(self, own: State, others: Sequence[State]) -> float:
-        leads = ((self._track.ahead(car.s, own.s), car) for car in others)
+    def _wanted_lane(self, own: State, others: Sequence[Car]) -> float:
+        leads = ((self._track.ahead(car.state.s, own.s), car.state) for car in others)
         near = [
             (lead, car)
             for lead, car in leads

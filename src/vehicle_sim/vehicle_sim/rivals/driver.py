@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from track_description import Track
-from vehicle_model import Command, State, Vehicle
+from vehicle_model import Car, Command, State, Vehicle
 
 PERIOD = 0.025
 """Between a driver's commands (s): one scan of a lidar."""
@@ -32,5 +32,8 @@ class Driver(Protocol):
     period: float
     lap_time: float
 
-    def drive(self, t: float, own: State, others: Sequence[State]) -> tuple[Command, bool]:
-        """Return the command at the time `t` (s), and whether it is in reverse."""
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
+        """Return the command at the time `t` (s), and whether it is in reverse.
+
+        The `others` are the true cars and boxes.
+        """

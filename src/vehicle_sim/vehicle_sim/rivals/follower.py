@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from racing_line import Line
-from vehicle_model import Command, State
+from vehicle_model import Car, Command, State
 from vehicle_sim.rivals.driver import PERIOD, Entry
 from vehicle_sim.rivals.handling import Handling
 
@@ -59,7 +59,7 @@ class Follower:
         """Return where the driver means to be at an s."""
         return self._route.at(s)
 
-    def drive(self, t: float, own: State, others: Sequence[State]) -> tuple[Command, bool]:
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
         """See `Driver`."""
         handling = self._handling
         stride = own.v_x * handling.time_scale

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
-from vehicle_model import Command, State
+from vehicle_model import Car, Command, State
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.rivals.driver import PERIOD, Entry
 from vehicle_sim.rivals.follower import Follower
@@ -70,7 +70,7 @@ class Gap:
         self._sight = min(SIGHT * vehicle.length, track.length / 3)
         self._in_view = np.arange(-3, math.ceil(self._sight / vehicle.width))
 
-    def drive(self, t: float, own: State, others: Sequence[State]) -> tuple[Command, bool]:
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
         """See `Driver`."""
         handling, vehicle = self._handling, self._entry.vehicle
         lap = own.s / self._entry.track.length % 1
@@ -89,12 +89,12 @@ class Gap:
         )
         return handling.command(own, curvature, speed), False
 
-    def _seen(self, own: State, others: Sequence[State]) -> NDArray[np.complex128]:
+    def _seen(self, own: State, others: Sequence[Car]) -> NDArray[np.complex128]:
         """Return points on the walls and on cars, in the frame of its own direction of travel."""
         track, length = self._entry.track, self._entry.vehicle.length
         here = round(own.s / track.length * self._stations)
         points = self._walls.take(here + self._in_view, axis=0, mode="wrap").ravel()
-        for car in others:
+        for car in (other.state for other in others):
             if -length < track.ahead(own.s, car.s) < self._sight:
                 x, y, yaw = track.to_cartesian(car.s, car.e_y, car.e_psi)
                 axis = length / 2 * np.exp(1j * yaw) * np.array([-1.0, 0.0, 1.0])

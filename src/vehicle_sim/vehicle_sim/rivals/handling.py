@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from track_description import Track
-from vehicle_model import Command, State, Vehicle
+from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.grip import Envelope
 from vehicle_model.vehicle import GRAVITY
 
@@ -62,28 +62,31 @@ class Handling:
         return Command(min(max(wanted, -spare), spare), steering)
 
     def following_speed(
-        self, own: State, others: Sequence[State], path: Callable[[float], float]
+        self, own: State, others: Sequence[Car], path: Callable[[float], float]
     ) -> float:
-        """Return the speed (m/s) from which to stop behind each car wholly ahead in the path.
+        """Return the speed (m/s) from which to stop behind all that is wholly ahead in the path.
 
         `path` gives the e_y that the driver means to have at an s.
         """
         track, length, width = self._track, self._vehicle.length, self._vehicle.width
         speed = math.inf
-        for car in others:
+        for other in others:
+            car = other.state
             ahead = track.ahead(own.s, car.s)
             if ahead <= 0:
                 continue
             bend = (track.curvature(own.s) * own.e_y + track.curvature(car.s) * car.e_y) / 2
-            gap = ahead * (1 - bend) - length
+            touching = (length + other.length) / 2
+            gap = ahead * (1 - bend) - touching
             if gap <= 0:
                 continue
             # A driver who is off its line comes back to it only by degrees.
             astray = (own.e_y - path(own.s)) * max(1 - gap / (8 * length), 0.0)
-            reach = PATH_WIDTH * width + length / 2 * abs(math.sin(car.e_psi))
+            reach = PATH_WIDTH * width + (other.width - width) / 2
+            reach += other.length / 2 * abs(math.sin(car.e_psi))
             planned = path(car.s)
             if min(abs(car.e_y - planned), abs(car.e_y - planned - astray)) < reach:
                 its_speed = max(car.v_x * math.cos(car.e_psi), 0.0)
-                room = min(gap, ahead - length) - STANDOFF * length - REACTION * own.v_x
+                room = min(gap, ahead - touching) - STANDOFF * length - REACTION * own.v_x
                 speed = min(speed, math.sqrt(max(its_speed**2 + 2 * self.braking * room, 0.0)))
         return speed

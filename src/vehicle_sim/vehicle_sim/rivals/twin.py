@@ -32,13 +32,9 @@ class Twin:
         self.period: float = 1 / controller.settings.rate
         self._controller, self._size = controller, (vehicle.length, vehicle.width)
 
-    def drive(self, t: float, own: State, others: Sequence[State]) -> tuple[Command, bool]:
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
         """See `Driver`."""
-        ego, *opponents = (
-            Car(f"car_{number}", t, state, *self._size)
-            for number, state in enumerate([own, *others])
-        )
-        return command_of(self._controller.step(t, ego, opponents))
+        return command_of(self._controller.step(t, Car("twin", t, own, *self._size), others))
 
 
 def command_of(decision: Any) -> tuple[Command, bool]:
