@@ -23,7 +23,6 @@ from typing import Literal
 
 import casadi as ca
 
-from racing_common.private_cache import cache_folder as cache_folder
 from racing_common.private_cache import is_private, open_private, private_cache
 
 Compile = Literal["never", "wait", "background"]

@@ -5,16 +5,12 @@ Every number is cast with ``float``: from Jazzy on, a NumPy scalar in a message 
 
 from collections.abc import Iterable
 
-from racing_common.ros.stamps import now, to_header, to_quaternion, to_seconds, to_stamp
+from racing_common.ros.stamps import to_header, to_seconds
 from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray
 from racing_msgs.msg import Sight as SightMessage
 from racing_msgs.msg import Sighting as SightingMessage
 from vehicle_model.sight import Sight, Sighting
 from vehicle_model.state import Car, Command, State
-
-__all__ = ["car_message", "cars_message", "command_message", "to_car", "to_cars", "to_command"]
-__all__ += ["sight_message", "to_sight"]
-__all__ += ["now", "to_header", "to_quaternion", "to_seconds", "to_stamp"]  # released from here
 
 
 def car_message(car: Car) -> FrenetState:
