@@ -1,4 +1,4 @@
-"""The examples, and the code in the library's manual."""
+"""The examples, and the code in the manuals of the library and the racing controller."""
 
 import re
 import runpy
@@ -56,8 +56,9 @@ def test_the_quadrotor_hovers_at_its_goal(example):
     assert example("quadrotor").states[-1] == pytest.approx((4, 1, 0, 0, 0, 0), abs=0.05)
 
 
-def test_the_manuals_code_runs_and_prints_what_it_says(pytestconfig, capsys):
-    page = (pytestconfig.rootpath / "docs/library.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["library.md", "controller.md"])
+def test_the_manuals_code_runs_and_prints_what_it_says(name, pytestconfig, capsys):
+    page = (pytestconfig.rootpath / "docs" / name).read_text("utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
     promised = re.findall(r"print\(.*\)  # (.*)", code)

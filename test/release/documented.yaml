@@ -9,11 +9,12 @@ mpc_cbf_controller: >
   Plan.status Plan.solved Plan.first_input Plan.states Plan.inputs Plan.barriers Plan.gamma
   Plan.cost Plan.iterations Plan.solve_time Plan.handed_over Plan.reason Plan.conflict
   Conflict.constraint Conflict.step Conflict.shortfall Conflict.against Conflict.note
-  Status.SOLVED Status.INFEASIBLE Status.OUT_OF_TIME Status.FAILED UnsolvedError
+  Status.SOLVED Status.INFEASIBLE Status.OUT_OF_TIME Status.FAILED UnsolvedError InputError
   relative_degrees() simulate() simulate().states simulate().inputs simulate().barriers
   simulate().plans simulate().solved simulate().reason simulate().plot()
 mpc_cbf_controller.racing: >
   Settings make_controller() make_controller().step() make_controller().reset()
+  make_controller().close() make_controller().settings
   Decision.command Decision.status Decision.fallback Decision.reason Decision.prediction
   Decision.barriers Decision.gamma Decision.solve_time Decision.iterations Decision.manoeuvre
   Decision.manoeuvre_reason Decision.rival Decision.reverse_command Decision.estimates
@@ -24,4 +25,6 @@ track_description: >
   InputError load_grid().free load_grid().occupied
   load_track() load_track().length load_track().to_cartesian() load_track().to_frenet()
   load_track().left() load_track().right() load_track().ahead() load_track().curvature()
-vehicle_model: load_vehicle() load_vehicle().length load_vehicle().width Car() Command() State()
+vehicle_model: >
+  InputError Car() Command() State()
+  load_vehicle() load_vehicle().length load_vehicle().width load_vehicle().l_f load_vehicle().l_r

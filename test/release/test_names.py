@@ -1,5 +1,8 @@
 """A program written against a release still finds its names, and its calls still fit."""
 
+import ast
+import re
+
 import pytest
 from release import names, pins
 
@@ -12,6 +15,29 @@ PINNED = {release.name: pins.read(release, "names") for release in pins.RELEASES
 def test_a_released_module_keeps_its_documented_names_and_signatures(release, module):
     pinned = PINNED[release][module]
     assert [each for name in pinned for each in names.breaks(module, name, pinned[name])] == []
+
+
+def test_the_list_for_the_next_pin_agrees_with_the_docs():
+    docs = "".join(page.read_text("utf-8") for page in pins.TREE.glob("docs/*.md"))
+    listed, words = names.documented(), set(re.findall(r"\w+", docs))
+    for module in listed:
+        for name in listed[module]:
+            names.describe(module, name)
+            assert re.findall(r"\w+", name)[-1] in words, f"no page shows {name}"
+
+    examples = re.findall(r"```python\n(.*?)```", docs, re.DOTALL)
+    examples += [path.read_text("utf-8") for path in pins.TREE.glob("examples/*.py")]
+    packages = {path.name for path in (pins.TREE / "src").iterdir()}
+    imported = {
+        (node.module, alias.name)
+        for node in ast.walk(ast.parse("\n".join(examples)))
+        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] in packages
+        for alias in node.names
+    }
+    assert imported
+    assert imported <= {
+        (each, re.match(r"\w+", name)[0]) for each in listed for name in listed[each]
+    }
 
 
 @pytest.mark.parametrize(

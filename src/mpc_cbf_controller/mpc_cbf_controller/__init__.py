@@ -9,6 +9,7 @@ from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
 from mpc_cbf_controller.relative_degree import relative_degrees
 from mpc_cbf_controller.safety_filter import SafetyFilter
 from mpc_cbf_controller.solvers import SolverOptions
+from racing_common import InputError
 
 __all__ = [
     "Barrier",
@@ -16,6 +17,7 @@ __all__ = [
     "Conflict",
     "Continuous",
     "DclfDcbf",
+    "InputError",
     "MpcCbf",
     "MpcDc",
     "Plan",

@@ -1,5 +1,6 @@
 """Car parameters and equations of motion."""
 
+from racing_common import InputError
 from vehicle_model.sight import Sight, Sighting
 from vehicle_model.state import Car, Command, State
 from vehicle_model.vehicle import Tyre, Vehicle
@@ -9,6 +10,7 @@ __all__ = [
     "BUILT_IN_VEHICLES",
     "Car",
     "Command",
+    "InputError",
     "Sight",
     "Sighting",
     "State",
