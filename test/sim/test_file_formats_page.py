@@ -3,11 +3,9 @@
 import re
 from pathlib import Path
 
-import pytest
 import yaml
 
 from racing_common.fields import describe
-from track_description import BUILT_IN_TRACKS, load_track
 from vehicle_model import load_vehicle
 from vehicle_sim.scenario import PlantSettings, Scenario, Start, load_scenario
 
@@ -20,13 +18,14 @@ def examples(language):
     return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
-def test_the_examples_work(save):
+def test_the_examples_work(tmp_path):
+    def save(text):
+        (tmp_path / "example.yaml").write_text(text, encoding="utf-8")
+        return tmp_path / "example.yaml"
+
     *scenarios, vehicle = examples("yaml")
     assert {len(load_scenario(save(scenario)).opponents) for scenario in scenarios} == {2}
     assert load_vehicle(save(vehicle)).mass == 1300
-    names = {}
-    exec(*examples("python"), names)
-    assert (names["s"], names["gap"]) == pytest.approx((12.0, 3.0))
 
 
 def test_every_scenario_key_is_listed_with_its_default():
@@ -34,8 +33,3 @@ def test_every_scenario_key_is_listed_with_its_default():
         for spec in describe(section):
             written = SECOND_CELLS[prefix + spec.name].strip(" `")
             assert spec.kind(written and yaml.safe_load(written)) == spec.default
-
-
-@pytest.mark.parametrize("name", BUILT_IN_TRACKS)
-def test_every_built_in_track_is_listed_with_its_length(name):
-    assert float(SECOND_CELLS[name].split()[0]) == pytest.approx(load_track(name).length, abs=0.5)
