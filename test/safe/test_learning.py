@@ -5,13 +5,16 @@ from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
-from safe.races import f1tenth, race
+from safe.races import f1tenth, fresh, race, row
 
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.estimates import Estimates
 from mpc_cbf_controller.racing.safe import controller as safe_controller
-from vehicle_model import State
+from mpc_cbf_controller.racing.safe.world.commands import Sent
+from mpc_cbf_controller.racing.safe.world.estimator import Estimator
+from vehicle_model import Command, State
 from vehicle_sim import Simulation
 from vehicle_sim.scenario import Start
 
@@ -80,3 +83,66 @@ def test_in_real_time_the_duration_of_a_step_is_counted_and_is_not_the_cars_dela
     lead = State(*decision.prediction[0]).s - ego.state.s
     assert lead / ego.state.v_x == pytest.approx(0.06, abs=0.01)
     assert decision.estimates.delay <= 0.01
+
+
+def slalom(estimator, declared, seconds=10.0, **plant):
+    """What is learnt of a slow car that is steered from side to side, whatever its delay."""
+    scenario = f1tenth("speedway", seconds, Start(speed=1.2), plant=plant)
+    settings, rng = Settings(delay=declared), np.random.default_rng(0)
+    estimator.reset(settings)
+    with Simulation(scenario) as simulation:
+        while not simulation.finished:
+            estimator.observe(simulation.observe()[0])
+            ego = simulation.states()[0]
+            angle = rng.uniform(-0.1, 0.1) - 0.1 * ego.e_psi - plant.get("steering_offset", 0.0)
+            command = Command(rng.uniform(-0.5, 0.5) + 0.3 * (1.2 - ego.v_x), angle)
+            estimator.note(simulation.time, Sent(simulation.time, command))
+            simulation.send(command)
+            simulation.advance(0.1)
+        return estimator.estimate(settings, simulation.time).calibration
+
+
+@pytest.fixture
+def estimator(rig):
+    return Estimator(rig.track, rig.vehicle, Settings(), "wait")
+
+
+@pytest.mark.parametrize(("declared", "delay"), [(0.0, 0.25), (0.1, 0.42), (0.4, 0.06)])
+def test_a_delay_far_from_the_declared_one_is_found(estimator, declared, delay):
+    assert slalom(estimator, declared, delay=delay).delay == pytest.approx(delay, abs=0.015)
+
+
+def test_a_delay_beyond_the_range_is_not_reported_as_certain(estimator):
+    known = slalom(estimator, 0.5, delay=0.72)
+    assert known.delay + known.delay_doubt > 0.72
+    (advice,) = Estimates(known.delay, known.delay_doubt, 0.0, 0.0, 1.0, 0.0).advice(Settings())
+    assert "650 ms or more" in advice
+
+
+def test_an_offset_beyond_the_range_is_not_reported_as_certain(estimator):
+    known = slalom(estimator, 0.0, steering_offset=0.38)
+    assert known.response.steering_offset + known.doubt.steering_offset > 0.38
+
+
+@pytest.mark.parametrize(("limit", "asked"), [(2.5, 5.0), (5.4, 7.0), (1.5, 5.0)])
+def test_it_counts_on_no_braking_that_the_car_has_shown_it_lacks(monkeypatch, limit, asked):
+    """It brakes once on an open road, and then has to stop for a block."""
+    send = Simulation.send
+
+    def ramped(simulation, command, *rest):
+        send(simulation, command._replace(acceleration=max(command.acceleration, -limit)), *rest)
+
+    def once(simulation):
+        speed = 0.5 if 1.0 <= simulation.time < 2.0 else 6.0
+        controller.settings = replace(controller.settings, target_speed=speed)
+
+    monkeypatch.setattr(Simulation, "send", ramped)
+    block, settings = row(17.0, [-0.8, -0.27, 0.27, 0.8]), {"max_acceleration": asked}
+    scenario = f1tenth(
+        "speedway", 8.0, Start(-6.0, speed=4.0), *block, target_speed=6.0, **settings
+    )
+    controller = fresh(scenario)
+    summary, ego, decisions = race(scenario, once)
+    assert decisions[-1].estimates.braking_limit == pytest.approx(limit, rel=0.08)
+    assert ego.v_x[-1] < 0.05
+    assert [each for each in summary["advice"] if "set max_acceleration" in each]

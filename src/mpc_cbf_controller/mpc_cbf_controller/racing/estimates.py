@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from mpc_cbf_controller.racing.settings import Settings
+from mpc_cbf_controller.racing.settings import LONGEST_DECLARED, Settings
 
+LONGEST_DELAY = 0.65
+"""No longer delay is searched for [s]."""
 WORTH_CORRECTING = (0.02, 0.01, 0.1)
 """Smaller errors in the delay [s], the steering offset [rad] and the grip are not mentioned."""
 
@@ -21,15 +23,22 @@ class Estimates:
     grip: float
     """The tyres' peak force, as a share of the vehicle file's."""
     grip_doubt: float
+    braking_limit: float = 0.0
+    """The deceleration at which the brakes have saturated, or 0 if they have not [m/s²]."""
 
     def advice(self, settings: Settings) -> list[str]:
         """A sentence for each setting that is clearly wrong."""
         delay, offset, grip = WORTH_CORRECTING
         advice = []
-        if abs(self.delay - settings.delay) > delay + 2.0 * self.delay_doubt:
+        if self.delay > LONGEST_DELAY - delay:
+            advice.append(
+                f"the car answers after {1e3 * self.delay:.0f} ms or more, which is beyond the "
+                "range of delays that can be learnt: find what holds up the commands"
+            )
+        elif abs(self.delay - settings.delay) > delay + 2.0 * self.delay_doubt:
             advice.append(
                 f"the car answers after {1e3 * self.delay:.0f} ms, not {1e3 * settings.delay:.0f}: "
-                f"set delay to {self.delay:.2f}"
+                f"set delay to {min(self.delay, LONGEST_DECLARED):.2f}"
             )
         error = self.steering_offset - settings.steering_offset
         if abs(error) > offset + 2.0 * self.steering_offset_doubt:
@@ -42,5 +51,10 @@ class Estimates:
             advice.append(
                 f"the tyres give {self.grip:.0%} of the vehicle file's grip: "
                 f"multiply both D in that file by {self.grip:.2f}"
+            )
+        if 0.0 < self.braking_limit < settings.max_acceleration:
+            advice.append(
+                f"the car brakes at no more than {self.braking_limit:.1f} m/s²: raise its motor "
+                f"controller's limit, or set max_acceleration to {self.braking_limit:.1f}"
             )
         return advice

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from mpc_cbf_controller.solvers import SOLVERS
 from racing_common.fields import setting, validate
 
+LONGEST_DECLARED = 0.5
+"""Of `delay` [s]."""
+
 
 def _weight(default: float, of: str) -> float:
     return setting(default, f"Cost of {of}, squared.", low=0.0, high=1e4, live=True)
@@ -41,10 +44,10 @@ class Settings:
     compile: bool = setting(True, "Compile the problem's functions, if there is a C compiler.")
     delay: float = setting(
         0.0,
-        "Actuation delay. The `safe` preset learns the true one, within 0.15 s of this.",
+        "Actuation delay. The `safe` preset learns the true one from here.",
         unit="s",
         low=0.0,
-        high=0.5,
+        high=LONGEST_DECLARED,
         live=True,
     )
     speed_weight: float = _weight(10.0, "the error in speed")

@@ -50,6 +50,8 @@ class _Given(NamedTuple):
     load_transfer: Scalar
     checked_brakes: Scalar
     """The share of a braking command that the simulation counts on."""
+    braking_limit: Scalar
+    """The hardest braking command that the car follows [m/s²]."""
 
 
 class StopLaw:
@@ -70,7 +72,10 @@ class StopLaw:
         middle = ego.state.s + limits.vehicle.length - track.length / 2.0
         origin = middle + track.ahead(middle, float(path.origin))
         brakes = COUNTED_ON * (1.0 - known.doubt.drive / known.response.drive)
-        given = _Given(origin, path.spacing, path.gear, path.steered, *limits.stop_envelope, brakes)
+        hardest = -known.acting(-limits.acceleration)
+        given = _Given(
+            origin, path.spacing, path.gear, path.steered, *limits.stop_envelope, brakes, hardest
+        )
 
         last = np.array([*ego.state, 0.0, ego.steering])
         chunks = [last[None]]
@@ -149,7 +154,7 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     braking = ca.fmin(ca.fmax(left, LEAST_BRAKING * limits.acceleration), limits.acceleration)
     free = planned.acceleration == _FREE
     commanded = ca.if_else(free, -braking, planned.acceleration)
-    acting = ca.if_else(free, -given.checked_brakes * braking, planned.acceleration)
+    acting = ca.fmax(commanded, -given.braking_limit) * ca.if_else(free, given.checked_brakes, 1.0)
     acting = given.gear * ca.fmax(acting, -speed / (response.drive * dt))
 
     angle = _steer_for(vehicle, response, state, acting, curvature, dt)

@@ -1,5 +1,6 @@
 """The last stage of a step: send the new plan if it passes the check, or else a way to a stop."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -155,4 +156,5 @@ def _estimates(known: Calibration) -> Estimates:
         *(known.delay, known.delay_doubt),
         *(response.steering_offset, doubt.steering_offset),
         *(response.grip, doubt.grip),
+        known.braking_limit if math.isfinite(known.braking_limit) else 0.0,
     )

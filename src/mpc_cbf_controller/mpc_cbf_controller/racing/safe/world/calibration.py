@@ -17,14 +17,21 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.estimates import LONGEST_DELAY
+from mpc_cbf_controller.racing.safe.world.brakes import BrakeLimit, Braking
 from mpc_cbf_controller.racing.safe.world.commands import CommandLog
 from mpc_cbf_controller.racing.safe.world.prediction import Response, predict
 from mpc_cbf_controller.solvers.cache import Build, Compile
 from vehicle_model import Car, Command, State, Vehicle
+from vehicle_model.state import Scalar
 from vehicle_model.vehicle import GRAVITY
 
-DELAY_ERRORS = 0.01 * np.arange(-15, 16)
-"""The grid of τ, from the declared delay [s]. Before any evidence, that has even odds."""
+DELAY_STEP = 0.01
+DELAYS = DELAY_STEP * np.arange(round(LONGEST_DELAY / DELAY_STEP) + 1)
+"""The grid of τ [s]. Before any evidence, the declared delay has even odds against the rest."""
+USUAL_ERROR, UNUSUAL_ODDS = 0.15, 1e-4
+"""A τ that is further than this from the declared one [s] starts with these odds."""
 MOTOR_DOUBT = 0.02
 """τ is the steering's delay. The motor's may differ by this much, so it is weaker evidence [s]."""
 PRIOR_DOUBT = Response(steering_offset=0.04, stiffness=0.2, grip=0.15, drive=0.12)
@@ -55,25 +62,34 @@ class Calibration(NamedTuple):
     delay_doubt: float = 0.0
     response: Response = Response()
     doubt: Response = Response(0.0, 0.0, 0.0, 0.0)
+    braking_limit: float = math.inf
+    """The most deceleration that the car gives, if it has been asked for more [m/s²]."""
+
+    def acting(self, acceleration: Scalar) -> Scalar:
+        """The part of a command that the brakes do not cut off [m/s²]."""
+        return np.maximum(acceleration, -self.braking_limit / self.response.drive)
 
 
 class Calibrator:
     """The bank of filters. Arrays have a row for each τ."""
 
     def __init__(self, vehicle: Vehicle, compile: Compile) -> None:
-        self._update = Buffered(_filter_step(vehicle).map(len(DELAY_ERRORS)))
+        self._update = Buffered(_filter_step(vehicle).map(len(DELAYS)))
         self._build = Build([self._update.function], compile)
         speed = math.sqrt(GRAVITY * vehicle.length)
         self._least_noise = (LEAST_NOISE * np.array([speed, speed, speed / vehicle.length])) ** 2
-        self._motor = np.exp(-0.5 * ((DELAY_ERRORS[:, None] - DELAY_ERRORS) / MOTOR_DOUBT) ** 2)
+        self._motor = np.exp(-0.5 * ((DELAYS[:, None] - DELAYS) / MOTOR_DOUBT) ** 2)
         self.reset(0.0, 0.0)
 
     def reset(self, delay: float, steering_offset: float) -> None:
         """Start again from what the user declares."""
         self.declared_delay = delay
-        self._delays, count = delay + DELAY_ERRORS, len(DELAY_ERRORS)
-        possible = self._delays > -1e-9
-        self._prior = np.where(DELAY_ERRORS == 0.0, possible.sum() - 1.0, possible)
+        self._delays, count = DELAYS.copy(), len(DELAYS)
+        declared = round(delay / DELAY_STEP)
+        self._delays[declared] = delay
+        usual = abs(DELAYS - delay) < USUAL_ERROR + DELAY_STEP / 2.0
+        self._prior = np.where(usual, 1.0, UNUSUAL_ODDS)
+        self._prior[declared] = usual.sum() - 1.0
         covariance = np.diag(np.square(PRIOR_DOUBT))
         tyres = Response._fields.index("stiffness"), Response._fields.index("grip")
         together = TYRE_CORRELATION * PRIOR_DOUBT.stiffness * PRIOR_DOUBT.grip
@@ -84,6 +100,7 @@ class Calibrator:
         """The log-likelihood of each τ, by each velocity."""
         self._noise, self._driven = np.zeros(3), 0.0
         self._before: Car | None = None
+        self._brakes = BrakeLimit()
         self._weigh()
 
     def interrupt(self) -> None:
@@ -107,38 +124,65 @@ class Calibrator:
             self._update = Buffered(*compiled)
         elapsed = after.stamp - before.stamp
         edges = before.stamp + elapsed / PIECES * np.arange(PIECES + 1) - self._delays[:, None]
-        self._responses, self._covariances, evidence, excess = self._update(
+        pedals, angles = commands.means(edges)
+        responses, covariances, evidence, excess, expected = self._update(
             self._responses,
             self._covariances,
-            *commands.means(edges),
+            self.calibration.acting(pedals),
+            angles,
             *((x.v_x, x.v_y, x.yaw_rate) for x in (before.state, after.state)),
             np.maximum(self._noise, self._least_noise),
             elapsed,
         )
+        braking = self._braking(pedals, expected[:, 0], after.state.v_x, elapsed)
+        self._brakes.observe(braking)
+        if braking.falls_short_of(braking.expected):
+            return  # Saturated brakes say nothing of the drive, the delay or the noise.
+        self._responses, self._covariances = responses, covariances
         self._evidence = math.exp(-elapsed / MEMORY) * self._evidence + evidence
         self._driven = min(self._driven + elapsed, MEMORY)
         # A wrong τ is no noise: take what even the best filter leaves unexplained.
         unexplained = excess[self._evidence.sum(axis=1).argmax()]
         self._noise += elapsed / self._driven * (unexplained - self._noise)
 
+    def _braking(self, pedals: Array, expected: Array, speed: float, elapsed: float) -> Braking:
+        """From each τ's commands and ``expected`` v_x, and the measured ``speed``."""
+        known = self.calibration
+        off, drive = abs(self._delays - known.delay), known.response.drive
+        plausible, row = off <= MOTOR_DOUBT + 2.0 * known.delay_doubt + 1e-9, off.argmin()
+        modelled = -drive * known.acting(pedals[row]).mean()
+        if min(expected[row], speed) <= modelled * elapsed / 2.0:
+            return Braking()  # It may have come to rest.
+        weakest = drive - 2.0 * known.doubt.drive
+        return Braking(
+            asked=-weakest * pedals[plausible].mean(axis=1).max(),
+            expected=weakest / drive * modelled,
+            shown=modelled + (expected[row] - speed) / elapsed,
+            deviation=math.sqrt(max(self._noise[0], self._least_noise[0])) / elapsed,
+        )
+
     def _weigh(self) -> None:
         motor, steering = self._evidence[:, 0], self._evidence[:, 1:].sum(axis=1)
-        motor = np.log(self._motor @ np.exp(motor - motor.max()))
-        odds = np.where(self._prior > 0.0, motor + steering, -np.inf)
+        motor = np.log(self._motor @ np.exp(motor - motor.max()) + 1e-300)
+        odds = motor + steering
         weights = self._prior * np.exp(odds - odds.max())
         best = int(weights.argmax())
         spread = weights @ (self._delays - self._delays[best]) ** 2 / weights.sum()
         variances = self._covariances[best, :: len(Response._fields) + 1]
+        # The truth may lie anywhere beyond an estimate that is at the end of its range.
+        response, doubt = self._responses[best], np.sqrt(abs(variances))
+        at_end = (response - doubt <= LOWEST) | (response + doubt >= HIGHEST)
         self.calibration = Calibration(
-            delay=max(round(self._delays.item(best), 9), 0.0),
-            delay_doubt=math.sqrt(spread),
-            response=Response(*self._responses[best].tolist()),
-            doubt=Response(*np.sqrt(abs(variances)).tolist()),
+            delay=round(self._delays.item(best), 9),
+            delay_doubt=USUAL_ERROR if best == len(DELAYS) - 1 else math.sqrt(spread),
+            response=Response(*response.tolist()),
+            doubt=Response(*np.where(at_end, PRIOR_DOUBT, doubt).tolist()),
+            braking_limit=self._brakes.limit,
         )
 
 
 def _filter_step(vehicle: Vehicle) -> ca.Function:
-    """One filter's update. Also gives each velocity's log-likelihood, and its excess variance."""
+    """One filter's update. Also each velocity's log-likelihood, excess variance and forecast."""
     size = len(Response._fields)
     prior, spread = ca.SX.sym("response", size), ca.SX.sym("covariance", size * size)
     accelerations, angles = ca.SX.sym("accelerations", PIECES), ca.SX.sym("angles", PIECES)
@@ -172,5 +216,5 @@ def _filter_step(vehicle: Vehicle) -> ca.Function:
         estimate, covariance = estimate + gain * surprise, covariance - gain @ shared.T
     estimate = ca.fmin(ca.fmax(estimate, ca.DM(LOWEST)), ca.DM(HIGHEST))
     inputs = [prior, spread, accelerations, angles, before, after, noise, elapsed]
-    outputs = [estimate, ca.vec(covariance), ca.vertcat(*evidence), ca.vertcat(*excess)]
+    outputs = [estimate, ca.vec(covariance), ca.vertcat(*evidence), ca.vertcat(*excess), expected]
     return ca.Function("calibrate", inputs, outputs, {"cse": True})

@@ -6,12 +6,8 @@ from typing import NamedTuple
 import casadi as ca
 
 from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.racing.safe.world.calibration import (
-    DELAY_ERRORS,
-    INTERVAL,
-    Calibration,
-    Calibrator,
-)
+from mpc_cbf_controller.racing.estimates import LONGEST_DELAY
+from mpc_cbf_controller.racing.safe.world.calibration import INTERVAL, Calibration, Calibrator
 from mpc_cbf_controller.racing.safe.world.commands import CommandLog, Sent
 from mpc_cbf_controller.racing.safe.world.position import PositionFilter
 from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
@@ -63,7 +59,7 @@ class Estimator:
         """Record the command of the step that began at ``now`` [s]."""
         self._latency += (sent.time - now - self._latency) / LATENCY_STEPS
         oldest = max(min(self._stamp, now), now - 2.0 * LONGEST_GAP) - INTERVAL[1]
-        self._commands.add(sent, oldest - self._calibrator.declared_delay - DELAY_ERRORS[-1])
+        self._commands.add(sent, oldest - LONGEST_DELAY)
 
     def observe(self, ego: Car) -> bool:
         """Take a measurement, and say whether it is where the last one led."""
@@ -103,6 +99,7 @@ class Estimator:
                 # The brakes hold at rest, and a car that rolls against the gear is braked first.
                 rolling = math.copysign(1.0, state.v_x) if state.v_x else gear
                 push = command.acceleration if rolling == gear else -abs(command.acceleration)
+                push = known.acting(push)
                 stopping = -abs(state.v_x) / (known.response.drive * duration)
                 travel = state.v_x * duration / SUBSTEPS
                 places = (float(state.s + travel * (k + 0.5)) for k in range(SUBSTEPS))

@@ -74,7 +74,7 @@ class Limits:
         position_doubt: float = 0.0,
     ) -> "Limits":
         """With nothing ``known``, for a car that is just as its file says. Doubt takes room."""
-        _, delay_doubt, response, doubt = known or Calibration()
+        _, delay_doubt, response, doubt, braking_limit = known or Calibration()
         grip, sure = min(response.grip, 1.0), max(response.grip - doubt.grip, response.grip / 2.0)
 
         def envelope(share: float) -> Envelope:
@@ -88,7 +88,7 @@ class Limits:
             grip * vehicle.peak_acceleration, planned.radius / settings.grip
         )
         acceleration = min(vehicle.max_acceleration, settings.max_acceleration)
-        brakes = acceleration * min(response.drive - doubt.drive, 1.0)
+        brakes = min(acceleration * min(response.drive - doubt.drive, 1.0), braking_limit)
         straight = COUNTED_ON**2 * min(brakes, float(stopping.longitudinal(0.0)))
         in_corners = max(COUNTED_ON * float(stopping.longitudinal(lateral)), straight / 2.0)
         # An unknown offset moves the car as an unknown heading does, over about a car's length.
