@@ -10,74 +10,32 @@ import pytest
 import shapely
 import yaml
 from PIL import Image, ImageDraw
-from scipy import ndimage
+from track.halls import (
+    FREE,
+    LAP,
+    OCCUPIED,
+    ORIGIN,
+    RESOLUTION,
+    UNEXPLORED,
+    Hall,
+    at,
+    pixels_taken_in,
+    save_yaml,
+    width_at,
+)
 
 from racing_common import InputError
 from racing_tools import run_folder
 from racing_tools.cli import main
-from track_description import NoCircuitError, load_grid, load_track
+from track_description import (
+    NoCircuitError,
+    load_grid,
+    load_raceline,
+    load_track,
+    require_origin_yaw,
+)
 from track_description.maps import grid
 from vehicle_sim import load_scenario
-
-FREE, UNEXPLORED, OCCUPIED = 254, 205, 0
-RESOLUTION, ORIGIN, SIZE = 0.05, (20.0, -30.0), (24.0, 12.0)
-LAP = 16 + 2 * np.pi * 2.0  # Of `Hall.oval`, which is 2 m wide.
-
-
-class Hall:
-    """An image that is drawn on in metres from its lower left corner."""
-
-    def __init__(self, background=UNEXPLORED):
-        self.image = Image.new("L", [round(side / RESOLUTION) for side in SIZE], background)
-        self._pen = ImageDraw.Draw(self.image)
-
-    def fill(self, shape, grey, outline=None):
-        points = [(x / RESOLUTION, (SIZE[1] - y) / RESOLUTION) for x, y in shape.exterior.coords]
-        self._pen.polygon(points, fill=grey, outline=outline)
-        return self
-
-    def box(self, left, bottom, right, top, grey, outline=None):
-        return self.fill(shapely.box(left, bottom, right, top), grey, outline)
-
-    def oval(self, ends=((6, 6), (14, 6)), inner=1.0, infield=UNEXPLORED):
-        """Walls one pixel thick. The straights run at y = 4 and y = 8."""
-        spine = shapely.LineString(ends)
-        self.fill(spine.buffer(inner + 2.05), FREE, OCCUPIED)
-        return self.fill(spine.buffer(inner), infield, OCCUPIED)
-
-    def save(self, folder, **keys):
-        self.image.save(folder / "hall.pgm")
-        return save_yaml(folder, **keys)
-
-
-def save_yaml(folder, **keys):
-    values = {"image": "hall.pgm", "resolution": RESOLUTION, "origin": [*ORIGIN, 0.0], "negate": 0}
-    values |= {"occupied_thresh": 0.65, "free_thresh": 0.25, **keys}
-    (folder / "hall.yaml").write_text(yaml.safe_dump(values))
-    return folder / "hall.yaml"
-
-
-def at(x, y, yaw=0.0):
-    return ORIGIN[0] + x, ORIGIN[1] + y, yaw
-
-
-def pixels_taken_in(track, path):
-    """How many pixels that are not free touch the road. It reads the files for itself."""
-    keys = yaml.safe_load(path.read_text())
-    blocked = np.array(Image.open(path.parent / keys["image"]).convert("L"))[::-1] <= UNEXPLORED
-    walls = shapely.Polygon(track.left_wall) ^ shapely.Polygon(track.right_wall)
-    edges = [track.to_cartesian(track.s, e) for e in (track.left(track.s), -track.right(track.s))]
-    shapely.prepare(walls)
-    assert all(shapely.intersects_xy(walls, x, y).all() for x, y, _ in edges)
-    side = keys["resolution"]
-    cells = np.argwhere(blocked & ndimage.binary_dilation(~blocked))[:, ::-1]
-    x, y = (cells * side + keys["origin"][:2]).T
-    return int(shapely.intersects(walls, shapely.box(x, y, x + side, y + side)).sum())
-
-
-def width_at(track, x, y):
-    s = track.to_frenet(*at(x, y))[0]
-    return track.left(s) + track.right(s)
 
 
 @pytest.fixture(scope="module")
@@ -150,15 +108,6 @@ def test_a_bare_divider_is_lapped_whole_and_its_tips_cost_no_room(gap, tmp_path)
     assert not [sentence for sentence in track.adjustments if sentence.startswith("Kept")]
 
 
-def test_specks_are_ignored_and_reported(tmp_path):
-    hall = Hall().oval()
-    for x, grey in ((150, OCCUPIED), (200, UNEXPLORED), (250, OCCUPIED)):
-        hall.image.paste(grey, (x, 160, x + 2, 162))
-    track = load_track(hall.save(tmp_path))
-    assert track.min_width > 1.9
-    assert "Ignored 3 speck(s) on the road, as at x, y = 27.5" in track.adjustments[0]
-
-
 @pytest.mark.parametrize("grey", [OCCUPIED, UNEXPLORED])
 @pytest.mark.parametrize(("y", "wide_side"), [(3.5, 4.4), (4.3, 3.6)])
 def test_an_obstacle_becomes_wall_on_its_narrower_side(y, wide_side, grey, tmp_path):
@@ -212,7 +161,7 @@ def test_of_two_lanes_round_an_island_the_shorter_is_raced(tmp_path):
     path = hall.save(tmp_path)
     track = load_track(path)
     assert track.centreline[:, 0].max() < ORIGIN[0] + 19
-    assert "Passed over a loop" in track.adjustments[0]
+    assert "Passed over a loop" in track.adjustments[1]
     assert load_track(path, start=at(21.5, 5, 1.5)).length > track.length + 4
 
 
@@ -257,9 +206,9 @@ SAVED = {
     "raw": (lambda g: np.uint8(np.select([g == FREE, g == 0], [0, 100], 255)), {"mode": "raw"}),
     "elsewhere": (np.copy, {"image": "/home/nvidia/maps/hall.png"}),
     "on Windows": (np.copy, {"image": "C:\\maps\\hall.png"}),
-    "renamed": (np.copy, {"image": "map_1.pgm"}),
     "own keys": (np.copy, {"starting_positions": [[1, 2, 3]], "resolution": "0.05"}),
     "yaw": (np.copy, {"origin": [*ORIGIN, 1.0]}),
+    "generous threshold": (np.copy, {"free_thresh": 0.5}),
 }
 
 
@@ -283,7 +232,9 @@ def test_a_map_saved_another_way_is_the_same(way, tmp_path):
         ({"origin": [0, float("nan"), 0]}, b"", "origin must be three numbers"),
         ({"negate": 2}, b"", "negate must be 0 or 1"),
         ({"mode": "colour"}, b"", "mode must be one of"),
+        ({"origin": [0, 0, float("inf")]}, b"", "origin must be three numbers"),
         ({}, None, "there is no file 'hall.pgm'"),
+        ({"image": "maps/hall_with_boxes.pgm"}, b"", "there is no file 'maps/hall_with_boxes.pgm'"),
         ({}, b"version https://git-lfs", "not a readable PGM or PNG"),
         ({}, b"P5 90 90 255 short", "not a readable PGM or PNG"),
         # With no pixels after the header, decoding would fail in another way.
@@ -296,6 +247,72 @@ def test_a_broken_map_is_refused_with_its_cause(keys, content, cause, tmp_path):
         (tmp_path / "hall.pgm").write_bytes(content)
     with pytest.raises(InputError, match=f"hall.yaml: .*{cause}"):
         load_track(save_yaml(tmp_path, **keys))
+
+
+def shaded(darkest, spread, noise=0):
+    """The oval, with a shadow on its lower straight and a patch of unexplored grey on the other."""
+    hall = Hall().oval().box(9, 8.5, 9.3, 9, UNEXPLORED)
+    grey = np.array(hall.image)
+    rows, columns = np.indices(grey.shape)
+    shadow = (FREE - darkest) * np.exp(-((rows - 160) ** 2 + (columns - 200) ** 2) / spread**2)
+    shadow += np.random.default_rng(0).integers(0, noise + 1, grey.shape) * (shadow > 10)
+    hall.image = Image.fromarray(np.where(grey == FREE, FREE - shadow.round(), grey).astype("u1"))
+    return hall
+
+
+@pytest.mark.parametrize("shadow", [(180, 12), (170, 4), (203, 40), (205, 25), (200, 15, 25)])
+def test_free_thresh_holds_for_a_shadow_that_passes_through_the_unexplored_grey(shadow, tmp_path):
+    path = shaded(*shadow).save(tmp_path, free_thresh=0.4)
+    track = load_track(path)
+    assert width_at(track, 10, 4) > 1.9
+    assert width_at(track, 9.15, 8) < 1.6
+    assert load_grid(path).free.mean() < 0.22
+    assert "unexplored space for not free" in track.adjustments[0]
+
+
+@pytest.mark.parametrize(("threshold", "width"), [(0.3, 2.0), (0.196, 1.0)])
+def test_free_thresh_decides_on_a_grey_floor(threshold, width, tmp_path):
+    hall = Hall().oval().box(8, 3.05, 12, 3.95, 190).box(8, 7.3, 12, 8.95, 215)
+    track = load_track(
+        hall.box(9.8, 8.4, 10.2, 8.7, UNEXPLORED).save(tmp_path, free_thresh=threshold)
+    )
+    assert width_at(track, 10, 4.4) == pytest.approx(width, abs=0.1)
+    assert width_at(track, 10, 7.7) == pytest.approx(1.4, abs=0.1)
+
+
+@pytest.mark.parametrize("yaw", ["nan", "-nan", ".NaN", "'-nan'", "-nan(ind)", "1e-9"])
+def test_a_yaw_of_nan_is_none(yaw, clean, tmp_path):
+    path = tmp_path / "map.yaml"
+    path.write_text(f"image: {clean.parent}/hall.pgm\nresolution: 0.05\norigin: [20, -30, {yaw}]")
+    found = load_grid(path, origin_yaw=True)
+    assert (found.origin, found.yaw, load_grid(path).unsaid_yaw) == (ORIGIN, 0, 0)
+    assert "gives no free_thresh: took 0.196" in found.notes[1]
+
+
+@pytest.mark.parametrize(("yaw", "scale"), [(0.06, 1.0), (2.5, 2.0)])
+def test_the_yaw_of_the_origin_turns_the_map_if_the_user_says_so(yaw, scale, tmp_path):
+    path = Hall().oval().save(tmp_path, origin=[*ORIGIN, yaw])
+    point = scale * (complex(*ORIGIN) + (9 + 8j) * np.exp(1j * yaw))
+    start = (point.real, point.imag, yaw)
+    turned = load_track(path, origin_yaw=True, scale=scale, start=start)
+    assert turned.to_cartesian(0.0) == pytest.approx(start, abs=0.05 * scale)
+    assert "Turned the map" in turned.adjustments[0]
+    require_origin_yaw(turned)
+
+
+def test_a_real_car_needs_a_yaw_said(clean, tmp_path, save):
+    path = Hall().oval().save(tmp_path, origin=[*ORIGIN, 0.3])
+    plain, unsaid, refused = load_track(clean), load_track(path), load_track(path, origin_yaw=False)
+    for track in (unsaid, refused):
+        np.testing.assert_array_equal(track.left_wall, plain.left_wall)
+        assert "Ignored the yaw of the map's origin, 0.3 rad" in track.adjustments[0]
+    require_origin_yaw(plain)
+    require_origin_yaw(refused)
+    with pytest.raises(InputError, match=r"yaw of 0\.3 rad.*track_origin_yaw"):
+        require_origin_yaw(unsaid)
+    line = load_track(path, origin_yaw=True).centreline
+    with pytest.raises(InputError, match=r"off the track.*track_origin_yaw"):
+        load_raceline(save(np.c_[line, np.ones(len(line))], "x,y,v"), unsaid)
 
 
 def test_the_image_in_place_of_its_yaml_says_what_to_give(clean):
@@ -357,3 +374,15 @@ def test_published_maps(shared):
         assert pixels_taken_in(track, path) == 0, path
         for theirs in shared.rglob(f"{path.stem}_centerline.csv"):
             assert track.length == pytest.approx(load_track(theirs).length, rel=0.07), path
+
+
+def test_the_faulty_files(shared):
+    folder = shared / "faults/files"
+    assert load_track(folder / "grey_floor.yaml").min_width == pytest.approx(1.3, abs=0.04)
+    assert load_grid(folder / "nan_yaw.yaml").yaw == 0
+    assert len(load_track(folder / "post.yaml").specks) == 1
+    turned = load_track(folder / "turned.yaml", origin_yaw=True)
+    assert abs(load_raceline(folder / "turned_line.csv", turned).e_y).max() < 0.1
+    for name, cause in (("namesake.yaml", "no file"), ("speed_and_lookahead.csv", "in a header")):
+        with pytest.raises(InputError, match=cause):
+            load_track(folder / name)

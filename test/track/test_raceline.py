@@ -47,6 +47,13 @@ def test_scaling_keeps_the_accelerations(circle_file, save):
     assert (raceline.e_y[0], raceline.speed[0]) == pytest.approx((2.0, 8.0), abs=0.01)
 
 
+def test_a_line_that_grazes_a_wall_is_moved_with_a_note(track, save):
+    raceline = load_raceline(save(line(radius=10.7), HEADER), track)
+    assert raceline.e_y.min() == pytest.approx(-1.0, abs=0.01)
+    assert "onto the usable road, by up to 0.20 m" in raceline.notes[0]
+    assert load_raceline(save(line(), HEADER), track).notes == ()
+
+
 def test_a_raceline_through_a_crossing(circuits, save):
     track = load_track(save(circuits.eight()))
     x, y, _ = track.to_cartesian(track.s[::5], 0.6)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from racing_common import InputError
-from track_description import load_raceline, load_track, polyline
+from track_description import load_raceline, load_track, polyline, reading_notes
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +18,10 @@ def columns(circuits):
         "compass": (90 - np.degrees(yaw)) % 360,
         "v": np.sqrt(2 / (abs(kappa) + 0.05)),
         "steady": np.full(len(x), 1.5),
+        "ahead": np.full(len(x), 0.9),
+        "logged": 3 + np.random.default_rng(0).normal(0, 0.02, len(x)),
+        "number": np.arange(len(x)),
+        "below": -right,
         "z": np.zeros(len(x)),
         "s": polyline.stations(points)[:-1],
     }
@@ -40,6 +44,9 @@ def table(columns, save):
         ("x y steady kappa", "", "column 4 is often 0 or less"),
         ("x y z steady", "", "column 3 is often 0 or less"),
         ("x y v steady", "", "column 3 is large and falls in the bends"),
+        ("x y steady ahead", "", "stay at 1.5 and 0.9.*in a header"),
+        ("x y ahead logged", "", "stay at 0.9 and .*in a header"),
+        ("number x y", "Nr.,x,y", "no widths"),
         ("s x y v", "", "column 1 only rises"),
         ("x y v", "", "3 columns with no header.*x,y,width"),
         ("x y v", "#x_m", "3 columns with no header"),
@@ -69,11 +76,39 @@ def test_waypoints_need_a_width_and_load_with_one(names, header, cause, columns,
         ("x y right left", "# x_m, y_m"),
         ("x y right left", "x/m,y/m,right/m,left/m"),
         ("x y left right", "x,y,left_dist,right_dist"),
+        ("x y left right", "x,y,n_l,n_r"),
+        ("x y below left", "x,y,N_r [m],N_l [m]"),
+        ("number x y right left", "Nr,x,y,right,left"),
     ],
 )
 def test_real_widths_are_kept(names, header, table):
     track = load_track(table(names, header))
     assert (track.left(0.0), track.right(0.0)) == pytest.approx((1.2, 0.8), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("names", "header", "width"),
+    [("x y ahead ahead", "", 1.8), ("x y steady ahead", "x,y,right,left", 2.4)],
+)
+def test_steady_widths_are_equal_or_named(names, header, width, table):
+    assert load_track(table(names, header)).min_width == pytest.approx(width)
+
+
+@pytest.mark.parametrize("speed", ["v", "steady"])
+def test_x_y_and_speed_with_no_header_are_a_raceline(speed, columns, table):
+    track = load_track(table("x y right left"))
+    line = load_raceline(table(f"x y {speed}"), track)
+    assert (line.e_y[0], line.speed[0]) == pytest.approx((0, columns[speed][0]), abs=0.02)
+    assert reading_notes(track, line) == [
+        "The file has no header: read it as x, y, right width, left width.",
+        "The raceline has no header: read it as x, y, speed.",
+    ]
+
+
+@pytest.mark.parametrize("names", ["x y turned", "x y compass", "x y z", "x y s", "s x y"])
+def test_three_other_columns_are_no_raceline(names, table):
+    with pytest.raises(InputError, match=r"not a raceline.*no header, and column"):
+        load_raceline(table(names), load_track(table("x y right left")))
 
 
 def test_the_curvature_of_an_oval_is_no_width(save):
@@ -100,7 +135,7 @@ def test_a_log_becomes_one_lap(laps, save):
     assert track.length == pytest.approx(52.0, rel=0.04)
     assert track.to_cartesian(0.0) == pytest.approx((9.5, 0, np.pi / 2), abs=0.3)
     assert abs(track.curvature(track.s)).max() < 0.3
-    assert "laps: kept the one from line" in track.adjustments[0]
+    assert "laps: kept the one from line" in track.adjustments[1]
 
 
 def test_a_lap_that_passes_one_place_twice_is_kept_whole(save):

@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 from racing_common.errors import InputError
 
-Value = TypeVar("Value", bool, int, float, str, tuple[float, ...])
+Value = TypeVar("Value", bool, int, float, str, tuple[float, ...], None)
 Instance = TypeVar("Instance")
 
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
@@ -22,7 +22,10 @@ _LONGEST_QUOTE = 60
 
 @dataclasses.dataclass(frozen=True)
 class Spec:
-    """One setting. ``low`` and ``high`` are inclusive bounds; ``above`` is an exclusive one."""
+    """One setting. ``low`` and ``high`` are inclusive bounds; ``above`` is an exclusive one.
+
+    A default of None makes it a choice of true or false that may be left unsaid.
+    """
 
     name: str
     default: Any
@@ -39,7 +42,7 @@ class Spec:
     @property
     def kind(self) -> type:
         """The type of the value: bool, int, float, str or tuple."""
-        return type(self.default)
+        return bool if self.default is None else type(self.default)
 
     @property
     def allowed(self) -> str:
@@ -54,6 +57,9 @@ class Spec:
 
     def checked(self, value: object, where: str = "") -> Any:
         """Return the value as this setting's type, or raise an error that starts with ``where``."""
+        # ROS reads the null of a dumped parameter as text.
+        if self.default is None and value in (None, "null"):
+            return None
         if not self._accepts(value):
             raise InputError(
                 f"{_prefix(where)}{self.name} must be {self.allowed}, not {_quoted(value)}"

@@ -26,12 +26,26 @@ def add_track_options(parser: argparse.ArgumentParser, metavar: str) -> None:
         help="a pose on the track: picks a map's loop, s = 0 and the direction",
     )
     parser.add_argument("--reverse", action="store_true", help="drive it the other way")
+    parser.add_argument(
+        "--origin-yaw",
+        action=argparse.BooleanOptionalAction,
+        help="whether the yaw of a map's origin turns the map; if unsaid, it does not",
+    )
+    parser.add_argument(
+        "--drop-specks", action="store_true", help="take specks on a map's road for noise"
+    )
 
 
 def track_of(args: argparse.Namespace) -> Track:
     """The track that those options give."""
     return load_track(
-        args.file, scale=args.scale, width=args.width, start=args.start, reverse=args.reverse
+        args.file,
+        scale=args.scale,
+        width=args.width,
+        start=args.start,
+        reverse=args.reverse,
+        origin_yaw=args.origin_yaw,
+        drop_specks=args.drop_specks,
     )
 
 
@@ -39,7 +53,7 @@ def grid_of(args: argparse.Namespace) -> OccupancyGrid | None:
     """The map, if the track is one, at the track's scale."""
     if args.file in BUILT_IN_TRACKS or not is_map(args.file):
         return None
-    grid, scale = load_grid(args.file), args.scale
+    grid, scale = load_grid(args.file, origin_yaw=args.origin_yaw), args.scale
     x, y = grid.origin
     return replace(grid, resolution=grid.resolution * scale, origin=(x * scale, y * scale))
 

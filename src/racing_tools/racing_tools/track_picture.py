@@ -7,7 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D
 
 from track_description import OccupancyGrid, Raceline, Track
 
@@ -87,8 +89,15 @@ def _draw_pixels(axes: Axes, occupancy: OccupancyGrid, around: np.ndarray) -> No
         low, high = np.clip(ends, 0, size).astype(int)
     part = np.s_[low[1] : high[1], low[0] : high[0]]
     shade = np.where(occupancy.free[part], 1.0, np.where(occupancy.occupied[part], 0.0, 0.8))
-    (left, bottom), (right, top) = occupancy.to_metres(np.array([low, high]))
-    axes.imshow(shade, "gray", vmin=0, vmax=1, origin="lower", extent=(left, right, bottom, top))
+    (left, bottom), (right, top) = low, high
+    placed = Affine2D().scale(occupancy.resolution).rotate(occupancy.yaw)
+    placed = placed.translate(*occupancy.origin)
+    image = AxesImage(axes, cmap="gray", origin="lower", extent=(left, right, bottom, top))
+    image.set(data=shade, clim=(0, 1), transform=placed + axes.transData, clip_path=axes.patch)
+    axes.add_image(image)
+    axes.update_datalim(placed.transform(np.array([low, high, (left, top), (right, bottom)])))
+    axes.autoscale_view()
+    axes.set_aspect("equal")
 
 
 def _draw_map(

@@ -9,8 +9,8 @@ from racing_common import InputError
 from track_description import polyline
 from track_description.polyline import Array
 from track_description.track import Track
+from track_description.wording import PLACES_LISTED
 
-PLACES_LISTED = 8
 MOST_OVERLAP = 0.5  # Share of the lap. A file with more than that holds several laps.
 OVERLAP = 0.9  # Stretches overlap when nearer than this share of the room that both claim.
 

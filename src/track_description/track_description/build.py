@@ -59,6 +59,8 @@ def build_track(name: str, layout: Layout, path: str) -> Track:
         right_wall.vertices,
         np.interp(knots[:-1], *s_of_station),
         list(layout.notes),
+        layout.specks,
+        layout.unsaid_yaw,
         x,
         y,
         heading,

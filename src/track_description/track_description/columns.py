@@ -16,7 +16,8 @@ _SIDE = (
 )
 
 # Standard name: the titles that mean it, and the units that may follow them.
-TITLES = {
+_Titles = dict[str, tuple[tuple[str, ...], dict[str, float]]]
+TITLES: _Titles = {
     "x": (("x", "x_ref", "pos_x"), LENGTHS),
     "y": (("y", "y_ref", "pos_y"), LENGTHS),
     "left": (tuple(title.format("left") for title in _SIDE), LENGTHS),
@@ -26,6 +27,8 @@ TITLES = {
     "length": (("length",), LENGTHS),
     "radius": (("radius",), LENGTHS),
 }
+# The walls' lateral offsets. They count only as a pair: "Nr." alone numbers the rows.
+OFFSET_TITLES: _Titles = {"left": (("n_l",), LENGTHS), "right": (("n_r",), LENGTHS)}
 
 
 class Column(NamedTuple):
@@ -40,20 +43,34 @@ def _letters(title: str) -> str:
     return re.sub(r"[^\w/]|_", "", title.casefold())
 
 
-_MEANINGS = {
-    _letters(title + mark + unit): (name, factor)
-    for name, (titles, units) in TITLES.items()
-    for title in titles
-    for unit, factor in units.items()
-    for mark in ("", "/")
-}
+def _meanings(table: _Titles) -> dict[str, tuple[str, float]]:
+    return {
+        _letters(title + mark + unit): (name, factor)
+        for name, (titles, units) in table.items()
+        for title in titles
+        for unit, factor in units.items()
+        for mark in ("", "/")
+    }
+
+
+_MEANINGS, _OFFSETS = _meanings(TITLES), _meanings(OFFSET_TITLES)
+
+
+def is_offset(title: str) -> bool:
+    """Whether a title is one of `OFFSET_TITLES`."""
+    return _letters(title) in _OFFSETS
 
 
 def recognise(titles: list[str], where: str) -> dict[str, Column]:
     """The known columns among `titles`, by standard name."""
     columns: dict[str, Column] = {}
-    for position, title in enumerate(titles):
-        if meaning := _MEANINGS.get(_letters(title)):
+    meanings = [_MEANINGS.get(_letters(title)) for title in titles]
+    offsets = [_OFFSETS.get(_letters(title)) for title in titles]
+    named, offered = ({found[0] for found in each if found} for each in (meanings, offsets))
+    if offered == {"left", "right"} and not offered & named:
+        meanings = [meaning or offset for meaning, offset in zip(meanings, offsets, strict=True)]
+    for position, (title, meaning) in enumerate(zip(titles, meanings, strict=True)):
+        if meaning:
             name, factor = meaning
             if name in columns:
                 first = titles[columns[name].position]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,8 @@ class Layout:
         notes: What the reader assumed or dropped, as sentences.
         traced: Whether the walls were traced in a map. They are then exact, and the centre is not.
         doubt: What the reader had to guess, for the message if the track is then refused.
+        specks: (k, 2) middles of a map's specks that the walls go round.
+        unsaid_yaw: The yaw of a map's origin, if the user has not said whether it applies.
     """
 
     centre: Array
@@ -33,6 +36,8 @@ class Layout:
     notes: tuple[str, ...] = ()
     traced: bool = False
     doubt: str = ""
+    specks: Array = field(default_factory=lambda: np.empty((0, 2)))
+    unsaid_yaw: float = 0.0
 
     @property
     def half_width(self) -> float:
@@ -41,18 +46,18 @@ class Layout:
 
     def scaled(self, scale: float) -> Layout:
         """The same track with every length multiplied by `scale`."""
+        return self.transformed(lambda points: points * scale, scale)
+
+    def transformed(self, transform: Callable[[Array], Array], scale: float) -> Layout:
+        """The same track in another frame. `transform` multiplies its lengths by `scale`."""
         return replace(
             self,
-            centre=self.centre * scale,
+            centre=transform(self.centre),
             left=self.left * scale,
             right=self.right * scale,
-            walls=self.walls and (self.walls[0] * scale, self.walls[1] * scale),
+            walls=self.walls and (transform(self.walls[0]), transform(self.walls[1])),
+            specks=transform(self.specks),
         )
-
-    def moved(self, by: Array) -> Layout:
-        """The same track with (x, y) added to every point."""
-        walls = self.walls and (self.walls[0] + by, self.walls[1] + by)
-        return replace(self, centre=self.centre + by, walls=walls)
 
     def rows(self, indices: NDArray[np.intp]) -> Layout:
         """Only these points, in this order."""

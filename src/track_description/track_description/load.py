@@ -19,7 +19,7 @@ from track_description.layout import Layout
 from track_description.mending import mended
 from track_description.pose import checked_pose, started
 from track_description.track import Track
-from track_description.track_file import TrackFile
+from track_description.track_file import Options, TrackFile
 
 
 def load_track(
@@ -29,6 +29,8 @@ def load_track(
     width: float | None = None,
     start: Sequence[float] | None = None,
     reverse: bool = False,
+    origin_yaw: bool | None = None,
+    drop_specks: bool = False,
 ) -> Track:
     """A built-in track, or the one in a file of any known format.
 
@@ -40,6 +42,9 @@ def load_track(
         start: A pose (x, y, yaw) on the track, after scaling. It gives s = 0 and the direction,
             and picks one of a map's loops.
         reverse: Drive the other way than the file, or `start`, gives.
+        origin_yaw: Whether the yaw of a map's origin turns the map. If this is not said, it does
+            not, and the track keeps it as `unsaid_yaw`.
+        drop_specks: Take the specks on a map's road for noise, not for obstacles.
 
     Raises:
         InputError: If the file is missing, broken, ambiguous or beyond the limits.
@@ -54,7 +59,8 @@ def load_track(
         layout = LAYOUTS[path]()
     elif os.path.exists(path):
         unscaled = pose and (pose[0] / scale, pose[1] / scale, pose[2])
-        layout = read_layout(TrackFile(path, width and width / scale, unscaled))
+        options = Options(width and width / scale, unscaled, origin_yaw, drop_specks)
+        layout = read_layout(TrackFile(path, options))
     else:
         raise InputError(
             f"{path}: no such file, and not a built-in track ({', '.join(BUILT_IN_TRACKS)})"
@@ -71,7 +77,7 @@ def load_track(
             layout = started(layout, pose, path)
         return build_track(Path(path).stem, layout.reversed() if reverse else layout, path)
     except InputError as error:
-        if layout.doubt and width is None:
+        if layout.doubt and (width is None or layout.traced):
             raise InputError(f"{error}. {layout.doubt}") from None
         raise
 

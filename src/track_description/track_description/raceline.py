@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -14,18 +14,25 @@ from track_description.checks import check_closed, check_positive, distinct_poin
 from track_description.polyline import Array
 from track_description.track import Track
 from track_description.track_file import TrackFile
+from track_description.unnamed import why_not_speeds
+from track_description.wording import SAY_ORIGIN_YAW
 
 FORZA_KEY = "global_traj_wpnts_iqp"
 OFF_TRACK = 0.25  # Share of the width by which a point may exceed left(s) or right(s).
+NOTICEABLE = 0.01  # The same, from which a note says so.
 
 
 @dataclass(frozen=True, eq=False)
 class Raceline:
-    """Offset `e_y` (m) and `speed` (m/s) at each point `s` of the track's grid."""
+    """Offset `e_y` (m) and `speed` (m/s) at each point `s` of the track's grid.
+
+    `notes` says what was assumed or changed in reading it, as sentences.
+    """
 
     s: Array
     e_y: Array
     speed: Array
+    notes: tuple[str, ...] = ()
 
 
 def load_raceline(path: str | os.PathLike[str], track: Track, *, scale: float = 1.0) -> Raceline:
@@ -41,10 +48,9 @@ def load_raceline(path: str | os.PathLike[str], track: Track, *, scale: float = 
     """
     check_positive(scale, "scale", str(path))
     file = TrackFile(path)
-    found = raceline_rows(file)
-    if found is None:
-        raise file.error("not a raceline: expected the columns x_m, y_m and vx_mps")
-    rows, places = found
+    rows, places, notes = _read(file)
+    if scale != 1:
+        notes.append(f"Multiplied the raceline's speeds by {scale**0.5:.3g}, the scale's root.")
     kept, ends_at_start = distinct_points(rows[:, :2] * scale, places, file.path)
     points, speeds = rows[kept, :2] * scale, rows[kept, 2] * math.sqrt(scale)
     places = tuple(places[index] for index in kept)
@@ -60,9 +66,17 @@ def load_raceline(path: str | os.PathLike[str], track: Track, *, scale: float = 
     left, right = track.left(s), track.right(s)
     outside = np.maximum(e_y - left, -e_y - right)
     for index in np.flatnonzero(outside > OFF_TRACK * (left + right)):
+        yaw = f". The map's origin has a yaw, which was ignored. {SAY_ORIGIN_YAW}"
         raise file.error(
             f"{places[index]}: the raceline is {outside[index]:.3g} m off the track "
             f"{track.name!r}. It must be made for this track, in the same frame and scale"
+            f"{yaw if track.unsaid_yaw else ''}"
+        )
+    if (outside > NOTICEABLE * (left + right)).any():
+        worst = int(np.argmax(outside))
+        notes.append(
+            f"Moved the raceline onto the usable road, by up to {outside[worst]:.2f} m at "
+            f"{places[worst]}."
         )
     advances = track.ahead(s, np.roll(s, -1))
     laps = round(advances.sum() / track.length)
@@ -74,11 +88,26 @@ def load_raceline(path: str | os.PathLike[str], track: Track, *, scale: float = 
         )
     if laps != 1:
         raise file.error(f"the raceline makes {laps} laps; expected one lap of {track.name!r}")
-    return _on_grid(track, points, speeds, s[0] + np.append(0.0, np.cumsum(advances)))
+    line = _on_grid(track, points, speeds, s[0] + np.append(0.0, np.cumsum(advances)))
+    return replace(line, notes=tuple(notes))
+
+
+def _read(file: TrackFile) -> tuple[Array, tuple[str, ...], list[str]]:
+    """Rows of x, y and speed, the place of each, and what was assumed."""
+    table, doubt = file.table, ""
+    if found := raceline_rows(file):
+        note = "The raceline has no header: read it as s, x, y, heading, curvature, speed and more."
+        return *found, [note] if table and not table.header else []
+    if table and table.is_unnamed(3):
+        if not (cause := why_not_speeds(table)):
+            note = "The raceline has no header: read it as x, y, speed."
+            return table.numbered(0, 1, 2), table.places, [note]
+        doubt = f". It has no header, and {cause}"
+    raise file.error(f"not a raceline: expected the columns x_m, y_m and vx_mps{doubt}")
 
 
 def raceline_rows(file: TrackFile) -> tuple[Array, tuple[str, ...]] | None:
-    """Rows of x, y and speed with the place of each, if the file has them."""
+    """Rows of x, y and speed with the place of each, if the file is plainly a raceline."""
     table = file.table
     if table is None:
         return file.waypoints(FORZA_KEY, "x_m", "y_m", "vx_mps") if FORZA_KEY in file.json else None

@@ -42,6 +42,8 @@ class Track:
         right_wall: The same on the right, with the same n.
         wall_s: The s beside each wall vertex, rising. It tells the levels of a crossing apart.
         adjustments: What was assumed or changed in reading the track, as sentences.
+        specks: (k, 2) middles of a map's specks that the walls go round.
+        unsaid_yaw: The yaw of a map's origin, if it was ignored for want of the user's word.
     """
 
     name: str
@@ -52,6 +54,8 @@ class Track:
     right_wall: Array
     wall_s: Array
     adjustments: list[str]
+    specks: Array
+    unsaid_yaw: float
     # Tables at equal steps of s over [0, length], both ends included.
     _x: Array
     _y: Array

@@ -7,7 +7,7 @@ import os
 import re
 from contextlib import suppress
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,22 +54,28 @@ def _is_map(top: str) -> bool:
     return len(keys) > 2 or (len(keys) == 2 and "image" in keys)
 
 
+class Options(NamedTuple):
+    """What the user said about a file, as for `load_track`, but in the file's own units."""
+
+    width: float | None = None
+    start: Pose | None = None
+    origin_yaw: bool | None = None
+    drop_specks: bool = False
+
+
 class TrackFile:
     """The content decides how a file is read, never its suffix.
 
     Attributes:
         path: For messages.
-        width: The full width that the user gave, in the file's own units, if any.
-        start: The pose that the user gave for s = 0, in the file's own units, if any.
+        options: What the user said about it.
         is_map: Whether it is the YAML of an occupancy map.
         json: The top-level object of a JSON file; empty for any other.
         table: The table; None for any other file.
     """
 
-    def __init__(
-        self, path: str | os.PathLike[str], width: float | None = None, start: Pose | None = None
-    ) -> None:
-        self.path, self.width, self.start = str(path), width, start
+    def __init__(self, path: str | os.PathLike[str], options: Options | None = None) -> None:
+        self.path, self.options = str(path), options or Options()
         self.json: dict[str, Any] = {}
         self.table: Table | None = None
         _refuse_image(self.path)

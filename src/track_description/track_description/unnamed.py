@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import permutations
+
 import numpy as np
 from scipy import ndimage
 
@@ -16,6 +18,7 @@ STRAY_SHARE = 0.03  # Fewer widths than this that are not above 0 are mistakes i
 SAME_CURVATURE = 0.3  # Its mean error, as a share of its own spread.
 SPEED_RATIO = 2.0  # A column this many times the other one
 SPEED_CORRELATION = -0.5  # that falls like this with curvature is a speed.
+STEADY = 0.02  # Most of a steady column lies within this share of its median.
 
 
 def first_coordinate(table: Table) -> int:
@@ -29,23 +32,47 @@ def first_coordinate(table: Table) -> int:
 def why_not_widths(table: Table) -> str | None:
     """For four columns: what speaks against x, y, right width, left width, if anything does."""
     rows = table.numbered(0, 1, 2, 3)
-    if len(rows) < LEAST_ROWS or not (abs(rows) < 1e100).all():
+    if not (abs(rows) < 1e100).all():
         return None
-    for column in (0, 2, 3):
+    return _why_no_road(rows) or _why_ambiguous(rows[:, 2], rows[:, 3])
+
+
+def why_not_speeds(table: Table) -> str | None:
+    """For three columns: what speaks against x, y, speed, if anything does."""
+    rows = table.numbered(0, 1, 2)
+    return _why_no_road(rows) if (abs(rows) < 1e100).all() else None
+
+
+def _why_ambiguous(third: Array, fourth: Array) -> str | None:
+    """A road of one width has its centreline in the middle. Two other constants may be anything."""
+    low, middle, high = np.quantile([third, fourth], [0.1, 0.5, 0.9], axis=1)
+    spread = high - low
+    if (spread <= 2 * STEADY * middle).all() and abs(middle[0] - middle[1]) > spread.sum():
+        return (
+            f"columns 3 and 4 stay at {middle[0]:g} and {middle[1]:g}, as a speed and a look-ahead "
+            "may"
+        )
+    return None
+
+
+def _why_no_road(rows: Array) -> str | None:
+    """What speaks against x and y, followed by a speed or by two widths."""
+    others = range(2, rows.shape[1])
+    for column in (0, *others):
         if _rises(rows[:, column]):
             return f"column {column + 1} only rises, as a time or a distance does"
     # Over steps that are long enough not to be noise, and that count a standing car once.
     rows = rows[polyline.thinned(rows[:, :2], np.ptp(rows[:, :2], axis=0).max() / 100)]
     if len(rows) < LEAST_ROWS:
         return None
-    for column in (3, 2):
+    for column in reversed(others):
         if _is_yaw(rows[:, column], rows[:, :2]):
             return f"column {column + 1} turns with the road, as a yaw does"
         if np.mean(rows[:, column] <= 0) > STRAY_SHARE:
             return f"column {column + 1} is often 0 or less, as a yaw, curvature or height is"
         if _is_curvature(rows[:, column], rows[:, :2]):
             return f"column {column + 1} is the curvature of the points"
-    for column, other in ((2, 3), (3, 2)):
+    for column, other in permutations(others, 2):
         if _is_speed(rows[:, column], rows[:, other], rows[:, :2]):
             return f"column {column + 1} is large and falls in the bends, as a speed does"
     return None

@@ -19,7 +19,7 @@ from racing_common.writing import complain, write_whole
 from racing_line import SolveError, fastest_line, least_curvature_line, line_through, raceline_file
 from racing_tools.race import parse_overrides
 from racing_tools.track_options import add_track_options, grid_of, track_of, unused_picture
-from track_description import BUILT_IN_TRACKS, Raceline, track_files
+from track_description import BUILT_IN_TRACKS, Raceline, reading_notes, track_files
 from vehicle_model import BUILT_IN_VEHICLES, load_vehicle
 
 NOT_FOUND = 1
@@ -60,6 +60,8 @@ def run(args: argparse.Namespace) -> int:
             raise InputError("--set target_speed: a line needs a top speed above 0")
         limits = replace(limits, top_speed=settings.target_speed)
     track = track_of(args)
+    for note in reading_notes(track):
+        print(note)
     drivable_line(track, vehicle, settings, None)  # Refuses what the controller would.
     try:
         least_curved = least_curvature_line(track, vehicle, limits)

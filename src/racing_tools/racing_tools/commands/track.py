@@ -21,6 +21,7 @@ from track_description import (
     centreline_file,
     is_map,
     load_raceline,
+    reading_notes,
     track_files,
 )
 
@@ -106,7 +107,7 @@ def _figures(track: Track, raceline: Raceline | None) -> dict[str, Any]:
         "min_width": round(track.min_width, 4),
         "min_usable_width": round(float((track.left(s) + track.right(s)).min()), 4),
         "min_radius": round(float(1 / abs(track.curvature(s)).max()), 4),
-        "adjustments": track.adjustments,
+        "adjustments": reading_notes(track, raceline),
     }
     if raceline is not None:
         figures["raceline"] = {

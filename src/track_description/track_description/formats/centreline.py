@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from track_description.columns import is_offset
 from track_description.layout import Layout
 from track_description.track_file import TrackFile
 from track_description.unnamed import why_not_widths
@@ -18,6 +19,10 @@ def read(file: TrackFile) -> Layout | None:
         return None
     if table.has("x", "y", "right", "left"):
         rows = table.named("x", "y", "right", "left")
+        title = table.header[table.columns["right"].position]
+        if is_offset(title) and (rows[:, 2] < 0).all():
+            rows[:, 2] *= -1.0
+            notes = (f"Read {title!r}, which is below 0, as the e_y of the right wall.",)
     elif table.has("x", "y", "width") and not (table.has("left") or table.has("right")):
         rows = table.named("x", "y", "width", "width") * [1.0, 1.0, 0.5, 0.5]
     elif table.is_unnamed(4) and not why_not_widths(table):

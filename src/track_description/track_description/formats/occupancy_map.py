@@ -16,4 +16,6 @@ def read(file: TrackFile) -> Layout | None:
     # Only a map pays for importing Shapely.
     from track_description.maps.circuit import circuit_layout
 
-    return circuit_layout(load_grid(file.path), file.start, file.path)
+    options = file.options
+    grid = load_grid(file.path, origin_yaw=options.origin_yaw)
+    return circuit_layout(grid, options.start, options.drop_specks, file.path)

@@ -27,9 +27,8 @@ def read(file: TrackFile) -> Layout | None:
     else:
         x = first_coordinate(table)
         centre = table.numbered(x, x + 1)
-        if count > 2:
-            notes.append(f"The file has no header: read only x and y, in columns {x + 1}, {x + 2}.")
-    if file.width is None:
+        notes.append(f"The file has no header: read only x and y, in columns {x + 1}, {x + 2}.")
+    if file.options.width is None:
         if raceline_rows(file) is not None:
             return None
         raise file.error(
@@ -37,12 +36,11 @@ def read(file: TrackFile) -> Layout | None:
             "width in metres (--width, or track_width in a scenario). If it does hold widths, "
             f"name them in a header: {'x,y,width' if count == 3 else WIDTHS_HEADER}"
         )
-    if notes or table.has("speed"):
-        notes.append(
-            "Took the points as the middle of the road. If they are a racing line, the real wall "
-            "is nearer at each apex."
-        )
-    half = np.full(len(centre), file.width / 2)
+    notes.append(
+        "Took the points as the middle of the road. If they are a racing line, the real wall is "
+        "nearer at each apex."
+    )
+    half = np.full(len(centre), file.options.width / 2)
     return Layout(centre, half, half, places=table.places, notes=tuple(notes))
 
 

@@ -11,7 +11,7 @@ DESCRIPTION = "a raceline (x_m, y_m, vx_mps), beside a track or with a width"
 def read(file: TrackFile) -> None:
     """Refuse a table with speeds and no widths, unless the user gave one."""
     table = file.table
-    if table is None or file.width or any(map(table.has, ("left", "right", "width"))):
+    if table is None or file.options.width or any(map(table.has, ("left", "right", "width"))):
         return
     if raceline_rows(file) is not None:
         raise file.error(

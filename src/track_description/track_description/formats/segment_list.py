@@ -76,9 +76,9 @@ def read(file: TrackFile) -> Layout | None:
     if straight > CLOSING_GAP * rows[:, 0].sum():
         rows = np.vstack([rows, [straight, 0.0]])
         notes.append("Added the last straight back to the start.")
-    if file.width is None:
+    if file.options.width is None:
         notes.append(f"Segments have no width: took {DEFAULT_WIDTH:g} m before scaling.")
-    width = file.width or DEFAULT_WIDTH
+    width = file.options.width or DEFAULT_WIDTH
     check_size(rows[:, 0].sum(), width / 2, file.path)
     return replace(segment_layout(rows, width), notes=tuple(notes))
 

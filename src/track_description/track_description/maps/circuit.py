@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry import Point, Polygon
-from shapely.prepared import prep
 
 from track_description import polyline
 from track_description.checks import LEAST_LAP
@@ -18,8 +17,9 @@ from track_description.maps.corridor import corridor
 from track_description.maps.grid import Mask, NoCircuitError, OccupancyGrid
 from track_description.maps.loops import Loop, find_loops, joined
 from track_description.maps.mesh import triangulate
-from track_description.polyline import Array
+from track_description.maps.specks import loop_past, on_road
 from track_description.pose import Pose
+from track_description.wording import DROP_SPECKS, listed_points
 
 LEAST_WIDTH = 7.5  # Pixels. A narrower ring is lettering, or the space inside a doubled wall.
 UNSEEN = 0.5  # What a wall counts for where it is only the end of what was explored.
@@ -43,11 +43,12 @@ class _Candidate(NamedTuple):
     merit: float
 
 
-def circuit_layout(grid: OccupancyGrid, start: Pose | None, path: str) -> Layout:
+def circuit_layout(grid: OccupancyGrid, start: Pose | None, drop_specks: bool, path: str) -> Layout:
     """The circuit, or the best one through `start`, in the map's metres.
 
     Raises:
-        NoCircuitError: If there is none, or if there are several and no `start`.
+        NoCircuitError: If there is none, if there are several and no `start`, or if specks
+            close it.
     """
     mesh = triangulate(grid, path)
     candidates = _ranked([loop for loop in find_loops(mesh) if _is_road(loop)])
@@ -67,7 +68,9 @@ def circuit_layout(grid: OccupancyGrid, start: Pose | None, path: str) -> Layout
             found = f"Found {_listed(circuits, grid)}" if circuits else "It has no circuit"
             cause = f"the start, x = {start[0]:g}, y = {start[1]:g}, is on no loop of the map"
             raise refusal(f"{cause}. {found}", circuits or candidates)
-        loop = _raced(through[0], through).loop
+        best = _raced(through[0], through)
+        if others := _others(best, through):
+            notes.append(f"Passed over {_listed(others, grid)}, on which the start lies too.")
     elif not circuits:
         cause = (
             "found no circuit: no road in the map's free space runs between walls and closes. "
@@ -83,17 +86,25 @@ def circuit_layout(grid: OccupancyGrid, start: Pose | None, path: str) -> Layout
         best = _raced(best, circuits)
         if others := _others(best, circuits):
             notes.append(f"Passed over {_listed(others, grid)}. To take one, {START_HINT}.")
-        loop = best.loop
 
+    loop = best.loop
     layout = corridor(loop)
-    if len(specks := grid.to_metres(_on_road(mesh.specks, layout))):
-        places = "; ".join(f"{x:.2f}, {y:.2f}" for x, y in specks[:3])
-        notes.append(f"Ignored {len(specks)} speck(s) on the road, as at x, y = {places}.")
-    layout = layout.scaled(grid.resolution).moved(np.array(grid.origin))
+    if specks := on_road(mesh.specks, layout):
+        middles = np.array([speck.mean(axis=0) for speck in specks])
+        named = f"{len(specks)} speck(s) on the road, {listed_points(grid.to_metres(middles))}"
+        if drop_specks:
+            notes.append(f"Dropped {named}.")
+        elif (past := loop_past(specks, layout)) and past.gates.min() > LEAST_NECK * loop.width:
+            notes.append(f"Took {named}, for obstacles: the walls go round them. {DROP_SPECKS}.")
+            doubt = f"The walls go round {named}. {DROP_SPECKS}"
+            layout = replace(corridor(past), specks=middles, doubt=doubt)
+        else:
+            raise refusal(f"no lane is left between the {named}. {DROP_SPECKS}", [best])
+    layout = layout.transformed(grid.to_metres, grid.resolution)
     if start is None:
         layout, note = _from_origin(layout, loop.holds(grid.to_pixels(np.zeros(2))))
         notes.append(note)
-    return replace(layout, notes=tuple(notes))
+    return replace(layout, notes=tuple(notes), unsaid_yaw=grid.unsaid_yaw)
 
 
 def _is_road(loop: Loop) -> bool:
@@ -217,12 +228,6 @@ def _listed(candidates: list[_Candidate], grid: OccupancyGrid) -> str:
         phrases.append(f"a loop of {length:.0f} m through x = {x:.2f}, y = {y:.2f}")
     more = len(candidates) - len(shown)
     return "; ".join(phrases) + (f"; and {more} more" if more else "")
-
-
-def _on_road(points: Array, layout: Layout) -> Array:
-    left, right = (prep(Polygon(wall)) for wall in layout.walls or ())
-    between = [left.contains(point) != right.contains(point) for point in map(Point, points)]
-    return points[np.array(between, dtype=bool)]
 
 
 def _from_origin(layout: Layout, on_road: bool) -> tuple[Layout, str]:

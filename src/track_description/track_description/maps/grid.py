@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import warnings
@@ -17,13 +18,16 @@ from racing_common import InputError
 from racing_common.fields import describe, setting, updated
 from racing_common.text import MAX_FILE_BYTES
 from racing_common.yaml_file import read_yaml
+from track_description.maps.unexplored import unexplored
 from track_description.polyline import Array
 from track_description.pose import checked_pose
+from track_description.wording import SAY_ORIGIN_YAW
 
 MAX_PIXELS = 20_000_000
-UNEXPLORED = 1 - 205 / 255  # The occupancy of the grey that map savers give to unexplored space.
+LEAST_YAW = 1e-6  # rad. Less is rounding.
 IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF")  # PPM is Pillow's name for PGM too.
-IMAGE_SUFFIXES = (".pgm", ".png")
+
+_NAN = re.compile(r"[-+]?\.?nan(\(ind\))?", re.IGNORECASE)
 
 Mask = NDArray[np.bool_]
 
@@ -38,6 +42,8 @@ class OccupancyGrid:
         resolution: The side of a pixel, in metres.
         origin: x and y of the lower left corner of pixel [0, 0].
         notes: What was assumed in reading it, as sentences.
+        yaw: By which the rows are turned from the x axis, about `origin`.
+        unsaid_yaw: The file's yaw, if it was ignored for want of the user's word.
     """
 
     free: Mask
@@ -45,14 +51,22 @@ class OccupancyGrid:
     resolution: float
     origin: tuple[float, float]
     notes: tuple[str, ...] = ()
+    yaw: float = 0.0
+    unsaid_yaw: float = 0.0
 
     def to_metres(self, pixels: Array) -> Array:
         """Rows of (column, row), which may be fractions, as x and y."""
-        return np.asarray(pixels * self.resolution + self.origin)
+        return np.asarray(pixels @ self._axes * self.resolution + self.origin)
 
     def to_pixels(self, points: Array) -> Array:
         """The inverse of `to_metres`."""
-        return np.asarray((points - self.origin) / self.resolution)
+        return np.asarray((points - self.origin) @ self._axes.T / self.resolution)
+
+    @property
+    def _axes(self) -> Array:
+        """The directions in which columns and rows count up, as rows."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array([[cos, sin], [-sin, cos]])
 
 
 class NoCircuitError(InputError):
@@ -71,8 +85,10 @@ class _Keys:
     mode: str = setting("trinary", "How greys are read.", choices=("trinary", "scale", "raw"))
 
 
-def load_grid(path: str | os.PathLike[str]) -> OccupancyGrid:
+def load_grid(path: str | os.PathLike[str], *, origin_yaw: bool | None = None) -> OccupancyGrid:
     """The grid of a map_server YAML file. Keys that a team has added are ignored.
+
+    The yaw of its origin turns it only if `origin_yaw` is true.
 
     Raises:
         InputError: If either file is missing, broken or beyond the limits.
@@ -85,39 +101,68 @@ def load_grid(path: str | os.PathLike[str]) -> OccupancyGrid:
     if isinstance(given.get("mode"), str):
         given["mode"] = given["mode"].lower()
     keys = updated(_Keys(), {key: _unquoted(value) for key, value in given.items()}, str(path))
+    notes = [
+        f"The map gives no {key}: took {getattr(keys, key):g}."
+        for key in ("occupied_thresh", "free_thresh")
+        if key not in given
+    ]
     origin = values["origin"]
-    origin = [*map(_unquoted, origin)] if isinstance(origin, list) else origin
+    if isinstance(origin, list):
+        origin = [*map(_unquoted, origin)]
+        # Some map savers take the yaw from a quaternion of zeros.
+        if len(origin) == 3 and _NAN.fullmatch(str(origin[2])):
+            origin[2] = 0.0
+            notes.append("The yaw of the map's origin is NaN: took it for none.")
     x, y, yaw = checked_pose(origin, f"{path}: origin")
+    if abs(math.remainder(yaw, math.tau)) < LEAST_YAW:
+        yaw = 0.0
+    elif origin_yaw:
+        notes.append(f"Turned the map by the yaw of its origin, {yaw:g} rad.")
+    else:
+        advice = f" {SAY_ORIGIN_YAW}." if origin_yaw is None else ""
+        notes.append(f"Ignored the yaw of the map's origin, {yaw:g} rad.{advice}")
     negate = _unquoted(values.get("negate", 0))
     if negate not in (0, 1):
         raise InputError(f"{path}: negate must be 0 or 1, not {negate!r:.60}")
 
     image = image_path(path, values["image"])
+    if image != Path(path).parent / str(values["image"]):
+        notes.append(f"Took the image {image.name} from beside the map's file.")
     level, opaque = _decoded(image, f"{path}: image {image}")
     shade = np.arange(3 * 255 + 1) / 3
     if keys.mode == "raw":
         occupancy = np.where(shade > 100, np.nan, shade / 100)
     else:
-        occupancy = shade / 255 if negate else 1 - shade / 255
+        shade = 255 - shade if negate else shade
+        occupancy = 1 - shade / 255
     occupied = opaque & (occupancy > keys.occupied_thresh)[level]
-    free = opaque & ~occupied & (occupancy < min(keys.free_thresh, UNEXPLORED - 1e-6))[level]
-
-    notes = []
-    if image != Path(path).parent / str(values["image"]):
-        notes.append(f"Took the image {image.name} from beside the map's file.")
-    if yaw:
-        notes.append(f"Ignored the yaw of the map's origin, {yaw:g} rad, as AMCL does.")
-    return OccupancyGrid(free[::-1], occupied[::-1], keys.resolution, (x, y), tuple(notes))
+    free = opaque & ~occupied & (occupancy < keys.free_thresh)[level]
+    if (unseen := unexplored(np.round(shade).astype(np.uint8)[level], free)).any():
+        notes.append(
+            f"Took the grey of unexplored space for not free, though a free_thresh of "
+            f"{keys.free_thresh:g} takes it in."
+        )
+    return OccupancyGrid(
+        (free & ~unseen)[::-1],
+        occupied[::-1],
+        keys.resolution,
+        (x, y),
+        tuple(notes),
+        yaw=yaw if origin_yaw else 0.0,
+        unsaid_yaw=yaw if origin_yaw is None else 0.0,
+    )
 
 
 def image_path(path: str | os.PathLike[str], image: object) -> Path:
     """Where a map's image is. Its key is often a path on the computer that saved it."""
     folder, name = Path(path).parent, re.split(r"[/\\]", str(image))[-1]
-    namesakes = [Path(path).with_suffix(suffix) for suffix in IMAGE_SUFFIXES]
-    for candidate in (folder / str(image), folder / name, *namesakes):
+    for candidate in (folder / str(image), folder / name):
         if os.path.isfile(candidate):
             return candidate
-    raise InputError(f"{path}: image: there is no file {image!r:.200}; put it beside this one")
+    raise InputError(
+        f"{path}: image: there is no file {image!r:.200}. Put it beside this one, or, if it was "
+        "renamed, give its new name here"
+    )
 
 
 def _unquoted(value: Any) -> Any:

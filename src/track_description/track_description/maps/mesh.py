@@ -36,7 +36,7 @@ class Mesh:
         on_edge: Whether it is on the edge of the image.
         triangles: Three corners each, anticlockwise.
         neighbours: The free triangle opposite each of those corners, or -1.
-        specks: The middle of each speck that counts as free.
+        specks: For each speck, the middles of its pixels. They count as free here.
     """
 
     corners: Array
@@ -44,7 +44,7 @@ class Mesh:
     on_edge: Mask
     triangles: Indices
     neighbours: Indices
-    specks: Array
+    specks: list[Array]
 
     def side(self, triangle: Indices, opposite: Indices) -> tuple[Indices, Indices]:
         """The left and right corner that one passes in leaving a triangle by that side."""
@@ -69,11 +69,21 @@ def triangulate(grid: OccupancyGrid, path: str) -> Mesh:
         nothing = np.empty((0, 3), dtype=np.intp)
         return Mesh(corners, seen, on_edge, nothing, nothing, specks)
 
-    mesh = Delaunay(corners + np.random.default_rng(0).uniform(-JITTER, JITTER, corners.shape))
+    mesh = _delaunay(corners)
     column, row = (corners[mesh.simplices].mean(axis=1) + 1).astype(int).T
     free = ~blocked[row, column]
     neighbours = np.where(free[:, None] & free[mesh.neighbors], mesh.neighbors, -1)
     return Mesh(corners, seen, on_edge, mesh.simplices, neighbours, specks)
+
+
+def open_mesh(corners: Array) -> Mesh:
+    """The mesh between points in the open, where every triangle is free."""
+    mesh, everywhere = _delaunay(corners), np.ones(len(corners), dtype=bool)
+    return Mesh(corners, everywhere, ~everywhere, mesh.simplices, mesh.neighbors, [])
+
+
+def _delaunay(corners: Array) -> Delaunay:
+    return Delaunay(corners + np.random.default_rng(0).uniform(-JITTER, JITTER, corners.shape))
 
 
 def _outline(blocked: Mask) -> Mask:
@@ -88,7 +98,7 @@ def _at_corners(pixels: Mask) -> NDArray[np.uint8]:
     return np.asarray(ones[1:, 1:] + ones[1:, :-1] + ones[:-1, 1:] + ones[:-1, :-1])
 
 
-def _clear_specks(blocked: Mask, most_pixels: float) -> Array:
+def _clear_specks(blocked: Mask, most_pixels: float) -> list[Array]:
     """Free them in place, and return where they were. A dotted wall is one thing, and stays."""
     things, _ = ndimage.label(ndimage.maximum_filter(blocked, SPECK_REACH + 1), np.ones((3, 3)))
     rims = blocked & ndimage.maximum_filter(~blocked, 3)
@@ -96,5 +106,6 @@ def _clear_specks(blocked: Mask, most_pixels: float) -> Array:
     small = np.zeros_like(blocked)
     small[rims] = (np.bincount(owners) <= most_pixels)[owners]
     blocked &= ~small
-    _, first = np.unique(things[small], return_index=True)
-    return np.asarray(np.argwhere(small)[first, ::-1] - 0.5)
+    order = np.argsort(things[small], kind="stable")
+    _, firsts = np.unique(things[small][order], return_index=True)
+    return np.split(np.argwhere(small)[order, ::-1] - 0.5, firsts)[1:]
