@@ -12,6 +12,7 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <!-- The only key that brings mcap, of which 1.5 or later is needed, with lz4 and zstandard. -->
   <exec_depend>mcap-ros2-support</exec_depend>
+  <!-- msgspec has no key: install it with pip. -->
   <exec_depend>mpc_cbf_controller</exec_depend>
   <exec_depend version_gte="0.17">python3-joblib</exec_depend>
   <exec_depend version_gte="3.5">python3-matplotlib</exec_depend>

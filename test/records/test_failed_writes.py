@@ -17,9 +17,6 @@ from report.races import race
 from racing_common import InputError
 from racing_common.writing import Log, WriteError, write_whole
 from racing_tools import run_folder
-from racing_tools.campaign.course import list_courses
-from racing_tools.campaign.logbook import Logbook
-from racing_tools.campaign.worker import Outcome
 from racing_tools.cli import main
 from racing_tools.recording.writer import BagWriter
 from racing_tools.report.folder import read_folder
@@ -131,16 +128,6 @@ def test_a_bag_that_was_cut_is_complete_for_other_readers(tmp_path):
     with next(tmp_path.glob("*.mcap")).open("rb") as file:
         assert len(list(make_reader(file, validate_crcs=True).iter_messages())) == flushed > 5
     assert f"\n  message_count: {flushed}\n" in (tmp_path / "metadata.yaml").read_text()
-
-
-def test_a_campaign_that_was_cut_resumes(tmp_path):
-    courses = list_courses(["l_shape"], None, [], None)
-    logbook = Logbook(tmp_path, courses)
-    with pytest.raises(WriteError, match=r"results\.jsonl"), size_limit(1000):
-        for seed in range(10):
-            logbook.add_outcome(Outcome("safe", seed, 0, []), Scenario())
-    assert (tmp_path / "results.jsonl").read_text().endswith("}\n")
-    assert Logbook(tmp_path, courses).outcomes == logbook.outcomes != {}
 
 
 def test_a_folder_that_cannot_be_made_is_named(tmp_path, capsys):

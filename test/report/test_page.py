@@ -175,7 +175,7 @@ def test_a_car_out_of_view_is_not_drawn(page, show, run):
 
 def test_a_thinned_page_is_smaller_and_keeps_peaks_and_contacts(page, show, run, monkeypatch):
     steps = [
-        run.steps[n % 75]._replace(t=n / 10, solve_ms=99.0 if n == 1234 else 1.0 + n % 7)
+        replace(run.steps[n % 75], t=n / 10, solve_ms=99.0 if n == 1234 else 1.0 + n % 7)
         for n in range(3000)
     ]
     long = replace(run, steps=steps, verdict=[Event(200.0, 200.0, Kind.CONTACT, "Contact")])

@@ -7,7 +7,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -21,34 +21,26 @@ from racing_common.writing import WriteError, make_folder, scratch_folder, write
 from racing_tools import bounded, db3_file
 from racing_tools.bag_types import decoded, types_for
 from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
-from racing_tools.plan_record import plan_record
-from racing_tools.records import Json
+from racing_tools.records import Json, Step, to_json
 from racing_tools.records.step import header_of
 from track_description import Track
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.ros.course import Course
 
 FORMAT_VERSION = 1
-COURSE_VERSIONS = (FORMAT_VERSION, 2)
-"""Only a race on a map, from a start or in reverse needs the second."""
+COURSE_VERSIONS = (FORMAT_VERSION, 2, 3)
+"""A bag has the lowest that can say how its track is read."""
 COURSE_RECORD = "mpc_cbf_racing/course"
 """The MCAP metadata record that names the track and the car. Their files are attachments."""
 
 _SUFFIXES = (".mcap", ".db3")
 _FILES = ("track", "track_image", "vehicle")
-_WAY = ("track_start", "track_reverse")
+_AS_TEXT = ("track", "vehicle", "raceline", "track_scale", "track_width")
+"""The record holds any other field of `Course` as JSON."""
 
 CLOCK_JUMP = 1.0
 """A stamp further back than this is a restart of the clock, not a late message [s]."""
 
-MAX_MESSAGE_BYTES = 2 * 2**20
-MAX_SCHEMA_BYTES = 2**16
-MAX_TOPICS = 1000
-"""These three limits are for the types of a race. Other topics are passed over."""
-ONE_PASS_BYTES = 8 * 2**20
-"""Decoded, a race's messages are at most some twenty times as large."""
-
-_LONGEST_TOPIC = 256  # ROS allows fewer characters.
 _TYPES = {
     "ego/state": "racing_msgs/msg/FrenetState",
     "opponents": "racing_msgs/msg/FrenetStateArray",
@@ -93,8 +85,7 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
     course = _course(path, contents)
     try:
         timelines: dict[str, list[tuple[float, Any]]] = {topic: [] for topic in topics}
-        messages = bounded.checked_first(lambda: contents.timeline(topics), size > ONE_PASS_BYTES)
-        for topic, t, message in messages:
+        for topic, t, message in contents.timeline(topics):
             timelines[topic].append((t, message))
         ego, others, commands, plans, *companions = timelines.values()
         start = ego[0][0]
@@ -103,10 +94,12 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         sent = [(t - start, Command(m.acceleration, m.steering_angle)) for t, m in commands]
         told = [{_seconds(message): message for _, message in each} for each in companions]
         steps = [
-            plan_record(plan, t - start, *(each.get(_seconds(plan)) for each in told))
+            to_json(Step.of_message(plan, t - start, *(each.get(_seconds(plan)) for each in told)))
             for t, plan in plans
         ]
-    except (SerdeError, TypesysError, AttributeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (SerdeError, TypesysError, AttributeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: its messages are not those of racing_msgs ({error})") from None
     times = [t - start for t, _ in others]
     seen = [views[max(bisect_right(times, car.stamp) - 1, 0)] if views else [] for car in cars]
@@ -192,14 +185,9 @@ class _Contents:
         for record in records:
             if isinstance(record, Message):
                 if record.channel_id in topics:
-                    _within(len(record.data), MAX_MESSAGE_BYTES, "bytes in a message")
                     yield topics[record.channel_id], record
             elif isinstance(record, Schema):
-                if record.name in _TYPES.values():
-                    size = len(record.data) + len(record.encoding)
-                    _within(size, MAX_SCHEMA_BYTES, "bytes in a message's definition")
-                    schemas[record.id] = record
-                    _within(len(schemas), MAX_TOPICS, "definitions")
+                schemas[record.id] = record
             elif isinstance(record, Channel):
                 schema = schemas.get(record.schema_id)
                 topic = "/" + record.topic.lstrip("/")
@@ -207,16 +195,9 @@ class _Contents:
                     topic.endswith(f"/{name}") and schema.name == kind
                     for name, kind in _TYPES.items()
                 ):
-                    _within(len(topic), _LONGEST_TOPIC, "characters in a topic's name")
                     topics[record.id], self.schemas[topic] = topic, schema
-                    _within(len(self.schemas), MAX_TOPICS, "topics of races")
             else:
                 yield "", record
-
-
-def _within(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise PastLimitError(f"{count:,} {what} are past the limit of {limit:,}")
 
 
 def _files(path: Path) -> list[Path]:
@@ -253,7 +234,9 @@ def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicl
     if not record:
         return None, None
     if (version := record.get("format_version")) not in [str(known) for known in COURSE_VERSIONS]:
-        raise InputError(f"{path}: format_version must be 1 or 2, not {version}")
+        raise InputError(
+            f"{path}: format_version must be {COURSE_VERSIONS[-1]} or less, not {version}"
+        )
     with scratch_folder() as folder:
 
         def unpacked(key: str) -> str:
@@ -270,8 +253,8 @@ def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicl
             course = Course(unpacked("track"), scale, width, unpacked("vehicle"))
             if "track_image" in record:
                 unpacked("track_image")
-            way = {key: json.loads(record[key]) for key in _WAY if key in record}
-            course = updated(course, way)
+            keys = {each.name for each in fields(Course)}.intersection(record).difference(_AS_TEXT)
+            course = updated(course, {key: json.loads(record[key]) for key in keys})
             return course.load_track(), course.load_vehicle()
         except WriteError:
             raise

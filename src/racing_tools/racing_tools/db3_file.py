@@ -94,8 +94,7 @@ def _messages(database: sqlite3.Connection, types: Collection[str]) -> Iterator[
     )
     for channel, time, size, data in rows:
         if size and data is None:
-            limit = MAX_RECORD_BYTES >> 20
-            raise PastLimitError(f"a message of {size:,} bytes is past the limit of {limit} MiB")
+            raise PastLimitError
         if not (isinstance(data, bytes) and isinstance(time, int)):
             raise ValueError("a message lacks its time or its data")
         yield Message(channel_id=channel, log_time=time, data=data, publish_time=time, sequence=0)

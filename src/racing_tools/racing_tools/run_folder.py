@@ -7,19 +7,17 @@ import math
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import count
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 from mpc_cbf_controller.racing import Settings
 from racing_common import InputError
 from racing_common.writing import WriteError, make_folder, write_whole, writing
-from racing_tools.records import Json, Summary, Verdict, from_json, to_json
-from racing_tools.records.summary import FORMAT_VERSION
+from racing_tools.records import Summary, Verdict
 from track_description import portable_copy
 from vehicle_sim import Scenario, save_scenario
 
@@ -96,25 +94,23 @@ def with_copies(scenario: Scenario, folder: Path) -> Scenario:
     return replace(scenario, controller=controller, **copies)
 
 
-def summarise(verdict: Mapping[str, Any], steps: Iterable[Mapping[str, Any]]) -> Json:
-    """`Summary.of` for plain values: the referee's verdict, and the lines of plans.jsonl."""
-    timing = Summary.of(None, [SimpleNamespace(**step) for step in steps])
-    return {"format_version": FORMAT_VERSION, **verdict, **to_json(timing)}
+def print_notes(notes: Iterable[str]) -> None:
+    """Say what was assumed in reading the track, as a run starts."""
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr, flush=True)
 
 
-def write_summary(folder: Path, summary: Summary | Mapping[str, Any]) -> None:
+def write_summary(folder: Path, summary: Summary) -> None:
     """Write summary.json."""
-    values = summary.stored() if isinstance(summary, Summary) else summary
-    write_whole(folder / "summary.json", json.dumps(values, indent=2) + "\n")
+    write_whole(folder / "summary.json", json.dumps(summary.stored(), indent=2) + "\n")
 
 
-def finish(folder: Path, summary: Summary | Mapping[str, Any]) -> int:
+def finish(folder: Path, summary: Summary) -> int:
     """Write summary.json and the report, print the closing summary, and return the exit status."""
     # Drawing takes a second to import, which a campaign's workers and bad input should not pay.
     from racing_tools.report import write_report
 
     write_summary(folder, summary)
-    summary = _typed(summary)
     if summary.verdict is None:
         headline, *rows = closing_summary(summary).splitlines()
         print(f"{headline}: see {folder}", *rows, sep="\n")
@@ -130,9 +126,8 @@ def finish(folder: Path, summary: Summary | Mapping[str, Any]) -> int:
     return 1 if summary.faults else 0
 
 
-def closing_summary(summary: Summary | Mapping[str, Any]) -> str:
+def closing_summary(summary: Summary) -> str:
     """Return a run's result in words."""
-    summary = _typed(summary)
     verdict, times = summary.verdict, summary.step_ms
     mishaps = f"of which {summary.fallback_steps} fell back and {summary.late_steps} were late"
     failed = f"FAILED ({', '.join(summary.faults)})" if summary.faults else ""
@@ -162,10 +157,6 @@ def _remarks(summary: Summary) -> list[tuple[str, str]]:
         grip = f"{100 * car.grip:.0f} ± {100 * car.grip_doubt:.0f} %"
         rows.append(("estimates", f"delay {delay}, steering offset {offset}, grip {grip}"))
     return rows + [("advice", sentence) for sentence in summary.advice]
-
-
-def _typed(summary: Summary | Mapping[str, Any]) -> Summary:
-    return summary if isinstance(summary, Summary) else from_json(Summary, summary)
 
 
 def _findings(verdict: Verdict) -> dict[str, str]:

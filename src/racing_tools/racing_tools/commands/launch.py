@@ -131,7 +131,7 @@ def _race(
 def _summary(folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
     """Only the simulator has a referee, and one that was killed leaves no verdict."""
     path = folder / VERDICT_FILE
-    steps, verdict = monitor.records, None
+    steps, verdict = monitor.steps, None
     findings = monitor.onlooker.watch.findings() if monitor.onlooker else {}
     if path.exists():
         findings = json.loads(path.read_bytes())

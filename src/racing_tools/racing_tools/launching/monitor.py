@@ -19,8 +19,8 @@ from racing_common.ros import stamps, topics
 from racing_common.ros.health import figures_of
 from racing_msgs.msg import Plan
 from racing_tools.launching.onlooker import Onlooker
-from racing_tools.records import Json, Step, to_json
-from racing_tools.records.step import MESSAGE_ORDER, StepLog, header_of
+from racing_tools.records import Step
+from racing_tools.records.step import StepLog, header_of
 from vehicle_sim.headway import HeadwayWatch
 
 DISCOVERY_TIME = 5.0
@@ -35,7 +35,7 @@ class Monitor:
     """Listens to `plan` and /diagnostics. Plans are timed from the start of the simulated race."""
 
     def __init__(self, stack: Stack, folder: Path) -> None:
-        self.records: list[Step] = []
+        self.steps: list[Step] = []
         """The control steps, without their lines."""
         self.estimates: Estimates | None = None
         self.advice: tuple[str, ...] = ()
@@ -53,7 +53,7 @@ class Monitor:
         self._state, self._target_speed = "starting the nodes", stack.settings.target_speed
         self._driver_stop, self._driver_estop = "", False
         """Why the driver has stopped the car, and whether `estop` holds it there."""
-        self._log = StepLog(folder, MESSAGE_ORDER)
+        self._log = StepLog(folder)
 
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         self._node = rclpy.create_node(
@@ -71,11 +71,6 @@ class Monitor:
         topics.DIAGNOSTICS.subscribe(self._node, self._on_diagnostics)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
-
-    @property
-    def steps(self) -> list[Json]:
-        """The `records` as plain values."""
-        return [to_json(step) for step in self.records]
 
     @property
     def time(self) -> float:
@@ -101,7 +96,7 @@ class Monitor:
     def catch_up(self) -> None:
         """Wait for the plans that the controller keeps: a short race can outrun discovery."""
         deadline = time.monotonic() + DISCOVERY_TIME
-        while not (self.records or self._pending) and time.monotonic() < deadline:
+        while not (self.steps or self._pending) and time.monotonic() < deadline:
             self.listen(BURST_TIME)
         self.listen(BURST_TIME)
 
@@ -168,4 +163,4 @@ class Monitor:
             if -max(self._period, plan.step_ms / 1e3) < t < self._duration or not self._simulated:
                 step = Step.of_message(plan, round(max(t, 0.0), 4), *companions)
                 self._log.add(step)
-                self.records.append(step.undrawn())
+                self.steps.append(step.undrawn())

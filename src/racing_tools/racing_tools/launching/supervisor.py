@@ -12,7 +12,6 @@ from contextlib import suppress
 from typing import IO
 
 from racing_common.exits import crashed
-from racing_common.exits import describe_exit as describe_exit
 
 GRACE = 10.0
 """How long processes have to end by themselves [s] before they are killed."""

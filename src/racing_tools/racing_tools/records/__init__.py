@@ -1,11 +1,10 @@
 """What a run leaves behind: a `Step` for each control step, and one `Summary`.
 
-The files, the bags, the page and the campaign take their fields from these two types. To add a
-field, add its line at the end of the type, with a default for the files that lack it, and compute
-it.
+The files, the bags, the page and the campaign take their fields from these two types. A new field
+needs a default, for the files that lack it.
 """
 
-from racing_tools.records.schema import Json, from_json, to_json
+from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
 from racing_tools.records.summary import Headway, Summary, Verdict
 

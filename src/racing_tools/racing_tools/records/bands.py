@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from racing_tools.records.schema import Line
+from racing_tools.records.plain import Line
 
 TOLERANCE = 0.02
 """How far a stored line may be from the true one, as a share of its span in e_y."""

@@ -3,49 +3,69 @@
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mpc_cbf_controller.racing import Decision, Mode
 from racing_common.writing import Log
 from racing_tools.records.bands import corners
-from racing_tools.records.schema import About, Line, fields_of, to_json
+from racing_tools.records.plain import Json, Line, from_json, to_text
 from vehicle_model import State
 
 FORMAT_VERSION = 1
 DRAWN_DECIMALS = 4
 """Predictions and outlines are kept to 0.1 mm."""
 
-# The keys that begin a line. Version 1 has one order for `race`, and another for messages.
-_COMMAND = "acceleration", "steering_angle"
-DECISION_ORDER = "t", "status", "step_ms", "late", "gamma", "solve_ms", *_COMMAND
-MESSAGE_ORDER = "t", "status", "gamma", "solve_ms", "step_ms", "late", *_COMMAND
-
-_MODES = tuple(mode.value for mode in Mode)
 _NO_LINE = np.empty((0, 2))
+_IN_PLAN = "gamma", "solve_ms", "step_ms", "late", "min_barrier", "acceleration", "steering_angle"
 
 
-class Step(NamedTuple):
-    """One control step. A number that it lacks is NaN."""
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One control step. A number that it lacks is NaN here, and null in a file."""
 
-    t: Annotated[float, About("When it began, on the clock of the trace.", "s")]
-    status: Annotated[str, About("How the command came about.", choices=_MODES)]
-    gamma: Annotated[float, About("The γ in use.", nullable=True, plot=2)]
-    solve_ms: Annotated[float, About("Time in the solver.", "ms", nullable=True, plot=3)]
-    step_ms: Annotated[float, About("Time in the whole step.", "ms", nullable=True, plot=4)]
-    late: Annotated[bool, About("Whether the step overran the control period.")]
-    min_barrier: Annotated[float, About("The smallest h in the plan.", nullable=True, plot=1)]
-    prediction: Annotated[Line, About("The plan, as (s, e_y).", "m")]
-    outlines: Annotated[Sequence[Line], About("Where h = 0 around each opponent.", "m")]
-    acceleration: Annotated[float, About("As commanded.", "m/s²", nullable=True)] = math.nan
-    steering_angle: Annotated[float, About("As commanded.", "rad", nullable=True)] = math.nan
-    manoeuvre: Annotated[str, About("What the car was trying to do.")] = ""
-    manoeuvre_reason: Annotated[str, About("Why.")] = ""
-    rival: Annotated[str, About("The car that bound the manoeuvre, if one did.")] = ""
-    forecasts: Annotated[Sequence[Line], About("Around where each car would go.", "m")] = ()
-    corridor: Annotated[Sequence[Line], About("Around where the ego meant to go.", "m")] = ()
+    t: float
+    """When it began, on the clock of the trace [s]."""
+    status: Mode
+    """How the command came about."""
+    gamma: float
+    """The γ in use."""
+    solve_ms: float
+    """Time in the solver [ms]."""
+    step_ms: float
+    """Time in the whole step [ms]."""
+    late: bool
+    """Whether the step overran the control period."""
+    min_barrier: float
+    """The smallest h in the plan."""
+    prediction: Line
+    """The plan."""
+    outlines: Sequence[Line]
+    """Where h = 0 around each opponent."""
+    acceleration: float = math.nan
+    """As commanded [m/s²]."""
+    steering_angle: float = math.nan
+    """As commanded [rad]."""
+    manoeuvre: str = ""
+    """What the car was trying to do."""
+    manoeuvre_reason: str = ""
+    rival: str = ""
+    """The car that bound the manoeuvre, if one did."""
+    forecasts: Sequence[Line] = ()
+    """Around where each car would go."""
+    corridor: Sequence[Line] = ()
+    """Around where the ego meant to go."""
+
+    @classmethod
+    def from_stored(cls, values: Json) -> "Step":
+        """Check a line of plans.jsonl, or raise a `ValueError` that names the key."""
+        step = from_json(cls, {k: math.nan if v is None else v for k, v in values.items()})
+        if not math.isfinite(step.t):
+            raise ValueError("t must be a number")
+        return step
 
     @classmethod
     def of_decision(
@@ -56,7 +76,7 @@ class Step(NamedTuple):
         barriers = decision.barriers[np.isfinite(decision.barriers)]
         return cls(
             t=t,
-            status=decision.status.value,
+            status=decision.status,
             gamma=float(decision.gamma),
             solve_ms=round(1e3 * decision.solve_time, 3),
             step_ms=round(1e3 * step_time, 3),
@@ -83,11 +103,7 @@ class Step(NamedTuple):
 
         Fields go by their names, and an old bag may lack some.
         """
-        values = {
-            field.name: getattr(message, field.name)
-            for field in fields_of(cls)
-            if field.name != "t" and (field.required or hasattr(message, field.name))
-        }
+        values = {name: getattr(message, name) for name in _IN_PLAN if hasattr(message, name)}
         values["prediction"] = _points(message.prediction)
         values["outlines"] = [_points(outline) for outline in message.outlines]
         for status in manoeuvre.status[:1] if manoeuvre else ():
@@ -96,7 +112,7 @@ class Step(NamedTuple):
         for name in ("forecasts", "corridor") if sketch else ():
             lines = (marker.points for marker in sketch.markers if marker.ns == name)
             values[name] = [corners([(point.x, point.y) for point in line]) for line in lines]
-        return cls(t=t, **values)
+        return cls(t=t, status=Mode(message.status), **values)
 
     @property
     def explanation(self) -> str:
@@ -105,7 +121,7 @@ class Step(NamedTuple):
 
     def undrawn(self) -> "Step":
         """The step without its lines, which are most of its size."""
-        return self._replace(prediction=_NO_LINE, outlines=(), forecasts=(), corridor=())
+        return replace(self, prediction=_NO_LINE, outlines=(), forecasts=(), corridor=())
 
 
 def rival_in(status: Any) -> str:
@@ -120,23 +136,16 @@ def header_of(message: Any) -> Any:
     return message.header
 
 
-def plotted() -> list[str]:
-    """The fields that the page has as series."""
-    places = {field.name: field.about.plot for field in fields_of(Step) if field.about.plot}
-    return sorted(places, key=places.__getitem__)
-
-
 class StepLog(Log):
-    """Writes plans.jsonl in a run's `folder`, with the keys of each line in an `order`."""
+    """Writes plans.jsonl in a run's `folder`."""
 
-    def __init__(self, folder: Path, order: Sequence[str]) -> None:
+    def __init__(self, folder: Path) -> None:
         header = json.dumps({"format_version": FORMAT_VERSION})
         super().__init__(folder / "plans.jsonl", header + "\n")
-        self._order = order
 
     def add(self, step: Step) -> None:
         """Append a step."""
-        self.append(json.dumps(to_json(step, self._order), separators=(",", ":")) + "\n")
+        self.append(to_text(step) + "\n")
 
 
 def _points(path: Any) -> Line:

@@ -1,14 +1,14 @@
 """The summary of a run, as summary.json holds it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Annotated, Any, Protocol
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
 from mpc_cbf_controller.racing import Mode
 from mpc_cbf_controller.racing.estimates import Estimates
-from racing_tools.records.schema import About, Json, to_json
+from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
 from vehicle_sim.headway import STANDING_TIME, Stuck
 from vehicle_sim.referee import Contact, Overtake
@@ -20,20 +20,27 @@ FORMAT_VERSION = 1
 class Verdict:
     """What the referee found. `Referee.verdict` computes it."""
 
-    time: Annotated[float, About("How long the race lasted.", "s")]
-    contacts: Annotated[int, About("Episodes of touching a car.")]
-    contacts_from_behind: Annotated[int, About("Those in which that car ran into the ego.")]
-    off_track: Annotated[int, About("Episodes of touching a wall, or being beyond it.")]
-    min_clearance: Annotated[float | None, About("To an opponent, if there is one.", "m")]
-    overtakes: Annotated[int, About("Passes.")]
-    laps: Annotated[float, About("Laps driven, with the fraction.")]
-    lap_times: Annotated[tuple[float, ...], About("Of each whole lap.", "s")]
-    contact_events: Annotated[tuple[Contact, ...], About("Each contact.")]
-    off_track_times: Annotated[tuple[float, ...], About("When each such episode began.", "s")]
-    overtake_events: Annotated[tuple[Overtake, ...], About("Each pass.")]
-    contacts_caused: Annotated[
-        int | None, About("Those with the ego wholly or partly at fault.")
-    ] = None
+    time: float
+    """How long the race lasted [s]."""
+    contacts: int
+    """Episodes of touching a car."""
+    contacts_from_behind: int
+    """Those in which that car ran into the ego."""
+    off_track: int
+    """Episodes of touching a wall, or being beyond it."""
+    min_clearance: float | None
+    """To an opponent, if there is one [m]."""
+    overtakes: int
+    laps: float
+    """Laps driven, with the fraction."""
+    lap_times: tuple[float, ...]
+    """Of each whole lap [s]."""
+    contact_events: tuple[Contact, ...]
+    off_track_times: tuple[float, ...]
+    """When each episode at a wall began [s]."""
+    overtake_events: tuple[Overtake, ...]
+    contacts_caused: int | None = None
+    """The contacts with the ego wholly or partly at fault. None in an older run."""
 
     @property
     def faults(self) -> list[str]:
@@ -46,9 +53,11 @@ class Verdict:
 class Headway:
     """Whether the car got on. `HeadwayWatch.findings` computes it."""
 
-    stuck: Annotated[int, About("Episodes of getting nowhere, with no car in the way.")] = 0
-    stuck_events: Annotated[tuple[Stuck, ...], About("Each such episode.")] = ()
-    never_drove: Annotated[bool, About("Whether the car should have left, and did not.")] = False
+    stuck: int = 0
+    """Episodes of getting nowhere, with a way open."""
+    stuck_events: tuple[Stuck, ...] = ()
+    never_drove: bool = False
+    """Whether the car should have left, and did not."""
 
     @property
     def faults(self) -> list[str]:
@@ -81,29 +90,32 @@ class Percentiles:
         return cls(*(round(float(np.percentile(values, share)), 3) for share in shares))
 
 
-class Timed(Protocol):
-    """What a summary needs of a `Step`."""
-
-    @property
-    def status(self) -> str: ...
-    @property
-    def step_ms(self) -> float: ...
-    @property
-    def late(self) -> bool: ...
+_PARTS = {"verdict": Verdict, "headway": Headway}
+"""In summary.json, their keys stand among the summary's own."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
     """What a run came to."""
 
-    verdict: Annotated[Verdict | None, About("None where there was no referee.", inline=True)]
-    headway: Annotated[Headway | None, About("None in an older run.", inline=True)] = None
-    steps: Annotated[int, About("Control steps.")]
-    fallback_steps: Annotated[int, About("Those whose command came from no fresh plan.")]
-    late_steps: Annotated[int, About("Those that overran the control period.")]
-    step_ms: Annotated[Percentiles, About("Time in the whole step.", "ms")]
-    estimates: Annotated[Estimates | None, About("What was learnt of the car.")] = None
-    advice: Annotated[tuple[str, ...], About("A sentence for each setting to correct.")] = ()
+    verdict: Verdict | None
+    """None where there was no referee."""
+    headway: Headway | None = None
+    """None in an older run."""
+    steps: int
+    """Control steps."""
+    fallback_steps: int
+    """Those whose command came from no fresh plan."""
+    late_steps: int
+    """Those that overran the control period."""
+    step_ms: Percentiles
+    """Time in the whole step [ms]."""
+    estimates: Estimates | None = None
+    """What was learnt of the car."""
+    advice: tuple[str, ...] = ()
+    """A sentence for each setting to correct."""
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing that was assumed in reading the track."""
 
     @property
     def faults(self) -> list[str]:
@@ -111,7 +123,7 @@ class Summary:
         return [fault for part in (self.verdict, self.headway) if part for fault in part.faults]
 
     @classmethod
-    def of(cls, verdict: Verdict | None, steps: Sequence[Timed], **rest: Any) -> "Summary":
+    def of(cls, verdict: Verdict | None, steps: Sequence[Step], **rest: Any) -> "Summary":
         """Sum up a run's steps. The `rest` are further fields."""
         return cls(
             verdict=verdict,
@@ -122,6 +134,17 @@ class Summary:
             **rest,
         )
 
+    @classmethod
+    def from_stored(cls, values: Json) -> "Summary":
+        """Check the content of summary.json, or raise a `ValueError` that names the key."""
+        parts = {
+            name: from_json(part, values) if any(f.name in values for f in fields(part)) else None
+            for name, part in _PARTS.items()
+        }
+        return from_json(cls, values | parts)
+
     def stored(self) -> Json:
         """The content of summary.json."""
-        return {"format_version": FORMAT_VERSION, **to_json(self)}
+        own = to_json(self)
+        findings = {key: value for name in _PARTS for key, value in (own.pop(name) or {}).items()}
+        return {"format_version": FORMAT_VERSION, **findings, **own}

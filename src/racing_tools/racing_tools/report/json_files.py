@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from racing_common import InputError
 from racing_common.text import read_text
 from racing_tools import bounded
-from racing_tools.records import Headway, Step, Summary, Verdict, from_json
-from racing_tools.records.schema import check_version
+from racing_tools.records import Headway, Step, Summary, Verdict
+from racing_tools.records.plain import check_version
 from racing_tools.records.step import FORMAT_VERSION as PLANS_FORMAT_VERSION
 from racing_tools.records.summary import FORMAT_VERSION
 from racing_tools.report.run import Event, Kind
@@ -22,29 +21,19 @@ _ADVICE = "without this file, the report judges the trace"
 
 def read_plans(path: Path) -> list[Step]:
     """Return the steps in order of time. A last line that was cut short is left out."""
-    large = bounded.checked_size(path) > bounded.SMALL_BYTES
-    return sorted(bounded.checked_first(lambda: _steps(path), large), key=lambda step: step.t)
+    return sorted(_steps(path), key=lambda step: step.t)
 
 
 def read_summary(path: Path) -> Summary:
     """Read summary.json."""
-    text = read_text(path, bounded.MAX_JSON_BYTES)
+    text = read_text(path, bounded.MAX_TEXT)
     try:
         values = bounded.parse_object(text)
         check_version(values, FORMAT_VERSION)
-        return from_json(Summary, values)
+        return Summary.from_stored(values)
     except ValueError as error:
         line = f"line {error.lineno}: " if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"{path}: {line}{_cause(error)}; {_ADVICE}") from None
-
-
-def read_verdict(path: Path) -> tuple[list[Event], float | None]:
-    """Return the referee's events, and the least clearance (m) if there were opponents."""
-    summary = read_summary(path)
-    verdict = summary.verdict
-    if verdict is None:
-        raise InputError(f"{path}: it holds no verdict of a referee; {_ADVICE}")
-    return events_of(verdict, summary.headway), verdict.min_clearance
 
 
 def events_of(verdict: Verdict, headway: Headway | None = None) -> list[Event]:
@@ -64,20 +53,15 @@ def events_of(verdict: Verdict, headway: Headway | None = None) -> list[Event]:
     return events
 
 
-def step_from(record: Mapping[str, Any]) -> Step:
-    """Convert a line of plans.jsonl, or a plan from a bag."""
-    return from_json(Step, record)
-
-
 def _steps(path: Path) -> Iterator[Step]:
     versioned = False
-    for number, line in enumerate(bounded.read_lines(path, bounded.MAX_JSON_LINE), start=1):
+    for number, line in enumerate(bounded.read_lines(path), start=1):
         if not line.strip():
             continue
         try:
             values = bounded.parse_object(line)
             if versioned:
-                yield step_from(values)
+                yield Step.from_stored(values)
             else:
                 check_version(values, PLANS_FORMAT_VERSION)
                 versioned = True

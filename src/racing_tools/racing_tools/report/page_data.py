@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from racing_tools.records.bands import filled_in
-from racing_tools.records.step import Step, plotted
+from racing_tools.records.step import Step
 from racing_tools.report import facts, palette
 from racing_tools.report.run import LONGEST_GAP, Array, CarTrace, Kind, Run
 from racing_tools.report.scene import close_up_width, in_map
@@ -34,6 +34,8 @@ VALUE_UNIT = 1e-4
 UNITS_A_CAR = 400
 """Positions are rounded to this fraction of the ego's length."""
 LARGEST_VALUE = 1e9
+
+STEP_SERIES = "min_barrier", "gamma", "solve_ms", "step_ms"
 
 Rows = NDArray[np.intp]
 Lines = Callable[[Step], Sequence[Array]]
@@ -152,7 +154,7 @@ def _series(run: Run) -> dict[str, Any]:
         "clearance": (ego.t, run.clearance),
         "acceleration": (inputs.t, inputs.acceleration),
         "steering": (inputs.t, inputs.steering_angle),
-        **{key: (t, run.column(key)) for key in plotted()},
+        **{key: (t, run.column(key)) for key in STEP_SERIES},
     }
     packed = {}
     for name, (times, values) in series.items():

@@ -10,8 +10,8 @@ import numpy as np
 
 from racing_common import InputError
 from racing_tools.bag import read_bag
+from racing_tools.records import Step
 from racing_tools.report.folder import NO_PLANS
-from racing_tools.report.json_files import step_from
 from racing_tools.report.run import CarTrace, Inputs, Run
 from track_description import Track
 from vehicle_model import Car, State
@@ -39,7 +39,7 @@ def read_recorded(path: Path, track: Track | None = None, namespace: str | None 
     opponents = [_trace(track, cars) for cars in sightings.values()]
     commands = np.array([(t, *command) for t, command in bag.commands]).reshape(-1, 3)
     try:
-        steps = [step_from(plan) for plan in bag.plans]
+        steps = [Step.from_stored(plan) for plan in bag.plans]
     except ValueError as error:
         raise InputError(f"{path}: a message on plan: {error}") from None
     return Run(

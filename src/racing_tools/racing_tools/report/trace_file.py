@@ -15,13 +15,6 @@ import numpy as np
 from racing_common import InputError
 from racing_tools import bounded
 from racing_tools.report.run import Array
-from vehicle_sim.scenario import MAX_OPPONENTS
-
-MAX_LOG_BYTES = bounded.MAX_LOG_BYTES
-MAX_ROW = 2**15
-"""Characters in a row."""
-ONE_PASS_BYTES = 32 * 2**20
-"""Kept as numbers, a trace is at most four times as large as its text."""
 
 NUMBERS = ("t", "x", "y", "yaw", "s", "e_y", "v_x", "accel", "steer")
 LARGEST = 1e9
@@ -33,8 +26,7 @@ HEADER_LINES = 20
 def read_trace(path: Path) -> dict[str, dict[str, Array]]:
     """Return each car's columns, by the car's name and then by the names in `NUMBERS`."""
     values: dict[str, array[float]] = defaultdict(lambda: array("d"))
-    large = bounded.checked_size(path) > ONE_PASS_BYTES
-    for name, numbers in bounded.checked_first(lambda: _samples(path), large):
+    for name, numbers in _samples(path):
         values[name].extend(numbers)
     return {
         name: dict(zip(NUMBERS, np.reshape(flat, (-1, len(NUMBERS))).T.copy(), strict=True))
@@ -44,7 +36,7 @@ def read_trace(path: Path) -> dict[str, dict[str, Array]]:
 
 def _samples(path: Path) -> Iterator[tuple[str, list[float]]]:
     """Yield the car and the numbers of each row."""
-    lines = bounded.read_lines(path, MAX_ROW)
+    lines = bounded.read_lines(path)
     first = list(islice(lines, HEADER_LINES))
     number, delimiter, header = _header(first, path)
     name_column, columns = header.index("car"), [header.index(name) for name in NUMBERS]
@@ -68,8 +60,6 @@ def _samples(path: Path) -> Iterator[tuple[str, list[float]]]:
             if t <= latest.get(name, -math.inf):
                 raise ValueError(f"t is {t:g} after {latest[name]:g}; it must rise for each car")
             latest[name] = t
-            if len(latest) > 1 + MAX_OPPONENTS:
-                raise ValueError(f"more cars than the limit of {1 + MAX_OPPONENTS}")
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}: line {number}: {error}") from None
         counts[name] += 1

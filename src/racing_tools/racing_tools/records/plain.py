@@ -1,0 +1,54 @@
+"""Records, which are dataclasses, to and from the plain values of JSON."""
+
+import json
+from typing import Any, TypeVar
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+Json = dict[str, Any]
+"""A record as a file holds it."""
+Line = NDArray[np.float64]
+"""Rows of (s, e_y) [m]."""
+Record = TypeVar("Record")
+
+
+def to_text(record: Any) -> str:
+    """A record as one line of JSON. A number that is not finite becomes null."""
+    return msgspec.json.encode(record, enc_hook=lambda array: array.tolist()).decode()
+
+
+def to_json(record: Any) -> Json:
+    """A record as plain values."""
+    return dict(json.loads(to_text(record)))
+
+
+def from_json(record_type: type[Record], values: Any) -> Record:
+    """Check plain values, and make a record. Keys that it does not know are passed over.
+
+    Raises:
+        ValueError: Naming the key that is missing or wrong.
+    """
+    try:
+        return msgspec.convert(values, record_type, strict=False, dec_hook=_line)
+    except msgspec.ValidationError as error:  # which is no ValueError in older versions
+        raise ValueError(error) from None
+
+
+def check_version(values: Json, known: int) -> None:
+    """Raise a `ValueError` unless the `format_version` is the `known` one."""
+    if "format_version" not in values:
+        raise ValueError("the key 'format_version' is missing")
+    version = values["format_version"]
+    if version != known:
+        newer = isinstance(version, int) and version > known
+        advice = ": a newer mpc-cbf wrote this run, so update this one" if newer else ""
+        raise ValueError(f"format_version is {version!r:.40}, not {known}{advice}")
+
+
+def _line(_: type, points: Any) -> Line:
+    """The finite points of a line."""
+    line = np.array(msgspec.convert(points, list[tuple[float | None, float | None]]), dtype=float)
+    line = line.reshape(-1, 2)
+    return np.asarray(line[np.isfinite(line).all(axis=1)])
