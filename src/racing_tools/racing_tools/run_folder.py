@@ -110,6 +110,7 @@ def finish(folder: Path, summary: Summary) -> int:
     # Drawing takes a second to import, which a campaign's workers and bad input should not pay.
     from racing_tools.report import write_report
 
+    summary = Summary.from_stored(summary) if isinstance(summary, dict) else summary  # GOING
     write_summary(folder, summary)
     if summary.verdict is None:
         headline, *rows = closing_summary(summary).splitlines()
