@@ -21,6 +21,8 @@ def to_text(record: Any) -> str:
 
 def to_json(record: Any) -> Json:
     """A record as plain values."""
+    if hasattr(record, "stored"):  # GOING
+        return dict(record.stored())
     return dict(json.loads(to_text(record)))
 
 
@@ -51,6 +53,8 @@ def check_version(values: Json, known: int) -> None:
 
 def _line(_: type, points: Any) -> Line:
     """The finite points of a line."""
-    line = np.array(msgspec.convert(points, list[tuple[float | None, float | None]]), dtype=float)
-    line = line.reshape(-1, 2)
+    try:
+        line = np.array(points, dtype=float).reshape(len(points), 2)
+    except (ValueError, TypeError, OverflowError):
+        raise ValueError(f"Expected [[s, e_y], ...], got {points!r:.40}") from None
     return np.asarray(line[np.isfinite(line).all(axis=1)])

@@ -145,6 +145,6 @@ class Summary:
 
     def stored(self) -> Json:
         """The content of summary.json."""
-        own = to_json(self)
+        own = to_json(vars(self))
         findings = {key: value for name in _PARTS for key, value in (own.pop(name) or {}).items()}
         return {"format_version": FORMAT_VERSION, **findings, **own}
