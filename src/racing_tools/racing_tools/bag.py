@@ -234,9 +234,7 @@ def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicl
     if not record:
         return None, None
     if (version := record.get("format_version")) not in [str(known) for known in COURSE_VERSIONS]:
-        raise InputError(
-            f"{path}: format_version must be {COURSE_VERSIONS[-1]} or less, not {version}"
-        )
+        raise InputError(f"{path}: format_version must be 1, 2 or 3, not {version}")
     with scratch_folder() as folder:
 
         def unpacked(key: str) -> str:

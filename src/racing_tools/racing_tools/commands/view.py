@@ -47,8 +47,7 @@ def run(args: argparse.Namespace) -> int:
     from racing_common.ros.process import run_node
     from racing_tools.viewer.node import ViewerNode
 
-    names = getattr(args, "allow_host", ())  # A caller may have built `args` by hand.
-    server = Server(args.host, args.port, f"Race in {namespace}", names)
+    server = Server(args.host, args.port, f"Race in {namespace}", args.allow_host)
 
     def start() -> ViewerNode:
         node = ViewerNode(server, namespace)
