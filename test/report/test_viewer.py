@@ -17,6 +17,7 @@ pytest.importorskip("viser", reason="viser is not installed")
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 
 import rclpy  # noqa: E402
+from rcl_interfaces.msg import ParameterEvent  # noqa: E402
 from rcl_interfaces.srv import GetParameters  # noqa: E402
 
 from mpc_cbf_controller.nodes import drawing  # noqa: E402
@@ -39,6 +40,12 @@ def start_viewer(graph, page):
     page.set_viewport_size({"width": 900, "height": SCENE["height"]})
     page.goto(url)
     return viewer
+
+
+def field(page, label):
+    """The text box beside a label, which viser does not tie to it."""
+    row = page.get_by_text(label, exact=True).locator("xpath=ancestor::*[.//input|.//textarea][1]")
+    return row.get_by_role("textbox")
 
 
 def look(page):
@@ -102,17 +109,38 @@ def test_it_draws_the_markers_of_its_namespace_and_follows_the_ego(graph, page):
     assert "Traceback" not in graph.output(viewer)
 
 
-def test_the_slider_and_the_real_parameter_follow_each_other(graph, page):
+def test_the_slider_the_box_and_the_real_parameter_follow_each_other(graph, page):
     def gamma():
         request = GetParameters.Request(names=["gamma"])
         return graph.call(GetParameters, f"{CONTROLLER}/get_parameters", request).values[0]
 
+    def changes():
+        changed = (each for event in events for each in event.changed_parameters)
+        return [each.value.double_value for each in changed if each.name == "gamma"]
+
+    events = graph.listen(ParameterEvent, "/parameter_events")
     module = "mpc_cbf_controller.nodes.controller"
     controller = graph.fork_node(module, NAMESPACE, gamma=0.5, horizon=3, compile=False)
     start_viewer(graph, page)
-    slider, status = page.get_by_role("slider"), page.get_by_role("textbox").last
+    slider, status = page.get_by_role("slider"), field(page, "Controller")
     expect(slider).to_have_attribute("aria-valuenow", "0.5")
     assert gamma().double_value == 0.5
+
+    box, refusal = field(page, "Enter γ"), field(page, "Not set")
+    assert page.locator("input[type=text]:enabled:visible, input[inputmode]:visible").count() == 0
+    box.press_sequentially("0.05", delay=250)  # Each digit has time to reach the controller.
+    box.press("Enter")
+    expect(status).to_have_value("has γ = 0.05")
+    for text, cause in (("1.5", "at most 1"), ("<b>x", "'<b>x' is not a number")):
+        expect(box).to_be_empty()
+        box.press_sequentially(f"{text}\n")
+        expect(refusal).to_have_value(re.compile(cause))
+    expect(box).to_be_empty()
+    box.press_sequentially("0,125\n")  # as fast as a browser can
+    expect(status).to_have_value("has γ = 0.125")
+    expect(refusal).to_be_hidden()
+    graph.wait(lambda: 0.125 in changes(), "word of the change")
+    assert changes() == [0.05, 0.125]
 
     slider.press("Home")
     expect(status).to_have_value("has γ = 0.01")

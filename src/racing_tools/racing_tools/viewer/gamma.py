@@ -1,4 +1,4 @@
-"""A slider that is tied, both ways, to the controller's `gamma` parameter."""
+"""A slider and a box that set the controller's `gamma` parameter, and show what it holds."""
 
 from __future__ import annotations
 
@@ -25,19 +25,31 @@ TICK = 0.1  # s; a drag sends at most one change in this time
 READ_PERIOD = 0.5  # s between looks at a value that others may change
 PATIENCE = 2.0  # s after which a request counts as lost
 ABSENT = "not answering"
+WITHOUT_NUMBER_BOX = "<style>.mantine-NumberInput-root { display: none }</style>"
+"""The box that viser puts beside a slider sends each keystroke, clamped, as a new value."""
 
 
-class GammaSlider:
-    """Sets the parameter when the user moves it, and otherwise shows what the controller has."""
+class GammaControls:
+    """Sets the parameter when the user moves the slider or enters a value, and at no other time.
+
+    The box has several lines, so that Enter reaches the server in one message with the whole text.
+    A form of viser's would drop the last digits of someone who types fast.
+    """
 
     def __init__(self, node: Node, gui: viser.GuiApi) -> None:
         self._getter = node.create_client(GetParameters, f"{CONTROLLER.name}/get_parameters")
         self._setter = node.create_client(SetParameters, f"{CONTROLLER.name}/set_parameters")
-        self._logger = node.get_logger()
+        gui.add_html(WITHOUT_NUMBER_BOX)
         self._slider: Any = gui.add_slider(
             "γ", STEP, 1.0, STEP, Settings().gamma, disabled=True, hint="Smaller turns earlier."
         )
         self._slider.on_update(self._on_slide)
+        self._box: Any = gui.add_text(
+            "Enter γ", "", multiline=True, disabled=True, hint="Type a value, and press Enter."
+        )
+        self._box.on_update(self._on_typing)
+        self._refusal: Any = gui.add_text("Not set", "", multiline=True, disabled=True)
+        self._refuse("")
         self._status: Any = gui.add_text("Controller", ABSENT, disabled=True)
         self._wish: deque[float] = deque(maxlen=1)  # from the web server's thread
         self._request: tuple[Client, Future] | None = None
@@ -48,6 +60,17 @@ class GammaSlider:
         """A coroutine, since viser keeps only those in order."""
         if event.client is not None:
             self._wish.append(float(event.target.value))
+
+    async def _on_typing(self, event: viser.GuiEvent[Any]) -> None:
+        text = event.target.value
+        if event.client is None or "\n" not in text:
+            return
+        self._box.value = ""
+        if text := text.replace("\n", "").strip():  # Enter may be pressed in mid-number.
+            try:
+                self._wish.append(float(text.replace(",", ".")))
+            except ValueError:
+                self._refuse(f"{text!r:.40} is not a number")
 
     def _tick(self) -> None:
         """Keep one request under way at most, so that the last wish is the one that holds."""
@@ -63,7 +86,8 @@ class GammaSlider:
             elif client is self._getter:
                 self._show(answer.result().values)
             else:
-                self._confirm(answer.result().results[0])
+                (result,) = answer.result().results
+                self._refuse("" if result.successful else result.reason or "the controller refused")
         if not (self._getter.service_is_ready() and self._setter.service_is_ready()):
             self._show_absent()
         elif self._wish:
@@ -75,9 +99,9 @@ class GammaSlider:
     def _ask(self, client: Client, request: Any) -> None:
         self._request, self._asked = (client, client.call_async(request)), time.monotonic()
 
-    def _confirm(self, result: Any) -> None:
-        if not result.successful:
-            self._logger.warning(f"The controller refused {NAME}: {result.reason}")
+    def _refuse(self, reason: str) -> None:
+        """Say why the last value was not set, or with no `reason` take that away."""
+        self._refusal.value, self._refusal.visible = reason, bool(reason)
 
     def _show(self, values: list[Any]) -> None:
         numbers = {
@@ -87,11 +111,15 @@ class GammaSlider:
         if not values or values[0].type not in numbers:
             return self._show_absent()
         gamma = float(getattr(values[0], numbers[values[0].type]))
-        self._status.value, self._slider.disabled = f"has γ = {gamma:g}", False
+        self._status.value = f"has γ = {gamma:g}"
+        self._slider.disabled = self._box.disabled = False
         if not self._wish:
             self._slider.value = max(gamma, STEP)
 
     def _show_absent(self) -> None:
         """A wish is dropped: it must not surprise the controller of a later race."""
-        self._wish.clear()
-        self._status.value, self._slider.disabled = ABSENT, True
+        if self._wish:
+            self._wish.clear()
+            self._refuse(f"the controller is {ABSENT}")
+        self._status.value = ABSENT
+        self._slider.disabled = self._box.disabled = True

@@ -15,7 +15,7 @@ from racing_common.ros import topics
 from racing_common.ros.process import every
 from racing_tools.records.step import rival_in
 from racing_tools.viewer.camera import Camera
-from racing_tools.viewer.gamma import GammaSlider
+from racing_tools.viewer.gamma import GammaControls
 from racing_tools.viewer.markers import MarkerScene, points_of, xyz
 from racing_tools.viewer.server import Server
 
@@ -35,7 +35,7 @@ class ViewerNode(Node):
         self._manoeuvre: Any = server.gui.add_text("Manoeuvre", "", disabled=True)
         self._reason: Any = server.gui.add_text("Why", "", multiline=True, disabled=True)
         self._rival: Any = server.gui.add_text("Rival", "", disabled=True)
-        self._gamma = GammaSlider(self, server.gui)
+        self._gamma = GammaControls(self, server.gui)
         self._camera = Camera(server)
         self._ego_seen = -math.inf
         self._track: object = None
