@@ -11,9 +11,10 @@ from report.races import STORY, Pilot
 
 from racing_tools import run_folder
 from racing_tools.race import run_race
-from racing_tools.records import Headway, Step, Summary, Verdict, to_json
+from racing_tools.records import Step, Summary, to_json
 from racing_tools.report.folder import NO_VERDICT, read_folder
 from racing_tools.report.json_files import read_plans, read_summary
+from vehicle_sim.verdict import Headway, Verdict
 
 
 @pytest.fixture(scope="module")
@@ -78,14 +79,14 @@ def test_a_count_that_another_program_saved_with_a_point_is_read(raced):
 def test_a_run_whose_simulator_left_no_verdict_opens(raced, tmp_path):
     for name in ("scenario.yaml", "trace.csv"):
         (tmp_path / name).write_bytes((raced[0] / name).read_bytes())
-    run_folder.write_summary(tmp_path, Summary.of(None, []))
+    run_folder.write_summary(tmp_path, Summary.of(Headway(), []))
     run = read_folder(tmp_path)
     assert run.notes[0] == NO_VERDICT
     assert run.events[-1].text == "Contact with opponent_2"
 
 
-@pytest.mark.parametrize("record", [Step, Verdict, Headway, Summary])
+@pytest.mark.parametrize("record", [Step, Verdict, Summary])
 def test_every_key_is_in_the_manual(record, pytestconfig):
     page = (pytestconfig.rootpath / "docs/file-formats.md").read_text()
-    keys = {field.name for field in fields(record)} - {"verdict", "headway"}
+    keys = {field.name for field in fields(record)} - {"headway"}
     assert {key for key in keys if f"`{key}`" not in page} == set()

@@ -17,7 +17,8 @@ from typing import Any
 from mpc_cbf_controller.racing import Settings
 from racing_common import InputError
 from racing_common.writing import WriteError, make_folder, write_whole, writing
-from racing_tools.records import Summary, Verdict
+from racing_tools.records import Summary
+from racing_tools.wording import closing_summary
 from track_description import portable_copy
 from vehicle_sim import Scenario, save_scenario
 
@@ -31,7 +32,6 @@ CONTENTS = (
     "race.png",
     "report.html",
 )
-LISTED_EVENTS = 6
 TERMINAL_PERIOD = 0.1  # s between status lines on a terminal
 LOG_PERIOD = 2.0  # s between status lines in a pipe or a file
 
@@ -112,11 +112,10 @@ def finish(folder: Path, summary: Summary) -> int:
 
     summary = Summary.from_stored(summary) if isinstance(summary, dict) else summary  # GOING
     write_summary(folder, summary)
-    if summary.verdict is None:
-        headline, *rows = closing_summary(summary).splitlines()
-        print(f"{headline}: see {folder}", *rows, sep="\n")
-        return 1 if summary.faults else 0
     print(closing_summary(summary), flush=True)
+    if summary.verdict is None:
+        print(f"  folder       {folder}")
+        return 1 if summary.faults else 0
     try:
         write_report(folder)
         print(f"  report       {folder / 'report.html'}")
@@ -125,67 +124,6 @@ def finish(folder: Path, summary: Summary) -> int:
     except InputError as error:  # A trace that is too large to draw is still a race with a result.
         print(f"mpc-cbf: {folder} has no report: {error}", file=sys.stderr)
     return 1 if summary.faults else 0
-
-
-def closing_summary(summary: Summary) -> str:
-    """Return a run's result in words."""
-    verdict, times = summary.verdict, summary.step_ms
-    mishaps = f"of which {summary.fallback_steps} fell back and {summary.late_steps} were late"
-    failed = f"FAILED ({', '.join(summary.faults)})" if summary.faults else ""
-    if verdict is None:
-        headline = f"No referee's verdict. {summary.steps} steps, {mishaps}"
-        return _table(f"{failed}. {headline}" if failed else headline, _remarks(summary))
-    rows = {**_findings(verdict), "steps": f"{summary.steps}, {mishaps}"}
-    if summary.steps:
-        rows["step time"] = (
-            f"p50 {times.p50:.1f} ms, p99 {times.p99:.1f} ms, max {times.max:.1f} ms"
-        )
-    headline = f"{failed or 'Clean run'} after {verdict.time:.1f} s"
-    return _table(headline, [*rows.items(), *_remarks(summary)])
-
-
-def _table(headline: str, rows: Iterable[tuple[str, str]]) -> str:
-    return "\n".join([headline, *(f"  {name:<12} {text}" for name, text in rows)])
-
-
-def _remarks(summary: Summary) -> list[tuple[str, str]]:
-    """Return where the car was stuck, and what was learnt of it."""
-    events = summary.headway.stuck_events[:LISTED_EVENTS] if summary.headway else ()
-    rows = [("stuck", f"from {event.t:.1f} s {event.words}") for event in events]
-    if car := summary.estimates:
-        delay = f"{1e3 * car.delay:.0f} ± {1e3 * car.delay_doubt:.0f} ms"
-        offset = f"{car.steering_offset:.3f} ± {car.steering_offset_doubt:.3f} rad"
-        grip = f"{100 * car.grip:.0f} ± {100 * car.grip_doubt:.0f} %"
-        rows.append(("estimates", f"delay {delay}, steering offset {offset}, grip {grip}"))
-    return rows + [("advice", sentence) for sentence in summary.advice]
-
-
-def _findings(verdict: Verdict) -> dict[str, str]:
-    contacts = [
-        f"{event.car}{' from behind' if event.from_behind else ''} at {event.t:.1f} s"
-        + (f" ({event.blame})" if event.blame else "")
-        for event in verdict.contact_events
-    ]
-    overtakes = [
-        f"{event.car} on the {event.side} at {event.t:.1f} s" for event in verdict.overtake_events
-    ]
-    best_lap = f", best {min(verdict.lap_times):.2f} s" if verdict.lap_times else ""
-    rows = {
-        "laps": f"{verdict.laps:.2f}{best_lap}",
-        "overtakes": _listed(overtakes),
-        "contacts": _listed(contacts),
-        "off track": _listed([f"at {t:.1f} s" for t in verdict.off_track_times]),
-    }
-    if verdict.min_clearance is not None:
-        rows["clearance"] = f"{verdict.min_clearance:.3f} m at the least"
-    return rows
-
-
-def _listed(events: list[str]) -> str:
-    if not events:
-        return "0"
-    more = ", …" if len(events) > LISTED_EVENTS else ""
-    return f"{len(events)}: {', '.join(events[:LISTED_EVENTS])}{more}"
 
 
 class StatusLine:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import errno
-import json
 import os
 import socket
 import sys
@@ -26,15 +25,17 @@ from mpc_cbf_controller.stack import (
 )
 from racing_common import InputError
 from racing_common.exits import describe_exit
-from racing_tools import run_folder
+from racing_tools import bounded, run_folder
 from racing_tools.cli import BAD_INPUT, INTERRUPTED
 from racing_tools.commands import race
 from racing_tools.interruption import interruption
 from racing_tools.launching.supervisor import Supervisor
 from racing_tools.needs_ros import require_ros
 from racing_tools.race import parse_overrides
-from racing_tools.records import Headway, Summary, Verdict, from_json
+from racing_tools.records import Summary
+from racing_tools.records.summary import findings_in
 from vehicle_sim.node_settings import VERDICT_FILE
+from vehicle_sim.verdict import Headway, Verdict
 
 if TYPE_CHECKING:
     from racing_tools.launching.monitor import Monitor
@@ -131,22 +132,17 @@ def _race(
 def _summary(folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
     """Only the simulator has a referee, and one that was killed leaves no verdict."""
     path = folder / VERDICT_FILE
-    steps, verdict = monitor.steps, None
-    findings = monitor.onlooker.watch.findings() if monitor.onlooker else {}
+    findings = monitor.onlooker.watch.result() if monitor.onlooker else Headway()
     if path.exists():
-        findings = json.loads(path.read_bytes())
-        verdict = from_json(Verdict, findings)
-    headway = from_json(Headway, findings).explained(steps)
-    if not (steps or interrupted):
-        headway = replace(headway, never_drove=True)
-    return Summary.of(
-        verdict, steps, headway=headway, estimates=monitor.estimates, advice=monitor.advice
-    )
+        findings = findings_in(bounded.parse_object(path.read_text(encoding="utf-8")))
+    if not (monitor.steps or interrupted):
+        findings = replace(findings, never_drove=True)
+    return Summary.of(findings, monitor.steps, estimates=monitor.estimates, advice=monitor.advice)
 
 
 def _is_over(verdict: Verdict, duration: float) -> bool:
     """Whether the simulator ended by itself, which it also does once the ego is through a wall."""
-    return bool(verdict.time >= round(duration, 3) or verdict.off_track)
+    return bool(verdict.time >= round(duration, 3) or verdict.winner or verdict.off_track)
 
 
 @contextmanager

@@ -32,7 +32,7 @@ def from_json(record_type: type[Record], values: Any) -> Record:
     Raises:
         ValueError: Naming the key that is missing or wrong.
     """
-    if record_type.__name__ == "Summary" and "verdict" not in values:  # GOING
+    if record_type.__name__ == "Summary" and "headway" not in values:  # GOING
         return record_type.from_stored(values)  # type: ignore[attr-defined,no-any-return]
     try:
         return msgspec.convert(values, record_type, strict=False, dec_hook=_line)

@@ -1,7 +1,7 @@
 """The summary of a run, as summary.json holds it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -10,69 +10,12 @@ from mpc_cbf_controller.racing import Mode
 from mpc_cbf_controller.racing.estimates import Estimates
 from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
-from vehicle_sim.headway import STANDING_TIME, Stuck
-from vehicle_sim.referee import Contact, Overtake
+from vehicle_sim.headway import STANDING_TIME
+from vehicle_sim.verdict import Headway, Stuck, Verdict
 
 FORMAT_VERSION = 1
 
-
-@dataclass(frozen=True, kw_only=True)
-class Verdict:
-    """What the referee found. `Referee.verdict` computes it."""
-
-    time: float
-    """How long the race lasted [s]."""
-    contacts: int
-    """Episodes of touching a car."""
-    contacts_from_behind: int
-    """Those in which that car ran into the ego."""
-    off_track: int
-    """Episodes of touching a wall, or being beyond it."""
-    min_clearance: float | None
-    """To an opponent, if there is one [m]."""
-    overtakes: int
-    laps: float
-    """Laps driven, with the fraction."""
-    lap_times: tuple[float, ...]
-    """Of each whole lap [s]."""
-    contact_events: tuple[Contact, ...]
-    off_track_times: tuple[float, ...]
-    """When each episode at a wall began [s]."""
-    overtake_events: tuple[Overtake, ...]
-    contacts_caused: int | None = None
-    """The contacts with the ego wholly or partly at fault. None in an older run."""
-
-    @property
-    def faults(self) -> list[str]:
-        """What fails the run, in words."""
-        found = {"contact": self.contacts, "off the track": self.off_track}
-        return [fault for fault, count in found.items() if count]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Headway:
-    """Whether the car got on. `HeadwayWatch.findings` computes it."""
-
-    stuck: int = 0
-    """Episodes of getting nowhere, with a way open."""
-    stuck_events: tuple[Stuck, ...] = ()
-    never_drove: bool = False
-    """Whether the car should have left, and did not."""
-
-    @property
-    def faults(self) -> list[str]:
-        """What fails the run, in words."""
-        return ["stuck"] * bool(self.stuck) + ["never drove"] * self.never_drove
-
-    def explained(self, steps: Sequence[Step]) -> "Headway":
-        """Give each episode the reason that the controller gave when it was found."""
-
-        def reason(event: Stuck) -> str:
-            earlier = (step for step in reversed(steps) if step.t <= event.t + STANDING_TIME)
-            return next((step.manoeuvre_reason for step in earlier), "")
-
-        events = tuple(replace(event, reason=reason(event)) for event in self.stuck_events)
-        return replace(self, stuck_events=events)
+_REFEREES_KEYS = {each.name for each in fields(Verdict)} - {each.name for each in fields(Headway)}
 
 
 @dataclass(frozen=True)
@@ -90,18 +33,12 @@ class Percentiles:
         return cls(*(round(float(np.percentile(values, share)), 3) for share in shares))
 
 
-_PARTS = {"verdict": Verdict, "headway": Headway}
-"""In summary.json, their keys stand among the summary's own."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class Summary:
     """What a run came to."""
 
-    verdict: Verdict | None
-    """None where there was no referee."""
-    headway: Headway | None = None
-    """None in an older run."""
+    headway: Headway = field(default_factory=Headway)
+    """Whether the car got on. Where there was a referee, this is its whole `verdict`."""
     steps: int
     """Control steps."""
     fallback_steps: int
@@ -118,15 +55,22 @@ class Summary:
     """A sentence for each thing that was assumed in reading the track."""
 
     @property
+    def verdict(self) -> Verdict | None:
+        """What the referee found. None where there was none, as on a real car."""
+        return self.headway if isinstance(self.headway, Verdict) else None
+
+    @property
     def faults(self) -> list[str]:
         """What fails the run, in words."""
-        return [fault for part in (self.verdict, self.headway) if part for fault in part.faults]
+        return self.headway.faults
 
     @classmethod
-    def of(cls, verdict: Verdict | None, steps: Sequence[Step], **rest: Any) -> "Summary":
-        """Sum up a run's steps. The `rest` are further fields."""
+    def of(cls, findings: Headway, steps: Sequence[Step], **rest: Any) -> "Summary":
+        """Sum up a run's steps, with a `Verdict` if there is one. The `rest` are further fields."""
+        rest.pop("headway", None)  # GOING
+        events = (replace(each, reason=_reason(each, steps)) for each in findings.stuck_events)
         return cls(
-            verdict=verdict,
+            headway=replace(findings, stuck_events=tuple(events)),
             steps=len(steps),
             fallback_steps=sum(step.status == Mode.FALLBACK for step in steps),
             late_steps=sum(bool(step.late) for step in steps),
@@ -137,14 +81,25 @@ class Summary:
     @classmethod
     def from_stored(cls, values: Json) -> "Summary":
         """Check the content of summary.json, or raise a `ValueError` that names the key."""
-        parts = {
-            name: from_json(part, values) if any(f.name in values for f in fields(part)) else None
-            for name, part in _PARTS.items()
-        }
-        return from_json(cls, values | parts)
+        return replace(from_json(cls, values | {"headway": {}}), headway=findings_in(values))
 
     def stored(self) -> Json:
-        """The content of summary.json."""
+        """The content of summary.json, where the findings stand among the other keys."""
         own = to_json(vars(self))
-        findings = {key: value for name in _PARTS for key, value in (own.pop(name) or {}).items()}
-        return {"format_version": FORMAT_VERSION, **findings, **own}
+        return {"format_version": FORMAT_VERSION, **own.pop("headway"), **own}
+
+
+def findings_in(values: Json) -> Headway:
+    """The `Verdict` among plain values, or the `Headway` if they hold nothing of a referee."""
+    return from_json(Verdict if _REFEREES_KEYS & values.keys() else Headway, values)
+
+
+def _reason(event: Stuck, steps: Sequence[Step]) -> str:
+    """What the controller gave as its reason to stand, when an episode was found."""
+    step = next((each for each in reversed(steps) if each.t <= event.t + STANDING_TIME), None)
+    if step is None:
+        return ""
+    if step.status == Mode.FALLBACK:
+        return "no new plan passes the safety check"
+    # It then means to drive on, and its reason for that is no reason to stand.
+    return "" if step.manoeuvre == "race" else step.manoeuvre_reason

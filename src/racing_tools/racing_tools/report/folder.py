@@ -26,7 +26,7 @@ def read_folder(folder: Path) -> Run:
     """Read what a run has written. Only scenario.yaml and trace.csv must be there."""
     summary, plans = folder / "summary.json", folder / "plans.jsonl"
     record = read_summary(summary) if summary.exists() else None
-    verdict, headway = (record.verdict, record.headway) if record else (None, None)
+    verdict = record.verdict if record else None
     steps = read_plans(plans) if plans.exists() else []
     scenario = load_scenario(folder / "scenario.yaml")
     vehicle = scenario.load_vehicle()
@@ -48,7 +48,7 @@ def read_folder(folder: Path) -> Run:
         opponents=list(cars.values()),
         inputs=Inputs(*(trace["ego"][key] for key in ("t", "accel", "steer"))),
         steps=steps,
-        verdict=events_of(verdict, headway) if verdict else None,
+        verdict=events_of(verdict) if verdict else None,
         judged_clearance=verdict.min_clearance if verdict else None,
         settings=scenario.controller,
         notes=[unjudged] * (verdict is None) + [NO_PLANS] * (not steps),
