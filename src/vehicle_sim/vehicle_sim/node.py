@@ -51,7 +51,8 @@ class SimulatorNode(Node):
             scenario, **asdict(course), clear_lap=settings.clear_lap or scenario.clear_lap
         )
         if settings.target_speed:
-            scenario = replace(scenario, controller={"target_speed": settings.target_speed})
+            controller = {**scenario.controller, "target_speed": settings.target_speed}
+            scenario = replace(scenario, controller=controller)
         scenario.check()
         self._out = Path(settings.out) if settings.out else None
         if self._out:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from vehicle_sim.motion import EGO
-from vehicle_sim.rivals.pace import nominal_line, top_speed
+from vehicle_sim.rivals.pace import acceleration, nominal_line, top_speed
 from vehicle_sim.rivals.twin import Lender, command_of
 from vehicle_sim.scenario import PlantSettings, Scenario, Start
 from vehicle_sim.simulation import Simulation
@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 def qualified(scenario: Scenario, lend: Lender) -> Scenario:
-    """Return the scenario with its `clear_lap`, and a `target_speed` for each twin."""
+    """Return the scenario with its `clear_lap`, and each twin's speed and acceleration."""
     if not scenario.has_rivals:
         return scenario
     if not scenario.clear_lap:
@@ -37,7 +37,8 @@ def qualified(scenario: Scenario, lend: Lender) -> Scenario:
     for number, car in enumerate(cars):
         if car.driver == "twin" and "target_speed" not in car.controller:
             speed = twin_speed(scenario, car.pace, car.controller, lend)
-            cars[number] = replace(car, controller={**car.controller, "target_speed": speed})
+            own = _at_pace(scenario, car.pace, car.controller, speed)
+            cars[number] = replace(car, controller=own)
     return replace(scenario, opponents=tuple(cars))
 
 
@@ -77,7 +78,7 @@ def twin_speed(scenario: Scenario, pace: float, own: Mapping[str, Any], lend: Le
     goal, top = scenario.clear_lap / pace, top_speed(scenario)
     known, slowness = (1 / top, scenario.clear_lap), goal / scenario.load_track().length
     for _ in range(TIMED_LAPS):
-        parameters = {**own, "target_speed": round(1 / slowness, 3)}
+        parameters = _at_pace(scenario, pace, own, round(1 / slowness, 3))
         alone = replace(scenario, plant=PlantSettings(), controller=parameters)
         lap = clear_lap(alone, lend)
         if lap is None:
@@ -90,3 +91,10 @@ def twin_speed(scenario: Scenario, pace: float, own: Mapping[str, Any], lend: Le
             return round(1 / slowness, 3)
     _log.warning("A twin does not reach a pace of %g", pace)
     return round(1 / slowness, 3)
+
+
+def _at_pace(
+    scenario: Scenario, pace: float, own: Mapping[str, Any], speed: float
+) -> dict[str, Any]:
+    """Return a twin's parameters: its `own`, this `speed`, and the acceleration of its pace."""
+    return {"max_acceleration": acceleration(scenario, pace), **own, "target_speed": speed}

@@ -4,29 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
-
-from racing_line import Line
 from vehicle_model import Car, Command, State
 from vehicle_sim.rivals.driver import Entry
 from vehicle_sim.rivals.follower import Follower, Point, Route
-from vehicle_sim.rivals.lines import (
-    ROOM,
-    ROOM_PER_SPEED,
-    at_pace,
-    at_the_limit,
-    middle_line,
-    window,
-)
+from vehicle_sim.rivals.lines import along_wall, at_pace, at_the_limit, middle_line
 
 MIRRORS = (6.0, 1.0)
 """It covers a car within this many lengths, and the distance that car drives in this time (s)."""
 SWERVE = (0.2, 0.35)
 """It moves across at no more than this share of its speed, and of √(g·length)."""
 SETTLING = 1.5  # `Handling.time_scale`s, in which it matches the other car's offset
-TIGHTEST = 1.5  # turning radii, on the inside of a bend
 
 
 class Blocker(Follower):
@@ -40,7 +27,7 @@ class Blocker(Follower):
         super().__init__(entry, middle)
         self._track = entry.track
         self._left, self._right = (
-            Route(at_the_limit(entry, _along_wall(entry, middle, side))) for side in (1, -1)
+            Route(at_the_limit(entry, along_wall(entry, middle, side))) for side in (1, -1)
         )
         self._lane = 0.0
         self._slope = 0.0
@@ -88,19 +75,3 @@ class Blocker(Follower):
         """Return how far it may move from the middle (m), to the left if `side` is positive."""
         edge = (self._left if side > 0 else self._right).at(s)
         return abs(edge.e_y - super().aim(s).e_y)
-
-
-def _along_wall(entry: Entry, middle: Line, side: int) -> NDArray[np.float64]:
-    """Return the offsets of a smooth line that is as near a wall as the car can drive."""
-    track, vehicle = entry.track, entry.vehicle
-    wall = track.left(track.s) if side > 0 else track.right(track.s)
-    inwards = side * middle.curvature
-    swing = vehicle.length * (vehicle.length / 8 + vehicle.l_r / 2) * np.maximum(-inwards, 0.0)
-    room = wall - side * middle.e_y - (0.5 + 1.5 * ROOM) * vehicle.width - swing
-    room -= 2 * ROOM_PER_SPEED * middle.speed
-    room = np.minimum(room, 1 / np.maximum(inwards, 1e-9) - TIGHTEST * vehicle.turning_radius)
-    size = window(track, vehicle)
-    room = minimum_filter1d(np.maximum(room, 0.0), 2 * size, mode="wrap")
-    for _ in range(2):
-        room = uniform_filter1d(room, size, mode="wrap")
-    return np.asarray(middle.e_y + side * room)

@@ -13,12 +13,16 @@ PERIOD = 0.025
 
 
 class Entry(NamedTuple):
-    """The car laps in `lap_time` (s), at speeds in proportion to one's with this `top_speed`."""
+    """The car laps in `lap_time` (s), at speeds in proportion to one's with this `top_speed`.
+
+    It gains speed at no more than its `acceleration` (m/s²).
+    """
 
     track: Track
     vehicle: Vehicle
     lap_time: float
     top_speed: float
+    acceleration: float
 
 
 class Driver(Protocol):

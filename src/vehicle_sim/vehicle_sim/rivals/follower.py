@@ -53,24 +53,29 @@ class Follower:
         self.lap_time = line.lap_time
         self._length = entry.vehicle.length
         self._route = Route(line)
-        self._handling = Handling(entry.track, entry.vehicle)
+        self._handling = Handling(entry)
 
     def aim(self, s: float) -> Point:
         """Return where the driver means to be at an s."""
         return self._route.at(s)
 
-    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
-        """See `Driver`."""
-        handling = self._handling
-        stride = own.v_x * handling.time_scale
+    def curvature(self, own: State) -> float:
+        """Return what to steer (1/m), to come onto the line and stay there."""
+        stride = own.v_x * self._handling.time_scale
         here, soon = self.aim(own.s), self.aim(own.s + PREVIEW * stride)
         reach = max(CLOSING * stride, self._length)
         approach = min(max((here.e_y - own.e_y) / (2 * reach), -STEEPEST), STEEPEST)
         course = own.e_psi + math.atan2(own.v_y, max(own.v_x, 1e-3))
         turn = math.remainder(here.heading + approach - course, math.tau)
-        speed, gaining = here.speed, soon.gaining
+        return soon.curvature + 2 * turn / reach
+
+    def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
+        """See `Driver`."""
+        handling = self._handling
+        speed = self.aim(own.s).speed
+        gaining = self.aim(own.s + PREVIEW * own.v_x * handling.time_scale).gaining
         behind = handling.following_speed(own, others, lambda s: self.aim(s).e_y)
         if behind < speed:
             speed, gaining = behind, -handling.braking if own.v_x > behind else 0.0
         speed *= own.v_x / math.hypot(own.v_x, own.v_y) if own.v_x > 0 else 1.0
-        return handling.command(own, soon.curvature + 2 * turn / reach, speed, gaining), False
+        return handling.command(own, self.curvature(own), speed, gaining), False

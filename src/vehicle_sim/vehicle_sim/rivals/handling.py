@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from track_description import Track
-from vehicle_model import Car, Command, State, Vehicle
+from vehicle_model import Car, Command, State
 from vehicle_model.grip import Envelope
 from vehicle_model.vehicle import GRAVITY
+from vehicle_sim.rivals.driver import Entry
 
 MOST_GRIP = 0.9  # of the tyres' peak force, in any direction
 FOLLOWING_GRIP = 0.35  # of the same, that a driver counts on to stop behind a car
@@ -28,8 +28,9 @@ class Handling:
         time_scale: √(length / g), which sets how quickly a car of this size responds (s).
     """
 
-    def __init__(self, track: Track, vehicle: Vehicle) -> None:
-        self._track, self._vehicle = track, vehicle
+    def __init__(self, entry: Entry) -> None:
+        vehicle = entry.vehicle
+        self._track, self._vehicle, self._acceleration = entry.track, vehicle, entry.acceleration
         self.time_scale = math.sqrt(vehicle.length / GRAVITY)
         self._lateral = MOST_GRIP * vehicle.peak_acceleration
         self.braking = min(
@@ -58,7 +59,7 @@ class Handling:
         across = max(abs(v * own.yaw_rate), v * v * abs(curvature)) / self._lateral
         spare = self._spare[min(round(across * GRIP_STEPS), GRIP_STEPS)]
         drag = v * v * curvature * steering / 2 - own.yaw_rate * own.v_y
-        wanted = gaining + drag + 2 * (speed - v) / self.time_scale
+        wanted = min(gaining + 2 * (speed - v) / self.time_scale, self._acceleration) + drag
         return Command(min(max(wanted, -spare), spare), steering)
 
     def following_speed(

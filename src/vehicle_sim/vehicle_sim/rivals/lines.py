@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
 from scipy.optimize import brentq
 
 from racing_line import Line, LineLimits, drivable_line, line_through
@@ -28,6 +28,7 @@ ROOM_PER_SPEED = 0.008  # s
 SPARE_LOCK = 0.4  # of the tightest curvature: with less to spare, it corners more gently,
 LEAST_SHARE = 0.2  # down to this share of its limit
 SMOOTHING = 6.0  # car lengths
+BEYOND_LOCK = 0.5  # turning radii by which a line on the inside of a bend is wider than full lock
 KEPT_LINES = 64
 
 
@@ -69,6 +70,26 @@ def middle_line(track: Track, vehicle: Vehicle) -> Line:
     )
 
 
+def along_wall(entry: Entry, middle: Line, side: int, care: float = 1.0) -> NDArray[np.float64]:
+    """Return the offsets of a smooth line that is as near a wall as the car can drive.
+
+    With less `care`, it follows the wall more closely and cuts further into a bend.
+    """
+    track, vehicle = entry.track, entry.vehicle
+    wall = track.left(track.s) if side > 0 else track.right(track.s)
+    inwards = side * middle.curvature
+    swing = vehicle.length * (vehicle.length / 8 + vehicle.l_r / 2) * np.maximum(-inwards, 0.0)
+    room = wall - side * middle.e_y - (0.5 + 1.5 * ROOM) * vehicle.width - swing
+    room -= 2 * ROOM_PER_SPEED * middle.speed
+    tightest = (1 + care * BEYOND_LOCK) * vehicle.turning_radius
+    room = np.minimum(room, 1 / np.maximum(inwards, 1e-9) - tightest)
+    size = round(care * window(track, vehicle)) | 1
+    room = minimum_filter1d(np.maximum(room, 0.0), 2 * size, mode="wrap")
+    for _ in range(2):
+        room = uniform_filter1d(room, size, mode="wrap")
+    return np.asarray(middle.e_y + side * room)
+
+
 def at_the_limit(entry: Entry, e_y: NDArray[np.float64]) -> Line:
     """Return a line with the highest speeds that a rival drives on it."""
     track, vehicle = entry.track, entry.vehicle
@@ -86,10 +107,20 @@ def at_pace(entry: Entry, e_y: NDArray[np.float64]) -> Line:
     highest = at_the_limit(entry, e_y).speed
 
     def scaled(factor: float) -> Line:
-        return replace(usual, speed=np.minimum(factor * usual.speed, highest))
+        speed = np.minimum(factor * usual.speed, highest)
+        return replace(usual, speed=_reachable(speed, usual.lengths, entry.acceleration))
 
     least = usual.lap_time / entry.lap_time
     most = max(float((highest / usual.speed).max()), least)
     if scaled(most).lap_time >= entry.lap_time:
         return scaled(most)
     return scaled(brentq(lambda each: scaled(each).lap_time - entry.lap_time, 0.99 * least, most))
+
+
+def _reachable(
+    speed: NDArray[np.float64], lengths: NDArray[np.float64], acceleration: float
+) -> NDArray[np.float64]:
+    """Lower the speeds of a lap until v² rises by no more than 2·a over each metre."""
+    gained = 2 * acceleration * (np.cumsum(np.tile(lengths, 2)) - np.tile(lengths, 2))
+    squares = gained + np.minimum.accumulate(np.tile(speed, 2) ** 2 - gained)
+    return np.sqrt(squares[len(speed) :])

@@ -1,4 +1,4 @@
-"""From a rival's `pace` to its lap time, by way of the ego's clear lap."""
+"""From a rival's `pace` to its lap time and its acceleration, by way of the ego's clear lap."""
 
 from __future__ import annotations
 
@@ -9,14 +9,31 @@ import numpy as np
 from racing_line import Line, line_through
 from vehicle_model.vehicle import GRAVITY
 from vehicle_sim.rivals.driver import Entry
-from vehicle_sim.rivals.lines import limits
+from vehicle_sim.rivals.lines import USUAL_GRIP, limits
 from vehicle_sim.scenario import Scenario
+
+LAUNCH = 0.5  # of g: about what the ego leaves the grid with, unless its car or its setting is less
+LEAST_ACCELERATION = 0.01  # m/s², the least that a twin can be set to
 
 
 def entry_of(scenario: Scenario, pace: float) -> Entry:
     """Return what a driver at this pace is told."""
     lap_time = (scenario.clear_lap or nominal_line(scenario).lap_time) / pace
-    return Entry(scenario.load_track(), scenario.load_vehicle(), lap_time, top_speed(scenario))
+    course = scenario.load_track(), scenario.load_vehicle()
+    return Entry(*course, lap_time, top_speed(scenario), acceleration(scenario, pace))
+
+
+def acceleration(scenario: Scenario, pace: float) -> float:
+    """Return the most (m/s²) that a car at this pace gains speed with.
+
+    To take 1 / pace as long as the ego over every stretch, it has pace² of the ego's.
+    """
+    vehicle = scenario.load_vehicle()
+    full = min(LAUNCH * GRAVITY, USUAL_GRIP * vehicle.peak_acceleration, vehicle.max_acceleration)
+    told = scenario.controller.get("max_acceleration")
+    if isinstance(told, int | float) and told > 0:
+        full = min(full, told)
+    return max(pace**2 * full, LEAST_ACCELERATION)
 
 
 def top_speed(scenario: Scenario) -> float:
