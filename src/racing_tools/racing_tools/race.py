@@ -17,36 +17,34 @@ from mpc_cbf_controller.stack import lend_new, with_twins_checked
 from racing_common import InputError
 from racing_common.fields import describe, updated
 from racing_tools import run_folder
-from racing_tools.records import Headway, Json, Step, Summary, Verdict, from_json
-from racing_tools.records import step as step_record
+from racing_tools.records import Json, Step, Summary
+from racing_tools.records.step import StepLog
 from vehicle_sim import Scenario, Simulation, load_scenario
 from vehicle_sim.qualifying import qualified
 from vehicle_sim.rivals.twin import Lender, command_of
-
-PLANS_FORMAT_VERSION = step_record.FORMAT_VERSION
-DRAWN_DECIMALS = step_record.DRAWN_DECIMALS
+from vehicle_sim.verdict import Verdict
 
 
 @dataclass(frozen=True)
 class RaceResult:
     """What a race came to."""
 
-    summary: Json
-    """As summary.json."""
+    record: Summary
     simulation_time: float
     """Spent in the plant, the opponents, the referee and the trace (s)."""
     controller_time: float
     """Spent in the controller's steps (s)."""
 
     @property
-    def record(self) -> Summary:
-        """The summary, typed."""
-        return from_json(Summary, self.summary)
+    def summary(self) -> Json:
+        """The `record` as summary.json holds it."""
+        return self.record.stored()
 
     @property
     def verdict(self) -> Verdict:
-        """The referee's part of it."""
-        return from_json(Verdict, self.summary)
+        """The referee's part of the `record`."""
+        assert self.record.verdict
+        return self.record.verdict
 
 
 def parse_overrides(items: Iterable[str], where: str = "--set") -> dict[str, Any]:
@@ -135,8 +133,7 @@ def run_race(
         plans = None
         if out is not None:
             out = run_folder.create(out, scenario, controller.settings)
-            log = step_record.StepLog(out, step_record.DECISION_ORDER)
-            plans = stack.enter_context(closing(log))
+            plans = stack.enter_context(closing(StepLog(out)))
         simulation = stack.enter_context(Simulation(scenario, out and out / "trace.csv", twins))
         period = 1 / controller.settings.rate
         steps, estimates = [], None
@@ -160,17 +157,16 @@ def run_race(
             simulation.advance(min(period, scenario.duration - simulation.time))
             simulation_time += observed - started + time.perf_counter() - resumed
             controller_time += step_time
-    findings = simulation.referee.verdict()
     summary = Summary.of(
-        from_json(Verdict, findings),
+        simulation.referee.result(),
         steps,
-        headway=from_json(Headway, findings).explained(steps),
         estimates=estimates,
         advice=tuple(estimates.advice(controller.settings) if estimates else ()),
+        notes=scenario.notes(),
     )
     if out is not None:
         run_folder.write_summary(out, summary)
-    return RaceResult(summary.stored(), simulation_time, controller_time)
+    return RaceResult(summary, simulation_time, controller_time)
 
 
 def _with_model_located(values: dict[str, Any], folder: Path, where: str) -> dict[str, Any]:

@@ -54,6 +54,8 @@ class SimulatorNode(Node):
             controller = {**scenario.controller, "target_speed": settings.target_speed}
             scenario = replace(scenario, controller=controller)
         scenario.check()
+        for note in scenario.notes():
+            self.get_logger().info(note)
         self._out = Path(settings.out) if settings.out else None
         if self._out:
             make_folder(self._out)

@@ -55,9 +55,10 @@ def run(args: argparse.Namespace) -> int:
 
     with closing(controller_for(scenario, settings)) as controller:
         folder = args.out or run_folder.new_folder("race")
+        run_folder.print_notes(scenario.notes())
         with closing(status), interruption() as interrupted:
             result = run_race(
                 scenario, out=folder, controller=controller, on_step=show, stop=interrupted
             )
-    exit_status = run_folder.finish(folder, result.summary)
+    exit_status = run_folder.finish(folder, result.record)
     return exit_status or (INTERRUPTED if interrupted.is_set() else 0)

@@ -132,7 +132,7 @@ class Gap:
         return speed
 
     def _seen(self, own: State, others: Sequence[Car]) -> NDArray[np.complex128]:
-        """Return points on the walls, cars and boxes, in the frame of its own direction of travel."""
+        """Return points on the walls, cars and boxes, in the frame of its direction of travel."""
         track, length = self._entry.track, self._entry.vehicle.length
         here = round(own.s / track.length * self._stations)
         points = self._walls.take(here + self._in_view, axis=0, mode="wrap").ravel()
@@ -156,7 +156,7 @@ class Gap:
 
 @lru_cache(KEPT_LINES)
 def _filling(length: float, width: float, spacing: float) -> NDArray[np.complex128]:
-    """Return points that stand for a rectangle: its axis, or rows `spacing` / 2 in from its sides."""
+    """Return points that stand for a rectangle: rows up to `spacing` / 2 from its sides."""
     inner = max(width - spacing, 0.0)
     along, across = (
         np.linspace(-side / 2, side / 2, min(math.ceil(side / spacing), MOST_POINTS) + 1)

@@ -60,14 +60,28 @@ class Scenario:
         (), "A pose that picks a map's loop, s = 0 and the direction.", parts=("x", "y", "yaw")
     )
     track_reverse: bool = setting(False, "Drive the track the other way.")
+    track_origin_yaw: bool | None = setting(None, "Whether the yaw of a map's origin turns it.")
+    track_drop_specks: bool = setting(False, "Take specks on a map's road for noise.")
     clear_lap: float = setting(
         0.0, "The ego's lap time, which `pace` refers to. 0: time it.", unit="s", low=0.0, high=1e6
     )
 
     def load_track(self) -> Track:
         """Return the track. Scenarios on the same track share one."""
-        options = self.track_scale, self.track_width, tuple(self.track_start), self.track_reverse
-        return _cached_track(self.track, *options, tuple(map(os.path.getmtime, self.track_files())))
+        return _cached_track(
+            self.track,
+            tuple(map(os.path.getmtime, self.track_files())),
+            scale=self.track_scale,
+            width=self.track_width or None,
+            start=tuple(self.track_start) or None,
+            reverse=self.track_reverse,
+            origin_yaw=self.track_origin_yaw,
+            drop_specks=self.track_drop_specks,
+        )
+
+    def notes(self) -> tuple[str, ...]:
+        """Return what was assumed in reading the track and the raceline, a sentence each."""
+        return tuple(track_description.reading_notes(self.load_track(), self.load_raceline()))
 
     def track_files(self) -> list[Path]:
         """Return the track's file, if it has one, and a map's image."""
@@ -133,9 +147,5 @@ PAPER_RACE = Scenario(
 
 
 @lru_cache(maxsize=32)
-def _cached_track(
-    name: str, scale: float, width: float, start: tuple[float, ...], reverse: bool, _changed: object
-) -> Track:
-    return track_description.load_track(
-        name, scale=scale, width=width or None, start=start or None, reverse=reverse
-    )
+def _cached_track(name: str, _changed: object, **options: Any) -> Track:
+    return track_description.load_track(name, **options)
