@@ -1,6 +1,6 @@
 """The parameters that tell a node which track it is on, and in which car."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 
 from racing_common.fields import setting
 from track_description import Raceline, Track, load_raceline, load_track
@@ -23,11 +23,21 @@ class Course:
         (), "A pose that picks a map's loop, s = 0 and the direction.", parts=("x", "y", "yaw")
     )
     track_reverse: bool = setting(False, "Drive the track the other way.")
+    track_origin_yaw: bool | None = setting(
+        None, "Whether the yaw of a map's origin turns the map. A real car needs it said."
+    )
+    track_drop_specks: bool = setting(
+        False, "Take specks on a map's road for noise, not for obstacles."
+    )
 
     @classmethod
     def of(cls, scenario: object) -> "Course":
         """The course of a scenario, which has fields of the same names."""
         return cls(**{field.name: getattr(scenario, field.name) for field in fields(cls)})
+
+    def parameters(self) -> dict[str, object]:
+        """The values to give a node. ROS has no type for an empty list, nor for what is unsaid."""
+        return {name: value for name, value in asdict(self).items() if value not in (None, ())}
 
     def load_track(self) -> Track:
         """Read the track."""
@@ -37,6 +47,8 @@ class Course:
             width=self.track_width or None,
             start=self.track_start or None,
             reverse=self.track_reverse,
+            origin_yaw=self.track_origin_yaw,
+            drop_specks=self.track_drop_specks,
         )
 
     def load_vehicle(self) -> Vehicle:
