@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from racing_common import InputError
-from track_description import load_raceline, load_track, polyline, reading_notes
+from track_description import load_raceline, load_track, migrated, polyline, reading_notes
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +92,13 @@ def test_real_widths_are_kept(names, header, table):
 )
 def test_steady_widths_are_equal_or_named(names, header, width, table):
     assert load_track(table(names, header)).min_width == pytest.approx(width)
+
+
+def test_a_track_that_an_earlier_release_stored_keeps_its_steady_widths(table, save):
+    track = load_track(save(migrated(table("x y steady ahead"))))
+    assert (track.right(0.0), track.left(0.0)) == pytest.approx((1.5, 0.9), abs=0.02)
+    other = table("x y v yaw")
+    assert migrated(other) == other.read_bytes()
 
 
 @pytest.mark.parametrize("speed", ["v", "steady"])

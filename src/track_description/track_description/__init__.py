@@ -6,7 +6,7 @@ from track_description.load import load_track
 from track_description.maps.grid import NoCircuitError, OccupancyGrid, load_grid
 from track_description.notes import blame_specks, reading_notes, require_origin_yaw
 from track_description.raceline import Raceline, load_raceline
-from track_description.storing import centreline_file, portable_copy, track_files
+from track_description.storing import centreline_file, migrated, portable_copy, track_files
 from track_description.track import Track
 from track_description.track_file import is_map
 
@@ -23,6 +23,7 @@ __all__ = [
     "load_grid",
     "load_raceline",
     "load_track",
+    "migrated",
     "portable_copy",
     "reading_notes",
     "require_origin_yaw",

@@ -37,6 +37,12 @@ def why_not_widths(table: Table) -> str | None:
     return _why_no_road(rows) or _why_ambiguous(rows[:, 2], rows[:, 3])
 
 
+def only_steady(table: Table) -> bool:
+    """For four columns: whether all that speaks against widths is that they are steady."""
+    rows = table.numbered(0, 1, 2, 3)
+    return bool(_why_ambiguous(rows[:, 2], rows[:, 3])) and not _why_no_road(rows)
+
+
 def why_not_speeds(table: Table) -> str | None:
     """For three columns: what speaks against x, y, speed, if anything does."""
     rows = table.numbered(0, 1, 2)
