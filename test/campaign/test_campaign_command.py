@@ -13,15 +13,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from racing_tools.campaign import worker
+from racing_tools.campaign import controllers
 from racing_tools.campaign.contenders import parse_contenders
-from racing_tools.campaign.course import Course, Pace
-from racing_tools.campaign.table import results_table
+from racing_tools.campaign.course import Course
+from racing_tools.campaign.runner import race_seed
+from racing_tools.campaign.traffic.pace import Pace
+from racing_tools.campaign.traffic.races import Lap, Traffic
 from racing_tools.cli import main
 from racing_tools.race import prepare, run_race
 
 COMMAND = [sys.executable, "-m", "racing_tools.cli"]
-SHORT_RACE = Course("l_shape", "paper", 1.2, duration=2.0), Pace(19.23, [0.0, 16.0])
 RING_HEADER = "x_m,y_m,w_tr_right_m,w_tr_left_m"
 
 
@@ -29,6 +30,12 @@ def results(folder):
     """The outcomes without their timings, which alone may differ between runs."""
     lines = map(json.loads, (folder / "results.jsonl").read_text().splitlines())
     return sorted(({**line, "step_ms": None} for line in lines), key=lambda line: line["seed"])
+
+
+def short_race(seed, label, overrides, speed=1.2):
+    course = Course("l_shape", "paper", speed, duration=2.0)
+    timings = {None: Lap(course, Pace(19.23, [0.0, 16.0]))}
+    return race_seed(Traffic(courses=(course,)), seed, course, timings, label, overrides)[0]
 
 
 def write_ring(path, radius):
@@ -111,7 +118,7 @@ def test_a_dask_cluster_gives_the_same_result(finished, killed):
     ) as cluster:
         main(on_ring(killed, "--races", "2", "--scheduler", cluster.scheduler_address))
         with distributed.Client(cluster) as client:
-            built = client.submit(lambda: len(worker._controllers)).result()
+            built = client.submit(lambda: len(controllers._controllers)).result()
     assert built == 1, "the race ran on the cluster"
     assert results(killed) == results(finished)
 
@@ -153,32 +160,20 @@ def test_a_failure_is_saved_as_a_scenario_that_repeats_it(killed, capsys):
 
 @pytest.mark.slow
 def test_a_reused_controller_races_like_a_new_one(monkeypatch):
-    monkeypatch.setattr(worker, "_controllers", {})
-    first, _ = worker.race_seed(1, *SHORT_RACE, "safe", {})
-    slower = replace(SHORT_RACE[0], target_speed=0.9)
-    worker.race_seed(2, slower, SHORT_RACE[1], "gamma=1", {"gamma": 1.0})
-    again, _ = worker.race_seed(1, *SHORT_RACE, "safe", {})
-    assert len(worker._controllers) == 1 and first.steps == 20
+    monkeypatch.setattr(controllers, "_controllers", {})
+    first = short_race(1, "safe", {})
+    short_race(2, "gamma=1", {"gamma": 1.0}, speed=0.9)
+    again = short_race(1, "safe", {})
+    assert len(controllers._controllers) == 1 and first.steps == 20
     assert replace(again, step_ms=None) == replace(first, step_ms=None)
 
 
 def test_a_controller_that_raises_is_a_failure_of_that_race(monkeypatch):
-    monkeypatch.setattr(worker, "_controllers", {})
-    monkeypatch.setattr(worker, "controller_for", lambda *_: 1 / 0)
-    outcome, _ = worker.race_seed(1, *SHORT_RACE, "safe", {})
+    monkeypatch.setattr(controllers, "_controllers", {})
+    monkeypatch.setattr(controllers, "controller_for", lambda *_: 1 / 0)
+    outcome = short_race(1, "safe", {})
     assert outcome.unsafe and "ZeroDivisionError: division by zero" in outcome.faults
-    assert "Errors" in results_table({"safe": [outcome]})
-
-
-def test_the_table_keeps_cars_from_behind_apart():
-    struck = worker.Outcome("a", 0, 3, ["x", "y"], ["x", "z"], from_behind=2)
-    crashed = worker.Outcome("a", 1, 2, ["x"], ["x"], contacts=1, off_track=1)
-    clean = worker.Outcome("a", 2, 1, [])
-    heading, _, row = results_table({"a": [struck, crashed, clean, struck]}).splitlines()
-    cells = dict(zip(*(map(str.strip, line.split("|")) for line in (heading, row)), strict=True))
-    assert [cells[key] for key in ("Races", "Contact", "Wall", "From behind")] == list("4112")
-    assert (cells["Passable passed"], cells["All passed"]) == ("3/5 (60.0 %)", "55.6 %")
-    assert crashed.unsafe and not struck.unsafe and not clean.faults
+    assert "Errors" in Traffic(courses=()).table({"safe": [outcome]})
 
 
 def test_contenders_are_named_joined_and_swept():

@@ -1,4 +1,4 @@
-"""`mpc-cbf campaign --duels`: its halls, its draw, its table, and a short campaign."""
+"""`mpc-cbf campaign --duels`: its halls, its draw, and a short campaign."""
 
 import json
 from collections import Counter
@@ -9,10 +9,9 @@ import pytest
 import shapely
 
 from racing_tools.campaign.course import Course
-from racing_tools.campaign.duels.draw import Draw, Timing, duel_of
-from racing_tools.campaign.duels.duel import Duel
-from racing_tools.campaign.duels.halls import hall_file
-from racing_tools.campaign.duels.table import duels_table
+from racing_tools.campaign.duels import Duels
+from racing_tools.campaign.halls import hall_file
+from racing_tools.campaign.rivalry import Timing
 from racing_tools.cli import main
 from racing_tools.race import prepare, run_race
 
@@ -26,34 +25,25 @@ def test_every_hall_is_a_narrow_loop_whose_lanes_do_not_meet():
 
 
 def test_seeds_share_out_the_drivers_the_paces_and_the_courses():
-    draw = Draw([Course(name, "f1tenth", 5.0) for name in "abcde"])
-    pairings = [draw.pairing(seed) for seed in range(1000, 1500)]
-    assert set(Counter(each[1:] for each in pairings).values()) == {20}
-    assert len({(each.course, each.driver) for each in pairings}) == 25
+    duels = Duels(courses=tuple(Course(name, "f1tenth", 5.0) for name in "abcde"))
+    seeds = range(1000, 1500)
+    assert set(Counter(map(duels.pairing, seeds)).values()) == {20}
+    assert len({(duels.course_of(seed), duels.pairing(seed)[0]) for seed in seeds}) == 25
 
 
 def test_an_imperfect_car_drives_the_same_duel_and_its_controller_is_told_nothing():
     course = Course("speedway", "f1tenth", 5.0)
-    draw, timing, faults = Draw([course], ["centre"]), Timing(course, 20.0), []
+    duels, faults = Duels(courses=(course,), drivers=("centre",)), []
     for seed in range(40):
-        plain = duel_of(seed, draw.pairing(seed), timing)
-        worn = duel_of(seed, replace(draw, imperfect=True).pairing(seed), timing)
+        plain, worn = (
+            kind.marshal(seed, course, {None: Timing(course, 20.0)}, "").scenario
+            for kind in (duels, replace(duels, imperfect=True))
+        )
         assert replace(worn, plant=plain.plant) == plain
         car, late = worn.plant, worn.plant.delay - worn.controller["delay"]
         faults.append([late, car.steering_offset, car.mass_scale - 1, car.grip_scale - 1])
     shares = np.abs(faults).max(axis=0) / [0.15, 0.06, 0.2, 0.2]
     assert shares == pytest.approx([0.9] * 4, abs=0.101)
-
-
-def test_the_table_counts_every_contact_and_says_whose_it_was():
-    struck = Duel("a", 0, "hall", "gap", 0.5, time_behind=40.0, contacts=1)
-    rammed = Duel("a", 1, "hall", "gap", 0.5, time_behind=40.0, contacts=2, contacts_caused=1)
-    won = Duel("a", 2, "hall", "gap", 0.5, passed=True, time_behind=4.0)
-    heading, _, row, *_ = duels_table({"a": [struck, rammed, won]}).splitlines()
-    cells = dict(zip(*(map(str.strip, line.split("|")) for line in (heading, row)), strict=True))
-    found = [cells[key] for key in ("Passed", "Behind", "Contact", "Ego's fault")]
-    assert found == ["1 (33.3 %)", "40.0 s", "2", "1"]
-    assert rammed.unsafe and not struck.unsafe and struck.faults and not won.faults
 
 
 @pytest.mark.slow

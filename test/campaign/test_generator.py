@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from racing_tools.campaign.course import Pace, list_courses
-from racing_tools.campaign.generator import course_of, generate
-from racing_tools.campaign.passable import passable
+from racing_tools.campaign.course import list_courses
+from racing_tools.campaign.traffic.generator import generate
+from racing_tools.campaign.traffic.pace import Pace
+from racing_tools.campaign.traffic.passable import passable
+from racing_tools.campaign.traffic.races import Traffic
 from track_description import BUILT_IN_TRACKS
 from vehicle_sim import load_scenario, save_scenario
 from vehicle_sim.opponents import Opponents
@@ -19,7 +21,7 @@ def paces():
 
 @pytest.fixture(scope="module")
 def races(paces):
-    draw = [course_of(seed, list(paces)) for seed in range(150)]
+    draw = [Traffic(courses=tuple(paces)).course_of(seed) for seed in range(150)]
     return [
         (generate(seed, each, paces[each], True), paces[each]) for seed, each in enumerate(draw)
     ]
@@ -34,7 +36,7 @@ def spans(values, low, high):
 @pytest.mark.slow
 def test_a_seed_is_always_the_same_race_and_can_be_saved(paces, races, tmp_path):
     for seed, (scenario, pace) in enumerate(races[:10]):
-        assert generate(seed, course_of(seed, list(paces)), pace, True) == scenario
+        assert generate(seed, Traffic(courses=tuple(paces)).course_of(seed), pace, True) == scenario
         save_scenario(scenario, tmp_path / "race.yaml")
         assert load_scenario(tmp_path / "race.yaml") == scenario
 

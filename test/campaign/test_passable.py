@@ -2,8 +2,8 @@
 
 import pytest
 
-from racing_tools.campaign.course import Pace
-from racing_tools.campaign.passable import passable
+from racing_tools.campaign.traffic.pace import Pace
+from racing_tools.campaign.traffic.passable import passable
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Brake, Opponent, Start, Weave
 

@@ -2,173 +2,178 @@
 
 from __future__ import annotations
 
+import fcntl
 import hashlib
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 from racing_common import InputError
+from racing_common.text import read_text
 from racing_common.writing import Log, make_folder, write_whole, writing
 from racing_tools import bounded
-from racing_tools.campaign.course import Course, Pace
-from racing_tools.campaign.worker import Outcome
-from racing_tools.records import Json, from_json, to_json
+from racing_tools.campaign.course import Course
+from racing_tools.campaign.halls import hall_file, hall_number
+from racing_tools.campaign.kind import Kind, ResultT, TimedT
+from racing_tools.campaign.table import printable
+from racing_tools.records import from_json
+from track_description import is_map
+from vehicle_model import load_vehicle
 from vehicle_sim import Scenario, save_scenario
 
-FORMAT_VERSION = 2
-"""It also stands for the generator and the rule for passing: change it when they change.
-
-Version 2 draws an imperfect car. A folder keeps the version that it was begun with.
-"""
-
+MANIFEST = "campaign.json"
 CONTENTS = ("paces.jsonl", "results.jsonl", "failures", "table.md", "halls")
 LONGEST_NAME = 80
 
 Entry = TypeVar("Entry")
 
 
-class Result(Protocol):
-    """What a ledger needs of a race's outcome."""
+@contextmanager
+def open_logbook(folder: Path, kind: Kind[ResultT, TimedT]) -> Iterator[Logbook[ResultT, TimedT]]:
+    """Yield the logbook of a folder, which is started if it is new, and keep others out of it.
 
-    @property
-    def settings(self) -> str: ...
-    @property
-    def seed(self) -> int: ...
-    @property
-    def faults(self) -> list[str]: ...
+    The lock is the kernel's, so it ends with this process, however that ends.
+    """
+    make_folder(folder, "--out")
+    with writing(folder):
+        found = [name for name in CONTENTS if (folder / name).exists()]
+        if found and not (folder / MANIFEST).exists():
+            raise InputError(f"{folder}: already holds {found[0]}; give another --out")
+        lock = (folder / ".lock").open("ab")
+    with lock:
+        with writing(folder):
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{folder}: another campaign is running in this folder; "
+                    "wait for it to end, or give another --out"
+                ) from None
+            begun = _claim(folder / MANIFEST, kind)
+        yield Logbook(folder, begun)
 
 
-Kept = TypeVar("Kept", bound=Result)
-
-
-class Ledger(Generic[Kept]):
-    """The outcomes in a folder, which is started if it is new.
+class Logbook(Generic[ResultT, TimedT]):
+    """What is known of the campaign in a folder. `open_logbook` gives one.
 
     Attributes:
-        version: Of the folder's format, which says what races its seeds stand for.
-        outcomes: Of the races that have ended, by the contender's label and the seed.
+        kind: In the version that the folder was begun with.
+        results: Of the races that have ended, by the contender's label and the seed.
+        timings: By the course and the twin's pace. They keep a seed the same race on resuming.
     """
 
-    def __init__(self, folder: Path, manifest: Json, newest: int, kind: type[Kept]) -> None:
-        self.folder = folder
-        make_folder(folder, "--out")
-        with writing(folder):
-            self.version = self._claim(manifest, newest)
-        outcomes = self._read("results.jsonl", lambda line: from_json(kind, line))
-        self.outcomes = {(outcome.settings, outcome.seed): outcome for outcome in outcomes}
+    def __init__(self, folder: Path, kind: Kind[ResultT, TimedT]) -> None:
+        self.folder, self.kind = folder, kind
+        results: list[Any] = self._read("results.jsonl", kind.RESULT)
+        self.results: dict[tuple[str, int], ResultT] = {
+            (result.settings, result.seed): result for result in results
+        }
+        self.timings: dict[Course, dict[float | None, TimedT]] = {each: {} for each in kind.courses}
+        for timing in self._read("paces.jsonl", kind.TIMED):
+            self.timings.setdefault(timing.course, {})[timing.twin_pace] = timing
+        self._located = {course: self._locate(course) for course in kind.courses}
 
-    def add_outcome(self, outcome: Kept, scenario: Scenario) -> None:
-        """Keep an outcome, and its scenario if anything went wrong."""
-        if outcome.faults:
-            path = self.folder / "failures" / _file_name(outcome.settings)
+    def located(self, course: Course) -> Course:
+        """Return a course that can be raced: a hall's track is then the path of its file."""
+        return self._located[course]
+
+    def add_timing(self, timing: Any) -> None:
+        """Keep a timing of a `located` course."""
+        for course, located in self._located.items():
+            if located == timing.course:
+                self.timings[course][timing.twin_pace] = kept = replace(timing, course=course)
+                self._append("paces.jsonl", kept)
+
+    def add_result(self, result: ResultT, scenario: Scenario) -> None:
+        """Keep a result, and its scenario if anything went wrong. The folder can be moved."""
+        if result.faults:
+            path = self.folder / "failures" / _file_name(result.settings)
             make_folder(path)
-            comment = f"Seed {outcome.seed}, {outcome.settings}: {'; '.join(outcome.faults)}"
-            save_scenario(scenario, path / f"seed_{outcome.seed}.yaml", comment)
-        self._append("results.jsonl", to_json(outcome))
-        self.outcomes[outcome.settings, outcome.seed] = outcome
+            if Path(scenario.track).is_relative_to(self.folder.resolve()):
+                scenario = replace(scenario, track=os.path.relpath(scenario.track, path.resolve()))
+            comment = f"Seed {result.seed}, {result.settings}: {'; '.join(result.faults)}"
+            save_scenario(scenario, path / f"seed_{result.seed}.yaml", printable(comment))
+        self._append("results.jsonl", result)
+        self.results[result.settings, result.seed] = result
 
-    def results(self, labels: Iterable[str], seeds: Sequence[int]) -> dict[str, list[Kept]]:
-        """Return the outcomes that each contender has on some seeds."""
-        return {
-            label: [self.outcomes[label, seed] for seed in seeds if (label, seed) in self.outcomes]
-            for label in labels
-        }
+    def _locate(self, course: Course) -> Course:
+        number = hall_number(course.track)
+        if number is None:
+            as_begun = not self.kind.has_defaults and is_map(course.track)
+            return replace(course, drop_specks=True) if as_begun else course
+        path = self.folder.resolve() / "halls" / f"hall_{number}.csv"
+        if not path.exists():
+            make_folder(path.parent)
+            write_whole(path, hall_file(number, load_vehicle(course.vehicle).length))
+        return replace(course, track=str(path))
 
-    def _claim(self, manifest: Json, newest: int) -> int:
-        """Return the folder's version. Refuse one with other races, or someone else's files."""
-        texts = {
-            version: json.dumps({"format_version": version, **manifest}, indent=2) + "\n"
-            for version in range(1, newest + 1)
-        }
-        path = self.folder / "campaign.json"
-        if path.exists():
-            for version, text in texts.items():
-                if path.stat().st_size == len(text) and path.read_bytes() == text.encode():
-                    return version
-            raise InputError(
-                f"{path}: this campaign has other tracks, cars, speeds, durations or rivals, or "
-                "another format; resume it with its own options, or give another --out"
-            )
-        for name in CONTENTS:
-            if (self.folder / name).exists():
-                raise InputError(f"{self.folder}: already holds {name}; give another --out")
-        write_whole(path, texts[newest])
-        return newest
-
-    def _read(self, name: str, convert: Callable[[Json], Entry]) -> Iterator[Entry]:
+    def _read(self, name: str, kind: type[Entry]) -> list[Entry]:
+        """Return what a log's lines hold, and leave it fit to be added to."""
         path = self.folder / name
         if not path.exists():
-            return iter(())
-        large = bounded.checked_size(path) > bounded.SMALL_BYTES
-        return bounded.checked_first(lambda: _entries(path, convert), large)
+            return []
+        entries, lines = [], bytearray()
+        for number, line in enumerate(bounded.read_lines(path), start=1):
+            if line.endswith("\n"):
+                entries.append(_entry(line, kind, f"{path}: line {number}"))
+                lines += line.encode()
+        # A kill may have cut the last line short, or an editor saved the file in its own way.
+        if path.stat().st_size != len(lines):
+            write_whole(path, bytes(lines))
+        return entries
 
-    def _append(self, name: str, line: Json) -> None:
+    def _append(self, name: str, entry: Any) -> None:
         with closing(Log(self.folder / name, resume=True)) as log:
-            log.append(json.dumps(line) + "\n")
+            log.append(json.dumps(asdict(entry)) + "\n")
 
 
-class Logbook(Ledger[Outcome]):
-    """What is known of the campaign in a folder.
+def _claim(path: Path, kind: Kind[ResultT, TimedT]) -> Kind[ResultT, TimedT]:
+    """Return the kind as the folder was begun with it. Refuse a folder with other races."""
+    hashes = _file_hashes(kind.courses)
+    if not path.exists():
+        fields = asdict(kind)
+        manifest = {"format_version": fields.pop("format_version")}
+        manifest |= {kind.SECTION: fields} if kind.SECTION else fields
+        write_whole(path, json.dumps({**manifest, "sha256": hashes}, indent=2) + "\n")
+        return kind
+    text = read_text(path, bounded.MAX_TEXT)
+    with suppress(KeyError, TypeError, ValueError):
+        manifest = bounded.parse_object(text)
+        version = {"format_version": manifest["format_version"]}
+        fields = manifest[kind.SECTION] if kind.SECTION else manifest
+        begun = from_json(type(kind), {**fields, **version})
+        same = manifest["sha256"] == hashes and begun == replace(kind, **version)
+        if same and 1 <= begun.format_version <= kind.format_version:
+            return begun
+    raise InputError(
+        f"{path}: this campaign has other tracks, cars, speeds, durations or rivals, or "
+        "another kind or format; resume it with its own options, or give another --out"
+    )
 
-    Attributes:
-        paces: Of the courses that have been timed.
-    """
 
-    def __init__(self, folder: Path, courses: Sequence[Course]) -> None:
-        manifest = {
-            "courses": [asdict(course) for course in courses],
-            "sha256": file_hashes(courses),
-        }
-        super().__init__(folder, manifest, FORMAT_VERSION, Outcome)
-        self.paces = dict(self._read("paces.jsonl", _timed_course))
-
-    def add_pace(self, course: Course, pace: Pace) -> None:
-        """Keep a pace, so that a seed stands for the same race when the campaign is resumed."""
-        self._append("paces.jsonl", {"course": asdict(course), "pace": asdict(pace)})
-        self.paces[course] = pace
-
-
-def file_hashes(courses: Sequence[Course]) -> dict[str, str]:
-    """Return the SHA-256 of each file that the courses read."""
-    scenarios = [course.scenario() for course in courses]
-    files = {file for each in scenarios for file in (*each.files().values(), *each.track_files())}
+def _file_hashes(courses: Sequence[Course]) -> dict[str, str]:
+    """Return the SHA-256 of each of the user's files that the courses read."""
+    files = set()
+    for course in courses:
+        scenario = course.scenario()
+        named = scenario.files()
+        if hall_number(course.track) is not None:
+            del named["track"]
+        else:
+            files.update(scenario.track_files())
+        files.update(named.values())
     return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}
 
 
-def _timed_course(line: Json) -> tuple[Course, Pace]:
-    return from_json(Course, line.get("course")), from_json(Pace, line.get("pace"))
-
-
-def _entries(path: Path, convert: Callable[[Json], Entry]) -> Iterator[Entry]:
-    """Yield what a file's lines hold, and cut off a last one that a kill left unfinished."""
-    most, whole = bounded.MAX_JSON_LINE, 0
+def _entry(line: str, kind: type[Entry], place: str) -> Entry:
     try:
-        with path.open("rb") as file:
-            for number, line in enumerate(iter(lambda: file.readline(most + 1), b""), start=1):
-                place = f"{path}: line {number}"
-                if len(line) > most:
-                    raise InputError(f"{place} is past the limit of {most:,} characters")
-                if not line.endswith(b"\n"):
-                    with writing(path):
-                        os.truncate(path, whole)
-                    return
-                whole += len(line)
-                yield _entry(line, convert, place)
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _entry(line: bytes, convert: Callable[[Json], Entry], place: str) -> Entry:
-    try:
-        return convert(bounded.parse_object(line.decode("utf-8-sig")))
-    except (json.JSONDecodeError, UnicodeError):
+        return from_json(kind, bounded.parse_object(line))
+    except json.JSONDecodeError:
         raise InputError(f"{place} is not JSON; delete the line") from None
     except ValueError as error:
         raise InputError(f"{place} is not as a campaign writes it: {error}") from None
@@ -177,4 +182,5 @@ def _entry(line: bytes, convert: Callable[[Json], Entry], place: str) -> Entry:
 def _file_name(label: str) -> str:
     """Return a label as a folder's name. One that had to be changed gets a hash, to stay unique."""
     name = re.sub(r"[^\w=,.-]", "_", label)[:LONGEST_NAME]
-    return name if name == label else f"{name}-{hashlib.sha256(label.encode()).hexdigest()[:8]}"
+    digest = hashlib.sha256(os.fsencode(label)).hexdigest()[:8]
+    return name if name == label else f"{name}-{digest}"

@@ -1,54 +1,101 @@
-"""A campaign's results as a Markdown table, with a row for each contender."""
+"""Results as a Markdown table that reads in a terminal too, and the columns that all share."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import median
 
-from racing_tools.campaign.worker import Outcome
+from racing_tools.campaign.kind import Result, ResultT
+
+Cells = dict[str, str | None]
+"""A row, by its columns. None stands for 0, and a column with nothing else is left out."""
+Groups = Callable[[Sequence[ResultT]], Iterable[tuple[Cells, Sequence[ResultT]]]]
+"""Splits results into rows, each with the cells that name it."""
+
+MARKUP = re.compile(r"[\\|`*~$&<>\[\]]|(?<![^\W_])_|_(?![^\W_])")
+"""What means something in a cell. An underscore within a word does not."""
 
 
-def results_table(outcomes: Mapping[str, Sequence[Outcome]]) -> str:
-    """Return the table of each contender's outcomes."""
-    rows = [{"Settings": label, **_cells(races)} for label, races in outcomes.items()]
-    return markdown(rows, ["Errors"])
+def markdown(rows: Sequence[Cells]) -> str:
+    """Return a table in which every cell is shown as the text that it is."""
+    columns = [
+        [key, *(_escaped(row[key] or "0") for row in rows)]
+        for key in (rows[0] if rows else ())
+        if any(row[key] for row in rows)
+    ]
+    for column in columns:
+        width = max(map(len, column))
+        column[:] = [cell.ljust(width) for cell in (column[0], "-" * width, *column[1:])]
+    return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
 
 
-def markdown(rows: Sequence[Mapping[str, str]], only_if_any: Sequence[str]) -> str:
-    """Return a table that reads in a terminal too. Some columns are left out if they are all 0."""
-    empty = [key for key in only_if_any if all(row[key] == "0" for row in rows)]
-    rows = [{key: cell for key, cell in row.items() if key not in empty} for row in rows]
-    widths = {key: max(len(key), *(len(row[key]) for row in rows)) for key in rows[0]}
-    heading = {key: key for key in widths}
-    rule = {key: "-" * width for key, width in widths.items()}
-    return "\n".join(
-        "| " + " | ".join(row[key].ljust(width) for key, width in widths.items()) + " |"
-        for row in (heading, rule, *rows)
+def grouped(
+    results: Mapping[str, Sequence[ResultT]],
+    groups: Groups[ResultT],
+    cells: Callable[[Sequence[ResultT]], Cells],
+) -> str:
+    """Return a table with a row for each contender and each of the `groups` of its results."""
+    return markdown(
+        [
+            {"Settings": label, **names, **cells(chosen)}
+            for label, all_its in results.items()
+            for names, chosen in groups(all_its)
+        ]
     )
 
 
-def _cells(races: Sequence[Outcome]) -> dict[str, str]:
-    could = sum(len(race.passable) for race in races)
-    missed = sum(len(race.missed) for race in races)
-    clearances = [race.min_clearance for race in races if race.min_clearance is not None]
-    times = [race.step_ms for race in races if race.step_ms is not None]
-    judged = [race.stuck > 0 for race in races if race.stuck is not None]
-    steps = sum(race.steps for race in races)
+def safety_cells(results: Sequence[Result]) -> Cells:
+    """Return how many races had a wall, and how many a stuck ego."""
+    judged = [each.stuck for each in results if each.stuck is not None]
     return {
-        "Races": str(len(races)),
-        "Contact": str(sum(race.contacts > 0 for race in races)),
-        "Wall": str(sum(race.off_track > 0 for race in races)),
-        "Stuck": str(sum(judged)) if judged else "-",
-        "From behind": str(sum(race.from_behind > 0 for race in races)),
-        "Errors": str(sum(bool(race.error) for race in races)),
-        "Passable passed": f"{could - missed}/{could} ({share(could - missed, could)})",
-        "All passed": share(sum(len(r.passed) for r in races), sum(r.cars for r in races)),
-        "Clearance": f"{median(clearances):.3f} m" if clearances else "-",
-        "Fallback": share(sum(race.fallback_steps for race in races), steps),
-        "Step": f"{median(times):.1f} ms" if times else "-",
+        "Wall": count(each.off_track for each in results),
+        "Stuck": count(judged) if judged else "-",
     }
 
 
-def share(part: int, whole: int) -> str:
+def controller_cells(results: Sequence[Result]) -> Cells:
+    """Return how often the controller broke, the room that it kept, and how its steps went."""
+    fallbacks = sum(each.fallback_steps for each in results)
+    return {
+        "Errors": count_if_any(each.error for each in results),
+        "Clearance": middle((each.min_clearance for each in results), "{:.3f} m"),
+        "Fallback": share(fallbacks, sum(each.steps for each in results)),
+        "Step": middle((each.step_ms for each in results), "{:.1f} ms"),
+    }
+
+
+def count(values: Iterable[object]) -> str:
+    """Return how many of the values are true."""
+    return str(sum(map(bool, values)))
+
+
+def count_if_any(values: Iterable[object]) -> str | None:
+    """The same, for a column that appears only if some row has one."""
+    found = count(values)
+    return None if found == "0" else found
+
+
+def share(part: float, whole: float) -> str:
     """Return a percentage."""
     return f"{100 * part / whole:.1f} %" if whole else "-"
+
+
+def out_of(part: int, whole: int) -> str:
+    """Return a fraction with its percentage."""
+    return f"{part}/{whole} ({share(part, whole)})"
+
+
+def middle(values: Iterable[float | None], form: str) -> str:
+    """Return the median of the values that are known."""
+    known = [value for value in values if value is not None]
+    return form.format(median(known)) if known else "-"
+
+
+def printable(text: str) -> str:
+    r"""Return text on one line, with each control character spelt out, as \n or \x1b."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def _escaped(text: str) -> str:
+    return printable(MARKUP.sub(r"\\\g<0>", text))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +14,15 @@ from racing_common.writing import write_whole
 from racing_tools import run_folder
 from racing_tools.campaign.contenders import NAMED, parse_contenders
 from racing_tools.campaign.course import list_courses
-from racing_tools.campaign.duels.duel import Duel
-from racing_tools.campaign.duels.runner import DuelBook, run_duels
-from racing_tools.campaign.duels.table import duels_table
-from racing_tools.campaign.logbook import Logbook
+from racing_tools.campaign.halls import hall_number
+from racing_tools.campaign.kind import Kind
+from racing_tools.campaign.logbook import Logbook, open_logbook
 from racing_tools.campaign.pool import open_pool
 from racing_tools.campaign.runner import run_campaign
-from racing_tools.campaign.table import results_table
-from racing_tools.campaign.worker import Outcome
+from racing_tools.campaign.table import printable
+from racing_tools.campaign.traffic.races import Traffic
 from racing_tools.cli import INTERRUPTED
-from racing_tools.commands import duel_options
+from racing_tools.commands import rival_options
 from racing_tools.interruption import interruption
 from track_description import BUILT_IN_TRACKS
 
@@ -63,13 +61,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="tracks to race besides the built-in ones",
     )
     add("--only", action="store_true", help="race only what --track names, built-in names too")
+    add(
+        "--origin-yaw",
+        action=argparse.BooleanOptionalAction,
+        help="whether the yaw of a map's origin turns it",
+    )
+    add("--drop-specks", action="store_true", help="take specks on a map's road for noise")
     add("--vehicle", help="a name or a file (default: paper on l_shape, f1tenth elsewhere)")
     add("--speeds", nargs="+", type=float, default=[], metavar="M/S", help="the target speeds")
     add("--duration", type=float, metavar="SECONDS", help="of each race (default: 20 to 30)")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, to race on")
-    duel_options.add_arguments(parser)
+    rival_options.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -77,34 +81,45 @@ def run(args: argparse.Namespace) -> int:
     seeds = _seeds(args)
     contenders = parse_contenders(args.compare, args.sweep, args.set)
     _check(args)
-    if args.duels:
-        draw = duel_options.draw_of(args)
-    else:
-        tracks = args.track if args.only else [*BUILT_IN_TRACKS, *args.track]
-        courses = list_courses(tracks, args.vehicle, args.speeds, args.duration)
+    kind = _kind(args)
     with interruption() as stop, open_pool(args.jobs, args.scheduler, stop) as pool:
         folder = args.out or run_folder.new_folder("campaign")
-        logbook = DuelBook(folder, draw) if args.duels else Logbook(folder, courses)
-        done = sum((label, seed) in logbook.outcomes for label in contenders for seed in seeds)
-        total = len(contenders) * len(seeds)
-        print(f"{logbook.folder}: {done} of {total} races are already done", file=sys.stderr)
-        outcomes: Mapping[str, Sequence[Duel | Outcome]]
-        if isinstance(logbook, DuelBook):
-            outcomes = run_duels(logbook, pool, contenders, seeds)
-            table = duels_table(outcomes)
-        else:
-            outcomes = run_campaign(logbook, pool, courses, contenders, seeds)
-            table = results_table(outcomes)
-    print(table)
-    write_whole(logbook.folder / "table.md", table + "\n")
-    races = [race for rows in outcomes.values() for race in rows]
+        with open_logbook(folder, kind) as book:
+            done = sum((label, seed) in book.results for label in contenders for seed in seeds)
+            total = len(contenders) * len(seeds)
+            print(f"{folder}: {done} of {total} races are already done", file=sys.stderr)
+            _show_notes(book)
+            results = run_campaign(book, pool, contenders, seeds)
+            table = kind.table(results)
+            print(table)
+            write_whole(folder / "table.md", table + "\n")
+    races = [race for rows in results.values() for race in rows]
     failures = sum(bool(race.faults) for race in races)
     if failures:
-        print(f"\nSaved for `mpc-cbf race`: {failures} in {logbook.folder / 'failures'}")
+        print(f"\nSaved for `mpc-cbf race`: {failures} in {folder / 'failures'}")
     if stop.is_set():
-        print(f"Interrupted. To resume, repeat with --out {logbook.folder}", file=sys.stderr)
+        print(f"Interrupted. To resume, repeat with --out {folder}", file=sys.stderr)
         return INTERRUPTED
     return int(any(race.unsafe for race in races))
+
+
+def _kind(args: argparse.Namespace) -> Kind[Any, Any]:
+    reading = {"origin_yaw": args.origin_yaw, "drop_specks": args.drop_specks}
+    if args.duels or args.events is not None:
+        return rival_options.kind_of(args, reading)
+    tracks = args.track if args.only else [*BUILT_IN_TRACKS, *args.track]
+    courses = list_courses(tracks, args.vehicle, args.speeds, args.duration, **reading)
+    return Traffic(courses=tuple(courses))
+
+
+def _show_notes(book: Logbook[Any, Any]) -> None:
+    """Say where the races differ from the defaults, and what was assumed in reading each track."""
+    notes = [f"{book.folder}: as when it was begun, line=least_curvature"] * bool(book.kind.line)
+    for name, course in {course.track: course for course in book.kind.courses}.items():
+        if name not in BUILT_IN_TRACKS and hall_number(name) is None:
+            notes += [f"{name}: {note}" for note in book.located(course).scenario().notes()]
+    for note in notes:
+        print(printable(note), file=sys.stderr)
 
 
 def _seeds(args: argparse.Namespace) -> range:
@@ -122,7 +137,7 @@ def _seeds(args: argparse.Namespace) -> range:
 
 
 def _check(args: argparse.Namespace) -> None:
-    duel_options.refuse_without_duels(args)
+    rival_options.refuse_unused(args)
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
     if args.duration is not None and not DURATIONS[0] <= args.duration <= DURATIONS[1]:

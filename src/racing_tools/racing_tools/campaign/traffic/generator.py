@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from racing_common import InputError
-from racing_tools.campaign.course import Course, Pace, usual_acceleration
+from racing_tools.campaign.course import Course
+from racing_tools.campaign.dice import SCALE, uniform, with_hidden_faults
+from racing_tools.campaign.traffic.pace import Pace, usual_acceleration
 from vehicle_sim import Scenario
 from vehicle_sim.opponents import Opponents
 from vehicle_sim.scenario import Brake, Opponent, PlantSettings, Start, Weave
@@ -19,10 +19,7 @@ DURATION = (20.0, 30.0)  # s
 START_SPEED = (0.0, 0.5)  # of the clear-track speed at the start
 DELAY = (0.0, 0.15)  # s
 DELAY_ERROR = (-0.025, 0.025)  # s, in the user's estimate that the controller is given
-HIDDEN_DELAY = 0.15  # s more or less than the controller is told, in an imperfect car
-STEERING_OFFSET = (-0.06, 0.06)  # rad, in an imperfect car
 NOISE = (0.0, 0.02)  # m
-SCALE = (0.8, 1.2)  # of the mass, and of the grip
 
 OPPONENTS = (1, 6)
 PARKED_SHARE = 0.1
@@ -44,16 +41,10 @@ PATH_SAMPLES = 1000
 ATTEMPTS = 200
 
 
-def course_of(seed: int, courses: Sequence[Course]) -> Course:
-    """Return the course of a seed. Seeds take them in turn, so each gets an equal share."""
-    return courses[seed % len(courses)]
-
-
 def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> Scenario:
     """Return the race of a seed, on a course where the ego has this pace.
 
-    An `imperfect` car has a steering offset, and a delay that is far from the declared one. The
-    campaigns of format 1 have none.
+    An `imperfect` car has a steering offset, and a delay that is far from the declared one.
     """
     dice = np.random.default_rng(seed)
     plant = PlantSettings(
@@ -67,29 +58,17 @@ def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> 
         estimate, plant = plant.delay, with_hidden_faults(dice, plant)
     s = uniform(dice, (0.0, pace.length))
     scenario = course.scenario(
+        {"delay": estimate},
         duration=course.duration or round(uniform(dice, DURATION), 1),
         seed=seed,
         ego=Start(s=s, speed=uniform(dice, START_SPEED, pace.speed(s))),
         plant=plant,
-        controller={"target_speed": course.target_speed, "delay": estimate},
         source=f"seed {seed}",
     )
     grid = _Grid(scenario, pace, dice)
     for _ in range(dice.integers(*OPPONENTS, endpoint=True)):
         grid.add_car()
     return replace(scenario, opponents=tuple(sorted(grid.cars, key=lambda car: car.s)))
-
-
-def with_hidden_faults(dice: np.random.Generator, plant: PlantSettings) -> PlantSettings:
-    """Return a plant with a steering offset, and a delay that is far from the one it has now."""
-    delays = max(plant.delay - HIDDEN_DELAY, 0.0), plant.delay + HIDDEN_DELAY
-    offset = uniform(dice, STEERING_OFFSET)
-    return replace(plant, delay=uniform(dice, delays), steering_offset=offset)
-
-
-def uniform(dice: np.random.Generator, bounds: tuple[float, float], unit: float = 1.0) -> float:
-    """Return a uniform draw times `unit`, rounded down to three decimals for the scenario file."""
-    return math.floor(1000 * unit * dice.uniform(*bounds)) / 1000
 
 
 class _Grid:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from racing_tools.campaign.course import Pace, usual_acceleration
+from racing_tools.campaign.traffic.pace import Pace, usual_acceleration
 from vehicle_sim import Scenario
 from vehicle_sim.motion import OPPONENTS, car_names
 from vehicle_sim.opponents import Opponents

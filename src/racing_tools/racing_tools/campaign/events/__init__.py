@@ -1,0 +1,1 @@
+"""The events of a competition, in halls: boxes, starts and races of four."""

@@ -1,0 +1,1 @@
+"""Seeded races through scripted traffic."""
