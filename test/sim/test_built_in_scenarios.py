@@ -1,6 +1,7 @@
 """The scenarios that ship with the simulator, which run by name."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,9 @@ from racing_tools.race import prepare, run_race
 from vehicle_sim import BUILT_IN_SCENARIOS, load_scenario
 from vehicle_sim.built_in import scenario_file, scenario_summary
 from vehicle_sim.motion import EGO
+
+COMPETITION = {"qualifying": 1, "head_to_head": 2, "final": 4}
+"""With the number of cars."""
 
 
 @functools.cache
@@ -25,10 +29,23 @@ def raced(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", BUILT_IN_SCENARIOS)
+@pytest.mark.parametrize("name", sorted({*BUILT_IN_SCENARIOS} - {*COMPETITION}))
 def test_each_runs_clean(name):
     scenario, summary, _ = raced(name)
     assert (summary["time"], summary["contacts"], summary["off_track"]) == (scenario.duration, 0, 0)
+    assert not summary["stuck"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", COMPETITION)
+def test_the_first_lap_of_each_event_is_clean_and_has_a_winner(name):
+    scenario, settings = prepare(name, ["solver=sqp"])
+    assert scenario.plant.lidar and scenario.laps > 1
+    verdict = run_race(replace(scenario, laps=1, clear_lap=9.2), settings).record.verdict
+    assert not verdict.faults and not verdict.retirements
+    assert len(verdict.standings) == COMPETITION[name]
+    assert verdict.winner == verdict.standings[0].car
+    assert len(verdict.obstacle_passes) == len(scenario.obstacles)
 
 
 @pytest.mark.slow
@@ -54,11 +71,13 @@ def test_fast_lap_is_a_whole_lap_at_full_speed():
 
 
 @pytest.mark.parametrize("name", BUILT_IN_SCENARIOS)
-def test_each_has_a_summary_and_needs_no_other_file(name):
+def test_each_has_a_summary_and_needs_no_file_outside_the_package(name):
     assert scenario_file(name).read_text(encoding="utf-8").startswith("# ")
     assert scenario_summary(name)
     scenario = load_scenario(name)
-    assert not scenario.files() and "model" not in scenario.controller
+    package = scenario_file(name).resolve().parents[1]
+    assert all(file.is_relative_to(package) for file in scenario.files().values())
+    assert "model" not in scenario.controller
 
 
 @pytest.mark.parametrize("command", ["race", "launch"])

@@ -32,4 +32,7 @@ def test_every_scenario_key_is_listed_with_its_default():
     for prefix, section in (("", Scenario), ("ego.", Start), ("plant.", PlantSettings)):
         for spec in describe(section):
             written = SECOND_CELLS[prefix + spec.name].strip(" `")
-            assert spec.kind(written and yaml.safe_load(written)) == spec.default
+            if written:
+                assert spec.kind(yaml.safe_load(written)) == spec.default
+            else:
+                assert spec.default in (None, "", ())

@@ -144,7 +144,7 @@ def test_a_car_that_leaves_the_track_ends_beside_it(track, vehicle, steering):
     simulation = Simulation(Scenario(track=track, vehicle=vehicle, ego=Start(s=1.0, speed=4.0)))
     ego = drive(simulation, Command(9.0, steering), 8.0)
     assert simulation.crashed and simulation.finished
-    assert simulation.referee.verdict()["off_track"] >= 1
+    assert simulation.referee.result().off_track >= 1
     assert np.isfinite(ego).all() and ego.v_x == 0.0 and abs(ego.e_y) < 4.0
 
 

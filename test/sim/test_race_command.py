@@ -64,6 +64,18 @@ def test_a_clean_race_fills_a_new_folder(tmp_path, capsys):
 
 
 @pytest.mark.slow
+def test_what_was_assumed_of_the_track_is_shown_and_kept(tmp_path, capsys, pytestconfig):
+    hall = pytestconfig.rootpath / "examples/hall/hall.yaml"
+    (tmp_path / "map.yaml").write_text(
+        f"track: {hall}\nduration: 0.1\ncontroller: {{compile: false, line: least_curvature}}"
+    )
+    main(["race", "map.yaml", "--out", "run"])
+    notes = json.loads((tmp_path / "run/summary.json").read_text())["notes"]
+    printed = "".join(capsys.readouterr())
+    assert notes and all(note in printed for note in notes)
+
+
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_trace(tmp_path):
     (tmp_path / "other.yaml").write_text(SHORT + "seed: 1")
     for name, path in (("a", "short.yaml"), ("b", "a/scenario.yaml"), ("c", "other.yaml")):
@@ -96,6 +108,7 @@ def test_contact_gives_status_1(tmp_path, capsys):
     [
         (["missing.yaml"], ["missing.yaml"]),
         (["bad.yaml"], ["bad.yaml: controller", "gamma", "at most 1"]),
+        (["external.yaml"], ["opponent_1", "driver: external", "mpc-cbf launch"]),
         (["--set", "gamma=0"], ["--set", "gamma", "above 0"]),
         (["--set", "gamma=nan"], ["--set", "gamma"]),
         (["--set", "horizon=1.5"], ["--set", "horizon", "whole number"]),
@@ -107,6 +120,7 @@ def test_contact_gives_status_1(tmp_path, capsys):
 )
 def test_bad_input_gives_status_2_and_no_folder(tmp_path, capsys, words, expected):
     (tmp_path / "bad.yaml").write_text("controller: {gamma: 1.5}")
+    (tmp_path / "external.yaml").write_text("opponents: [{s: 5, driver: external}]")
     assert main(["race", *words]) == 2
     (message,) = capsys.readouterr().err.splitlines()
     assert [word for word in expected if word not in message] == []

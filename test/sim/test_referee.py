@@ -12,6 +12,7 @@ from vehicle_sim.motion import Kinematics, Motion
 from vehicle_sim.rectangles import touches_segments
 from vehicle_sim.referee import Referee
 from vehicle_sim.scenario import Opponent, Start, Weave
+from vehicle_sim.verdict import Contact, Overtake
 from vehicle_sim.walls import Walls
 
 SIZE = (0.4, 0.2)
@@ -38,7 +39,7 @@ def judged(track, s, e_y, size=SIZE):
     for rows in np.array_split(np.arange(len(s)), len(s) // 7):
         cars = Kinematics(*(part[rows] for part in (v_x, zero, zero, zero, s, e_y, zero, zero)))
         referee.watch(Motion(t[rows], cars, *track.to_cartesian(cars.s, cars.e_y)))
-    return referee.verdict()
+    return referee.result()
 
 
 def coasting(ego, *opponents, seconds):
@@ -46,7 +47,7 @@ def coasting(ego, *opponents, seconds):
     while simulation.time < seconds:
         simulation.send(Command())
         simulation.advance(0.1)
-    return simulation.referee.verdict()
+    return simulation.referee.result()
 
 
 @pytest.mark.parametrize("other", [SIZE, (1.5, 0.02), (0.05, 0.03)])
@@ -90,16 +91,14 @@ def test_walls_are_touched_as_in_shapely(name):
 
 def test_running_through_a_car_is_one_contact():
     verdict = coasting(Start(s=1.0, speed=1.0), Opponent(s=2.4025, speed=0.5), seconds=5)
-    assert verdict["contact_events"] == [
-        {"car": "opponent_1", "t": 2.01, "from_behind": False, "responsible": "ego"}
-    ]
-    assert (verdict["contacts"], verdict["contacts_from_behind"]) == (1, 0)
-    assert verdict["min_clearance"] == 0.0
+    assert verdict.contact_events == (Contact("opponent_1", 2.01, False, "ego"),)
+    assert (verdict.contacts, verdict.contacts_from_behind) == (1, 0)
+    assert verdict.min_clearance == 0.0
 
 
 def test_being_run_into_still_counts_as_a_contact():
     verdict = coasting(Start(s=3.0, speed=0.5), Opponent(s=1.0, speed=1.5), seconds=4)
-    assert (verdict["contacts"], verdict["contacts_from_behind"]) == (1, 1)
+    assert (verdict.contacts, verdict.contacts_from_behind) == (1, 1)
 
 
 @pytest.mark.parametrize(
@@ -108,41 +107,41 @@ def test_being_run_into_still_counts_as_a_contact():
 def test_a_side_swipe_is_from_behind_only_by_a_faster_car_further_back(s, speed, from_behind):
     car = Opponent(s=s, e_y=0.4, speed=speed, weave=Weave(0.3, 2.0))
     verdict = coasting(Start(s=2.0, speed=1.0), car, seconds=4)
-    assert (verdict["contacts"], verdict["contacts_from_behind"]) == (2, from_behind)
+    assert (verdict.contacts, verdict.contacts_from_behind) == (2, from_behind)
 
 
 def test_overtakes_have_a_car_a_time_and_a_side():
     cars = Opponent(s=2.005, e_y=0.3, speed=0.0), Opponent(s=3.0025, e_y=-0.25, speed=0.5)
     verdict = coasting(Start(s=1.0, speed=1.0), *cars, seconds=6)
-    assert verdict["overtake_events"] == [
-        {"car": "opponent_1", "t": 1.41, "side": "right"},
-        {"car": "opponent_2", "t": 4.81, "side": "left"},
-    ]
-    assert verdict["min_clearance"] == pytest.approx(0.05, abs=1e-3)
-    assert verdict["contacts"] == verdict["off_track"] == 0
+    assert verdict.overtake_events == (
+        Overtake("opponent_1", 1.41, "right"),
+        Overtake("opponent_2", 4.81, "left"),
+    )
+    assert verdict.min_clearance == pytest.approx(0.05, abs=1e-3)
+    assert verdict.contacts == verdict.off_track == 0
 
 
 def test_the_seam_and_lapped_cars_are_ordinary():
     track = load_track("l_shape")
     t = np.arange(0, 22, 0.01)[:, None]
     verdict = judged(track, [18.0, 0.5, 17.0] + t * [2.0, 0.2, 0.0], [0.0, 0.4, -0.4])
-    cars = [event["car"][-1] for event in verdict["overtake_events"]]
+    cars = [event.car[-1] for event in verdict.overtake_events]
     assert cars == ["1", "2", "1", "2"]
-    assert verdict["lap_times"] == pytest.approx([track.length / 2] * 2, abs=0.011)
-    assert verdict["laps"] == pytest.approx(2 * 21.99 / track.length)
-    assert judged(track, [19.0, 0.1] + 0 * t[:20], 0.0)["contacts"] == 1
+    assert verdict.lap_times == pytest.approx([track.length / 2] * 2, abs=0.011)
+    assert verdict.laps == pytest.approx(2 * 21.99 / track.length)
+    assert judged(track, [19.0, 0.1] + 0 * t[:20], 0.0).contacts == 1
 
 
 def test_swapping_places_with_a_car_is_one_overtake():
     t = np.arange(0, 20, 0.01)
     s = np.column_stack([t - np.cos(t), t])
-    assert judged(load_track("speedway"), s, [0.0, 0.4])["overtakes"] == 1
+    assert judged(load_track("speedway"), s, [0.0, 0.4]).overtakes == 1
 
 
 def test_each_visit_beyond_a_wall_is_one_excursion():
     t = np.arange(0, 8, 0.01)[:, None]
     verdict = judged(load_track("speedway"), 2 + t, 2.0 * np.sin(np.pi * t / 4))
-    assert verdict["off_track_times"] == pytest.approx([2 / 3, 4 + 2 / 3], abs=0.011)
+    assert verdict.off_track_times == pytest.approx([2 / 3, 4 + 2 / 3], abs=0.011)
 
 
 def crossing_is_no_obstacle(track, size):
@@ -159,11 +158,11 @@ def crossing_is_no_obstacle(track, size):
     assert shapely.intersects(ego, polygons(track.to_cartesian(np.array([lower])), size)).any()
 
     verdict = judged(track, np.column_stack([path, lower + 0 * path]), 0.0, size)
-    assert verdict["contacts"] == verdict["off_track"] == 0
-    assert verdict["min_clearance"] > 0
+    assert verdict.contacts == verdict.off_track == 0
+    assert verdict.min_clearance > 0
     same_level = np.column_stack([path, upper + 0 * path])
-    assert judged(track, same_level, 0.0, size)["contacts"] == 1
-    assert judged(track, path[:, None], track.left(path)[:, None], size)["off_track"] >= 1
+    assert judged(track, same_level, 0.0, size).contacts == 1
+    assert judged(track, path[:, None], track.left(path)[:, None], size).off_track >= 1
 
 
 def test_the_levels_of_a_figure_of_eight_do_not_meet(tmp_path):

@@ -23,7 +23,7 @@ def judged(*cars):
     for rows in np.split(np.arange(200), 20):
         motion = Kinematics(*(part[rows] for part in (v_x, zero, zero, zero, s, e_y, zero, zero)))
         referee.watch(Motion(t[rows], motion, *TRACK.to_cartesian(motion.s, motion.e_y)))
-    return referee.verdict()
+    return referee.result()
 
 
 def lane(s, *e_y):
@@ -55,5 +55,5 @@ def lane(s, *e_y):
 def test_the_rule(ego, opponent, responsible, swapped):
     verdict = judged(opponent, ego) if swapped else judged(ego, opponent)
     expected = OTHER[responsible] if swapped else responsible
-    assert [event["responsible"] for event in verdict["contact_events"]] == [expected]
-    assert (verdict["contacts"], verdict["contacts_caused"]) == (1, int(expected != "opponent"))
+    assert [event.responsible for event in verdict.contact_events] == [expected]
+    assert (verdict.contacts, verdict.contacts_caused) == (1, int(expected != "opponent"))

@@ -10,12 +10,12 @@ from mpc_cbf_controller.stack import CONTROLLER, SIMULATOR, define_stack, lend_n
 from racing_common import InputError
 from racing_tools.race import prepare, run_race
 from vehicle_model import Car, State
-from vehicle_sim import Scenario, Simulation, load_scenario, save_scenario
+from vehicle_sim import Scenario, Simulation, load_scenario, rectangle_distance, save_scenario
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.qualifying import clear_lap
 from vehicle_sim.rivals import DRIVERS
 from vehicle_sim.rivals.pace import entry_of
-from vehicle_sim.scenario import Opponent, PlantSettings, Start
+from vehicle_sim.scenario import Obstacle, Opponent, PlantSettings, Start
 from vehicle_sim.walls import Walls
 
 pytestmark = pytest.mark.slow
@@ -47,6 +47,52 @@ def test_each_holds_its_pace_and_keeps_off_the_walls(name, pace):
     assert not Walls(track, (car.length, car.width)).touched(*poses, own.s).any()
     widest = abs(own.e_y).max()
     assert widest < 0.15 if name in ("centre", "blocker") else widest > 0.5
+
+
+@pytest.mark.parametrize("name", DRIVERS)
+def test_the_pace_scales_the_acceleration(name):
+    t, own = driven(replace(STRAIGHT, clear_lap=25.0), name, 0.6, 0.8)
+    assert own.v_x[-1] / t[-1] == pytest.approx(0.6**2 * 9.81 / 2, rel=0.05)
+
+
+def test_a_given_acceleration_takes_the_place_of_that_of_the_pace():
+    rival = Opponent(2.0, speed=0.0, driver="centre", acceleration=1.0)
+    simulation = Simulation(replace(STRAIGHT, opponents=(rival,)))
+    simulation.advance(1.0)
+    assert simulation.states()[1].v_x == pytest.approx(1.0, rel=0.02)
+
+
+def test_gap_keeps_to_the_lap_past_a_bay_that_is_deeper_than_the_road(tmp_path):
+    angle = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+    bay = 2.5 * np.sin(angle) ** 8
+    rows = np.column_stack([4 * np.cos(angle), 4 * np.sin(angle), 0.8 + bay, 0.8 + 0 * bay])
+    header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
+    np.savetxt(tmp_path / "bays.csv", rows, "%.4f", ",", header=header)
+    scenario = replace(COURSE, track=str(tmp_path / "bays.csv"), clear_lap=6.5)
+    _, own = driven(scenario, "gap", 0.6, 14)
+    track = scenario.load_track()
+    assert own.s[-1] > track.length and abs(own.e_psi).max() < 1
+    poses = track.to_cartesian(own.s, own.e_y, own.e_psi)
+    assert not Walls(track, (0.58, 0.31)).touched(*poses, own.s).any()
+
+
+def test_gap_holds_its_pace_in_a_hall_with_wide_bays(shared):
+    scenario = replace(COURSE, track=str(shared / "maps/teams/berlin.yaml"), clear_lap=15.0)
+    assert DRIVERS["gap"](entry_of(scenario, 0.6)).lap_time == pytest.approx(25.0, rel=0.03)
+
+
+@pytest.mark.parametrize(("name", "goes_round"), [("centre", False), ("gap", True)])
+def test_a_rival_keeps_off_a_box_and_drives_on_once_it_is_lifted(name, goes_round):
+    rival = Opponent(1.0, speed=0.0, driver=name, pace=0.9)
+    box = Obstacle(8.0, 0.2, (1.5, 0.6), until=5.0)
+    simulation = Simulation(replace(STRAIGHT, opponents=(rival,), obstacles=(box,)))
+    for _ in range(49):
+        simulation.advance(0.1)
+        pose = simulation.poses()["opponent_1"]
+        assert rectangle_distance(pose, (0.58, 0.31), simulation.boxes[0].pose, box.size) > 0
+    assert (simulation.states()[1].s > 8.0) == goes_round
+    simulation.advance(2.0)
+    assert simulation.states()[1].s > 9.0
 
 
 @pytest.mark.parametrize("side", [0.7, -0.7])
@@ -97,6 +143,7 @@ def test_a_twin_laps_at_its_pace_with_its_own_parameters(tmp_path):
     raced = load_scenario(tmp_path / "scenario.yaml")
     own = raced.opponents[0].controller
     assert raced.clear_lap == pytest.approx(19.23 / 3.0, rel=0.25)
+    assert own["max_acceleration"] == pytest.approx(0.6**2 * 9.81 / 2)
     assert seen[-1].v_x == pytest.approx(own["target_speed"], rel=0.15)
     lap = clear_lap(replace(raced, controller=own), partial(lend_new, raced))
     assert raced.clear_lap / lap == pytest.approx(0.6, rel=0.02)
@@ -116,7 +163,8 @@ def test_the_launchers_start_a_controller_for_a_twin(tmp_path):
 def test_rivals_are_saved_and_read_back(tmp_path):
     twin = Opponent(9.0, driver="twin", controller={"gamma": 0.9})
     scenario = replace(
-        COURSE, opponents=(Opponent(3.0), Opponent(6.0, driver="gap", pace=0.5), twin)
+        COURSE,
+        opponents=(Opponent(3.0), Opponent(6.0, driver="gap", pace=0.5, acceleration=2.0), twin),
     )
     save_scenario(scenario, tmp_path / "race.yaml")
     assert load_scenario(tmp_path / "race.yaml") == scenario

@@ -1,7 +1,7 @@
 """The scenarios that need no file of the user's. To add one, add a file to scenarios/.
 
 Its name is the file's, and its first line is a comment that `--help` shows. It may name only
-built-in tracks and cars.
+built-in tracks and cars, and the maps in halls/.
 """
 
 from __future__ import annotations

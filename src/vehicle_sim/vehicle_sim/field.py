@@ -50,6 +50,7 @@ class Field:
                 self.drivers[name] = Twin(twins[name], vehicle)
             elif car.driver in DRIVERS:
                 entry = entry_of(scenario, car.pace)
+                entry = entry._replace(acceleration=car.acceleration or entry.acceleration)
                 driver = self.drivers[name] = DRIVERS[car.driver](entry)
                 if driver.lap_time > (1 + PACE_TOLERANCE) * entry.lap_time:
                     held = car.pace * entry.lap_time / driver.lap_time

@@ -27,8 +27,11 @@ from vehicle_sim.scenario.parts import (
     Start,
     Weave,
 )
-from vehicle_sim.scenario.race import FILE_KEYS, FORMAT_VERSION, LONGEST_RACE, PAPER_RACE, Scenario
+from vehicle_sim.scenario.race import FILE_KEYS, LONGEST_RACE, PAPER_RACE, Scenario
 
+FORMAT_VERSION = 3
+"""Each version only adds keys to the one before."""
+LAST_TO_DROP_SPECKS = 2
 MAX_OPPONENTS = 500
 MAX_OBSTACLES = 100
 MAX_PATCHES = 100
@@ -41,11 +44,14 @@ _SECTIONS = ("ego", "opponents", "obstacles", "plant", "controller")
 _Action = TypeVar("_Action", Brake, Weave)
 
 
-def load_scenario(path: str | os.PathLike[str] | None = None) -> Scenario:
+def load_scenario(
+    path: str | os.PathLike[str] | None = None, *, as_raced: bool = False
+) -> Scenario:
     """Read and check a scenario. With no path, return the paper's race.
 
     Args:
         path: One of `BUILT_IN_SCENARIOS`, or a path. A `Path` object is always a file.
+        as_raced: Read the track as the release that wrote the file did, to match its trace.
     """
     if path is None:
         return PAPER_RACE
@@ -64,7 +70,8 @@ def load_scenario(path: str | os.PathLike[str] | None = None) -> Scenario:
             f"{where}: format_version must be from 1 to {FORMAT_VERSION}, not {version!r:.60}"
         )
     ego, opponents, obstacles, plant, controller = (values.pop(key, None) for key in _SECTIONS)
-    scenario = updated(Scenario(source=where, format_version=int(version)), values, where)
+    dropped = as_raced and version <= LAST_TO_DROP_SPECKS
+    scenario = updated(Scenario(source=where, track_drop_specks=dropped), values, where)
     folder = Path(path).resolve().parent
     located: dict[str, Any] = {key: _locate(scenario, key, folder) for key in FILE_KEYS}
     scenario = replace(scenario, **located)
@@ -87,7 +94,7 @@ def load_scenario(path: str | os.PathLike[str] | None = None) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: Path, comment: str = "") -> None:
     """Write a file that `load_scenario` reads back. Files in its folder get relative paths."""
-    values = {**_given(asdict(scenario)), "format_version": FORMAT_VERSION}
+    values = {"format_version": FORMAT_VERSION, **_given(asdict(scenario))}
     del values["source"]
     values["opponents"] = [
         {key: stored[key] for key in car.own_keys() if stored[key] is not None}

@@ -57,6 +57,9 @@ class Opponent(Start):
     pace: float = setting(0.7, "The ego's clear lap time over this car's.", low=0.05, high=2.0)
     controller: dict[str, Any] = field(default_factory=dict, hash=False)
     """A twin's parameters. A `target_speed` among them takes the place of `pace`."""
+    acceleration: float = setting(
+        0.0, "The most that it gains speed with. 0: by its pace.", unit="m/s²", low=0.0, high=100.0
+    )
 
     def own_keys(self) -> tuple[str, ...]:
         """Return the keys that mean something for this car's driver."""
@@ -64,7 +67,14 @@ class Opponent(Start):
             return "s", "e_y", "speed", "brake", "weave"
         if self.driver == "external":
             return "s", "e_y", "speed", "driver"
-        return "s", "e_y", "speed", "driver", "pace", *["controller"] * (self.driver == "twin")
+        return (
+            "s",
+            "e_y",
+            "speed",
+            "driver",
+            "pace",
+            "controller" if self.driver == "twin" else "acceleration",
+        )
 
 
 @dataclass(frozen=True)

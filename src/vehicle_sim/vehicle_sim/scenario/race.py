@@ -19,8 +19,6 @@ from vehicle_sim.obstacles import Box
 from vehicle_sim.scenario.parts import Obstacle, Opponent, PlantSettings, Start
 from vehicle_sim.start import check_boxes, check_start
 
-FORMAT_VERSION = 3
-"""Each version only adds keys to the one before."""
 LONGEST_RACE = 86400.0  # s
 FILE_KEYS: dict[str, tuple[str, ...]] = {
     "track": BUILT_IN_TRACKS,
@@ -54,8 +52,6 @@ class Scenario:
     """Controller parameters. The simulator does not know them: whoever starts one checks them."""
     source: str = field(default="scenario", compare=False)
     """The file that this came from, for messages."""
-    format_version: int = field(default=FORMAT_VERSION, compare=False)
-    """Of that file."""
     track_start: tuple[float, ...] = setting(
         (), "A pose that picks a map's loop, s = 0 and the direction.", parts=("x", "y", "yaw")
     )
