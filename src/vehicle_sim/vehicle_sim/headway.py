@@ -7,8 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 from track_description import Track
 from vehicle_model import Car, State
@@ -51,10 +49,6 @@ class HeadwayWatch:
         self._blocked, self._searched_at = False, -math.inf
         self._time_standing = 0.0
 
-    def watch(self, t: float, ego: State, opponents: Sequence[State]) -> None:
-        """`judge`, among cars of the ego's size."""
-        self.judge(t, ego, [Car("a car", t, state, *self._size) for state in opponents])
-
     def judge(self, t: float, ego: State, others: Sequence[Car]) -> None:
         """Judge the instant `t` (s), among `others` that are cars or boxes. Any s may wrap."""
         if math.isnan(self._time):
@@ -94,10 +88,6 @@ class HeadwayWatch:
             never_drove=bool(not self._moved and self._standing >= STARTING_TIME),
             time_standing=round(self._time_standing, 3),
         )
-
-    def findings(self) -> dict[str, Any]:
-        """Return the `result` as plain values."""
-        return {**asdict(self.result()), "stuck_events": [asdict(each) for each in self.events]}
 
     def _is_blocked(self, t: float, ego: State, others: Sequence[Car]) -> bool:
         """Return whether no lane is open. A car that is getting on needs no search."""
