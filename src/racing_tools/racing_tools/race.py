@@ -22,7 +22,6 @@ from racing_tools.records.step import StepLog
 from vehicle_sim import Scenario, Simulation, load_scenario
 from vehicle_sim.qualifying import qualified
 from vehicle_sim.rivals.twin import Lender, command_of
-from vehicle_sim.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -39,12 +38,6 @@ class RaceResult:
     def summary(self) -> Json:
         """The `record` as summary.json holds it."""
         return self.record.stored()
-
-    @property
-    def verdict(self) -> Verdict:
-        """The referee's part of the `record`."""
-        assert self.record.verdict
-        return self.record.verdict
 
 
 def parse_overrides(items: Iterable[str], where: str = "--set") -> dict[str, Any]:
