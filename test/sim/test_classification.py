@@ -35,6 +35,8 @@ def test_all_cars_share_one_finish_line():
     expected = [(LAP + 2) / 2.2, LAP / 2.2], [LAP / 2] * 2, [LAP - 3]
     for standing, lap_times in zip(verdict.standings, expected, strict=True):
         assert standing.lap_times == pytest.approx(lap_times, abs=0.021)
+    best = [standing.best_lap for standing in verdict.standings]
+    assert best[:2] == pytest.approx([LAP / 2.2, LAP / 2], abs=0.021) and best[2] is None
 
 
 @pytest.mark.parametrize("laps", [0, 3])

@@ -45,6 +45,7 @@ def watched(ego, opponents=(), seconds=30.0, target_speed=2.0, turning_radius=0.
         (STANDING, [barrier(6.0, -0.6, 1.1)], "0.50 m free to the right"),
         (STANDING, [barrier(15.0, -1.1, 1.1)], "clear way"),
         (State(s=5.0, e_y=0.7, e_psi=1.0), [], "1.00 rad askew, with its nose to the left wall"),
+        (State(s=5.0, e_y=-0.6, e_psi=-0.4), [], "m short of a wall"),
         (State(s=5.0, e_y=-0.9), [], "against the right wall"),
         (State(s=5.0, e_psi=3.0), [], "wrong way round"),
     ],

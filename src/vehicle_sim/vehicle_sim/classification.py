@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from track_description import Track
-from vehicle_sim.motion import EGO, Motion, car_names
+from vehicle_sim.motion import EGO, OPPONENTS, Motion, car_names
 from vehicle_sim.rectangles import Size
 from vehicle_sim.verdict import Retirement, Standing
 from vehicle_sim.walls import Walls
@@ -42,15 +42,15 @@ class Classification:
         self.retirements: list[Retirement] = []
         self.winner: str | None = None
         self._track, self._size, self._walls, self._laps_to_win = track, size, walls, laps_to_win
-        self._line = np.zeros(0)
+        self._line, self._head_starts = np.zeros(0), np.zeros(len(self._names))
         self._furthest = np.full(len(self._names), -np.inf)
 
     def watch(self, motion: Motion) -> NDArray[np.bool_]:
         """Judge the next instants, and return those at which the ego is on a wall or beyond it."""
         s = motion.cars.s
         if not self._line.size:
-            self._line = s[0] - self._track.ahead(s[0, EGO], s[0])
-            self._line[EGO] = s[0, EGO]
+            self._head_starts[OPPONENTS] = self._track.ahead(s[0, EGO], s[0, OPPONENTS])
+            self._line = s[0] - self._head_starts
         off_track = self._watch_walls(motion)
         self._watch_direction(motion)
         self._watch_laps(motion)
@@ -62,15 +62,12 @@ class Classification:
 
     def standings(self) -> tuple[Standing, ...]:
         """Return every car's race, the leader's first."""
-        return tuple(
-            Standing(
-                self._names[car],
-                float(self.laps[car]),
-                self.lap_times(car),
-                len(self.excursions[car]),
-            )
-            for car in sorted(range(len(self._names)), key=self._rank)
-        )
+        return tuple(map(self._standing, sorted(range(len(self._names)), key=self._rank)))
+
+    def _standing(self, car: int) -> Standing:
+        times, touches = self.lap_times(car), len(self.excursions[car])
+        best = min(times[1:] if self._head_starts[car] > 0 else times, default=None)
+        return Standing(self._names[car], float(self.laps[car]), times, touches, best)
 
     def _rank(self, car: int) -> tuple[bool, float, float]:
         finished = 0 < self._laps_to_win <= len(self.lap_ends[car])

@@ -8,11 +8,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from track_description import Track
 from vehicle_model import Car, State
 from vehicle_sim.lanes import Lanes, extent
 from vehicle_sim.rectangles import Size, rectangle_distance
 from vehicle_sim.verdict import Headway, Stuck
+from vehicle_sim.walls import Walls
 
 STANDING_TIME = 5.0  # s within `STANDING` car lengths of one place
 STANDING = 0.25
@@ -26,6 +29,7 @@ NEAR = 8.0  # car lengths ahead of the ego, within which a roadblock is a reason
 QUEUE = 3.0  # car lengths from one thing to the next, within which they form a queue
 GRACE = 0.5  # s without headway before the lanes are first searched, and between two searches
 ASKEW = 0.5  # rad
+WALL_AHEAD = 2.0  # car lengths, within which a wall straight ahead is named
 
 
 class HeadwayWatch:
@@ -45,7 +49,8 @@ class HeadwayWatch:
         self._spot = State()
         self._standing = self._shuffling = 0.0
         self._moved = False
-        self._lanes = Lanes(track, size, turning_radius)
+        self._walls = Walls(track, size)
+        self._lanes = Lanes(track, size, self._walls, turning_radius)
         self._blocked, self._searched_at = False, -math.inf
         self._time_standing = 0.0
 
@@ -149,4 +154,10 @@ class HeadwayWatch:
         if abs(ego.e_psi) > ASKEW:
             wall = f", with its nose to the {side} wall" if room < length else ""
             return f"{abs(ego.e_psi):.2f} rad askew{wall}"
-        return f"against the {side} wall" if room < width else ""
+        if room < width:
+            return f"against the {side} wall"
+        x, y, yaw = track.to_cartesian(ego.s, ego.e_y, ego.e_psi)
+        way = np.linspace(0.0, WALL_AHEAD * length, 50)
+        poses = x + way * math.cos(yaw), y + way * math.sin(yaw), np.full(len(way), yaw)
+        touching = self._walls.touched(*poses, ego.s + way)
+        return f"{way[touching.argmax()]:.2f} m short of a wall" if touching.any() else ""

@@ -39,8 +39,8 @@ def extent(car: Car) -> tuple[float, float]:
 class Lanes:
     """Searches a track for lanes that a car of this size and turning radius (m) can drive."""
 
-    def __init__(self, track: Track, size: Size, turning_radius: float) -> None:
-        self._track, self._size, self._walls = track, size, Walls(track, size)
+    def __init__(self, track: Track, size: Size, walls: Walls, turning_radius: float) -> None:
+        self._track, self._size, self._walls = track, size, walls
         self._lock = 1 / max(turning_radius, size[1])
         self._searched = np.zeros((0, 5))
         self._open = True
@@ -62,7 +62,7 @@ class Lanes:
             self._open = (
                 self._straight(stations, group)
                 or self._steered(stations, group)
-                or not self._steered(stations, ())  # a bend that is too tight excuses nothing
+                or self._is_too_tight(stations)
             )
         return self._open
 
@@ -79,6 +79,11 @@ class Lanes:
             openings.append((max(low - edge, 0.0), "left" if edge > car.state.e_y else "right"))
             edge = max(edge, high)
         return max(openings)
+
+    def _is_too_tight(self, stations: Sequence[float]) -> bool:
+        """Return whether the track alone stops the car, which is no fault of a group on it."""
+        bend = max(abs(self._track.curvature(s)) for s in stations)
+        return bend > self._lock and not self._steered(stations, ())
 
     def _straight(self, stations: Sequence[float], group: Sequence[Car]) -> bool:
         """Return whether some constant offset is free all the way."""

@@ -56,6 +56,8 @@ class Standing:
     lap_times: tuple[float, ...]
     """Of each lap that it finished (s). The first runs from where it started."""
     wall_touches: int
+    best_lap: float | None = None
+    """The least of those times (s), but for a first lap that a head start cut short."""
 
 
 @dataclass(frozen=True)
