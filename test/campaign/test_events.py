@@ -121,6 +121,7 @@ def test_no_place_is_won_by_a_fault_or_from_a_retired_rival(hall, order, retired
         retirements=tuple(Retirement(f"opponent_{car}", 1.0, "") for car in retired),
         **found,
     )
+    marshal.held_paces = [None] * 3
     result = marshal.result(Summary.of(verdict, []))
     assert (result.grid, result.place, result.rival_off_track) == (3, place, bool(retired))
 
@@ -138,8 +139,9 @@ def test_events_are_raced_resumed_and_their_failures_repeat(tmp_path, capsys):
     assert "1 of 2 races are already done" in capsys.readouterr().err
     boxes, start, four, crawl = map(json.loads, (out / "results.jsonl").read_text().splitlines())
     assert boxes["boxes_passed"] == boxes["boxes"] == 1 and boxes["time"] < 8
-    assert (start["grid"], start["place"], start["time"]) == (1, 1, pytest.approx(6.1))
-    assert len(four["rivals"]) == 3 and four["place"] == 1
+    assert (start["grid"], start["place"], start["time"]) == (1, 1, pytest.approx(4.1))
+    assert [car["held_pace"] for car in four["rivals"]] == pytest.approx([0.8] * 3, abs=0.02)
+    assert four["place"] == 1
     assert four["time"] == pytest.approx(2 * 2 * np.pi * 2.5 / 3, rel=0.25)
     assert (crawl["stuck"], crawl["boxes_passed"]) == (1, 0) and crawl["time_standing"] > 4
     (failure,) = out.glob("failures/*/*.yaml")

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from racing_tools.campaign.duels import Duel, Duels
-from racing_tools.campaign.events.judging import EventResult
+from racing_tools.campaign.events.judging import EventResult, Rival
 from racing_tools.campaign.events.series import Events
 from racing_tools.campaign.traffic.races import Outcome, Traffic
 
@@ -60,13 +60,14 @@ def test_duels_count_every_contact_and_say_whose_it_was():
 
 
 def test_events_count_boxes_starts_places_and_standing():
+    rival, slow = Rival("twin", 0.9), Rival("gap", 0.9, held_pace=0.8)
     results = [
         event("boxes", boxes=3, boxes_passed=3, time=8.0),
         event("boxes", boxes=3, boxes_passed=1, time=12.0, time_standing=5.0, stuck=1),
-        event("starts", rivals=("",), grid=1, place=1, time=6.0),
-        event("starts", rivals=("",), grid=2, place=2, time=6.0, time_standing=1.0),
-        event("fours", rivals=("",) * 3, grid=4, place=1, time=14.0),
-        event("fours", rivals=("",) * 3, grid=2, place=3, time=14.0),
+        event("starts", rivals=(rival,), grid=1, place=1, time=6.0),
+        event("starts", rivals=(rival,), grid=2, place=2, time=6.0, time_standing=1.0),
+        event("fours", rivals=(rival, slow, rival), grid=4, place=1, time=14.0),
+        event("fours", rivals=(rival,) * 3, grid=2, place=3, time=14.0),
     ]
     *rows, hall = rows_of(Events, {"a": results})
     found = [hall[key] for key in ("Boxes passed", "Starts won", "Places gained", "Standing")]
@@ -74,7 +75,7 @@ def test_events_count_boxes_starts_places_and_standing():
     by_slot = {(row["Event"], row["Grid"]): row for row in rows}
     assert by_slot["starts", "2"]["Starts won"] == "0/1 (0.0 %)"
     assert by_slot["fours", "2"]["Places gained"] == "-1 of 1"
-    assert by_slot["boxes", "-"]["Stuck"] == "1"
+    assert by_slot["boxes", "-"]["Stuck"] == hall["Rival slow"] == "1"
     assert [bool(each.faults) for each in results] == [False, True] * 3
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from typing import Any, TypeVar
@@ -28,6 +29,7 @@ DELAY = (0.0, 0.05)  # s, which the controller is told
 NOISE = (0.0, 0.01)  # m
 REFERENCE_SOLVER = "sqp"
 """Of the controller that sets the clear lap and drives the twins, whatever a row's own settings."""
+SLOW = 0.97  # of the pace that a rival was given
 ATTEMPTS = 50
 
 
@@ -47,7 +49,7 @@ class Timing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Contest(Result):
+class Contest(Result, ABC):
     """The result of a race in which a contact may be a rival's fault."""
 
     track: str
@@ -61,6 +63,11 @@ class Contest(Result):
     def at_fault(self) -> int:
         """See `Result`."""
         return self.contacts_caused
+
+    @property
+    @abstractmethod
+    def rival_slow(self) -> bool:
+        """Whether a rival had no grip for its pace."""
 
     def own_faults(self) -> dict[str, object]:
         """See `Result`."""
@@ -156,9 +163,14 @@ class ContestMarshal(Marshal[ContestT]):
     """Also says whose fault a contact was, and what the lidar made of the others."""
 
     _perception: Score | None = None
+    held_paces: Sequence[float | None] = ()
+    """The pace that each rival has the grip for, up to its own. None for a twin."""
 
     def watch(self, simulation: Simulation) -> None:
         """See `Marshal`."""
+        laps = (driver.lap_time for driver in simulation.field.drivers.values())
+        clear = self.scenario.clear_lap
+        self.held_paces = [round(clear / lap, 3) if lap > 0 else None for lap in laps]
         self._perception = simulation.sensing.score if simulation.sensing else None
 
     def judged(self, result: ContestT, verdict: Verdict) -> ContestT:
@@ -206,6 +218,7 @@ def incident_cells(contests: Sequence[Contest]) -> table.Cells:
         "Ego's fault": table.count(each.contacts_caused for each in contests),
         **table.safety_cells(contests),
         "Rival off": table.count_if_any(each.rival_off_track for each in contests),
+        "Rival slow": table.count_if_any(each.rival_slow for each in contests),
     }
 
 

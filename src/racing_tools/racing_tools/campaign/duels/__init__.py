@@ -12,7 +12,7 @@ from racing_tools.campaign import rivalry, table
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.dice import rounded
 from racing_tools.campaign.kind import Marshal, Timings
-from racing_tools.campaign.rivalry import DRIVERS, Contest, ContestMarshal, Rivalry, Timing
+from racing_tools.campaign.rivalry import DRIVERS, SLOW, Contest, ContestMarshal, Rivalry, Timing
 from vehicle_sim import Scenario, Simulation
 from vehicle_sim.scenario import Start
 from vehicle_sim.verdict import Verdict
@@ -23,7 +23,6 @@ CATCHING_UP = (2.0, 5.0)  # s, so that the rival is on its line and at its speed
 AFTER_PASS = 2.0  # s for which a duel goes on after the pass, at least
 WELL_CLEAR = (3.0, 0.3)
 """And until the ego leads by this many car lengths, and what the rival drives in this time (s)."""
-SLOW = 0.97  # of the pace that a rival was given
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +37,11 @@ class Duel(Contest):
     """Until that pass, or the whole duration (s)."""
     rival_pace: float | None = None
     """Which is less than `pace` where the rival has no grip for that. None for a twin."""
+
+    @property
+    def rival_slow(self) -> bool:
+        """See `Contest`."""
+        return (self.rival_pace or self.pace) < SLOW * self.pace
 
     def own_faults(self) -> dict[str, object]:
         """See `Result`."""
@@ -96,13 +100,12 @@ class Duels(Rivalry[Duel]):
 class _Marshal(ContestMarshal[Duel]):
     """Ends a duel once the ego is well clear."""
 
-    _lead = _lap_time = 0.0
+    _lead = 0.0
 
     def watch(self, simulation: Simulation) -> None:
         super().watch(simulation)
         ego, rival = simulation.states()
-        (driver,) = simulation.field.drivers.values()
-        self._lead, self._lap_time = ego.s - rival.s, driver.lap_time
+        self._lead = ego.s - rival.s
         passes = simulation.referee.overtakes
         clear = self._lead > WELL_CLEAR[0] * simulation.vehicle.length + WELL_CLEAR[1] * rival.v_x
         if passes and clear and simulation.time > passes[0].t + AFTER_PASS:
@@ -114,9 +117,7 @@ class _Marshal(ContestMarshal[Duel]):
         for overtake in verdict.overtake_events[:1]:
             if self._lead > 0 and overtake.t < min(touches, default=math.inf):
                 duel = replace(duel, passed=True, time_behind=overtake.t)
-        if self._lap_time > 0:
-            duel = replace(duel, rival_pace=round(self.scenario.clear_lap / self._lap_time, 3))
-        return duel
+        return replace(duel, rival_pace=self.held_paces[0])
 
 
 def _by_rival(duels: Sequence[Duel]) -> Iterator[tuple[table.Cells, Sequence[Duel]]]:
@@ -129,13 +130,11 @@ def _by_rival(duels: Sequence[Duel]) -> Iterator[tuple[table.Cells, Sequence[Due
 
 def _cells(duels: Sequence[Duel]) -> table.Cells:
     passed = sum(duel.passed for duel in duels)
-    slow = ((duel.rival_pace or duel.pace) < SLOW * duel.pace for duel in duels)
     return {
         "Duels": str(len(duels)),
         "Passed": f"{passed} ({table.share(passed, len(duels))})",
         "Behind": table.middle((duel.time_behind for duel in duels), "{:.1f} s"),
         **rivalry.incident_cells(duels),
-        "Rival slow": table.count_if_any(slow),
         **table.controller_cells(duels),
         **rivalry.perception_cells(duels),
     }

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from racing_tools.campaign.rivalry import Contest, ContestMarshal
+from racing_tools.campaign.rivalry import SLOW, Contest, ContestMarshal
 from vehicle_sim import Scenario, Simulation
 from vehicle_sim.motion import EGO, car_names
 from vehicle_sim.verdict import Verdict
 
 PAST_THE_BOXES = 6.0  # car lengths, in which a swerve round the last box could still end in a wall
-START_TIME = 6.0  # s
+START_TIME = 4.0  # s, which is about the first bend of a hall
 UNDER_WAY = 1.0  # car lengths a second: a start goes on while the ego is slower, as it may be stuck
+
+
+@dataclass(frozen=True)
+class Rival:
+    """One of the other cars on the grid."""
+
+    driver: str
+    pace: float
+    held_pace: float | None = None
+    """Which is less than `pace` where it has no grip for that. None for a twin."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +36,16 @@ class EventResult(Contest):
     """The ego's slot. Pole is 1."""
     place: int = 1
     """At the end. An ego that was `unsafe` is last."""
-    rivals: tuple[str, ...] = ()
-    """The driver and the pace of each, in the order of the grid."""
+    rivals: tuple[Rival, ...] = ()
+    """In the order of the grid."""
     time: float = 0.0
     """How long the event lasted (s)."""
     time_standing: float = 0.0
+
+    @property
+    def rival_slow(self) -> bool:
+        """See `Contest`."""
+        return any((car.held_pace or car.pace) < SLOW * car.pace for car in self.rivals)
 
     def own_faults(self) -> dict[str, object]:
         """See `Result`."""
@@ -50,18 +65,19 @@ class EventMarshal(ContestMarshal[EventResult]):
             self.over.set()
 
     def judged(self, result: EventResult, verdict: Verdict) -> EventResult:
-        """A rival that has retired keeps the place that it had on the grid, beside the ego's."""
+        """A rival that has retired stays ahead of the ego if it started there."""
         result = super().judged(result, verdict)
         ego, *rivals = car_names(len(result.rivals))
         order = [standing.car for standing in verdict.standings]
         retired = {each.car for each in verdict.retirements}
-        ahead = (set(order[: order.index(ego)]) - retired) | (
-            set(rivals[: result.grid - 1]) & retired
-        )
+        ahead = set(order[: order.index(ego)]) - retired
+        ahead |= set(rivals[: result.grid - 1]) & retired
+        held = zip(result.rivals, self.held_paces, strict=True)
         return replace(
             result,
             boxes_passed=len({each.car for each in verdict.obstacle_passes}),
             place=1 + len(rivals if result.unsafe else ahead),
+            rivals=tuple(replace(car, held_pace=pace) for car, pace in held),
             time=verdict.time,
             time_standing=verdict.time_standing or 0.0,
         )

@@ -12,7 +12,7 @@ from racing_tools.campaign import rivalry, table
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.dice import rounded
 from racing_tools.campaign.events.boxes import draw_boxes
-from racing_tools.campaign.events.judging import EventMarshal, EventResult
+from racing_tools.campaign.events.judging import EventMarshal, EventResult, Rival
 from racing_tools.campaign.kind import Timings
 from racing_tools.campaign.rivalry import Rivalry, Timing
 from vehicle_sim import Scenario
@@ -98,7 +98,7 @@ class Events(Rivalry[EventResult]):
             boxes=len(scenario.obstacles),
             grid=grid,
             place=len(cars) + 1,
-            rivals=tuple(f"{driver} {pace:g}" for driver, pace in rivals),
+            rivals=tuple(Rival(*each) for each in rivals),
         )
         return EventMarshal(scenario, result)
 
@@ -122,10 +122,8 @@ def _cells(results: Sequence[EventResult]) -> table.Cells:
     boxes, starts, fours = ([each for each in results if each.event == name] for name in EVENTS)
     passed, placed = sum(each.boxes_passed for each in boxes), sum(each.boxes for each in boxes)
     won = sum(each.place == 1 for each in starts)
-    gained, ahead = (
-        sum(each.grid - each.place for each in fours),
-        sum(each.grid - 1 for each in fours),
-    )
+    gained = sum(each.grid - each.place for each in fours)
+    ahead = sum(each.grid - 1 for each in fours)
     standing = sum(each.time_standing for each in results)
     raced = sum(each.time for each in results)
     return {
