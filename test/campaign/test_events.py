@@ -82,13 +82,27 @@ def test_starts_meet_each_rival_from_each_slot(drivers):
     assert {entry.grid for entry in entries if entry.event == "fours"} == {1, 2, 3, 4}
 
 
-def test_the_ego_has_its_slot_on_a_staggered_grid(hall):
+def test_the_ego_has_its_slot_on_a_staggered_grid_out_of_the_bends(hall):
     for seed in range(4):
         race = marshal_of(hall, seed, events=("fours",)).scenario
         cars = list(race.opponents)
         cars.insert(seed, race.ego)
         assert np.diff([car.s for car in cars]) == pytest.approx([-0.8] * 3, abs=0.01)
         assert not any(car.speed for car in cars)
+        track = race.load_track()
+        bends = abs(track.curvature(np.array([car.s for car in cars])))
+        assert bends.mean() < abs(track.curvature(track.s)).mean()
+
+
+def test_a_rows_own_acceleration_does_not_slow_its_rivals(hall):
+    race = marshal_of(hall, 1, events=("starts",), drivers=("centre",), paces=(0.9,)).scenario
+    weak = replace(race, controller={**race.controller, "max_acceleration": 0.1})
+    reached = []
+    for scenario in (race, weak):
+        simulation = Simulation(scenario)
+        simulation.advance(0.5)
+        reached.append(simulation.states()[1].v_x)
+    assert reached[0] == reached[1] > 1.0
 
 
 def test_an_event_is_the_same_alone_on_the_lidar_and_with_an_imperfect_car(hall):

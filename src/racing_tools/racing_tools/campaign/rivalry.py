@@ -145,7 +145,7 @@ class Rivalry(Kind[ContestT, Timing]):
         """Return a rival at rest, which has yet to be placed. It is the same for every row."""
         car = Opponent(speed=0.0, driver=driver, pace=pace)
         if driver != "twin":
-            return car
+            return replace(car, acceleration=acceleration(alone, pace))
         speed = timings[pace].twin_speed
         return replace(car, controller={**self._twin(alone, pace), "target_speed": speed})
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from racing_tools.campaign import rivalry, table
 from racing_tools.campaign.course import Course
@@ -15,12 +16,16 @@ from racing_tools.campaign.events.boxes import draw_boxes
 from racing_tools.campaign.events.judging import EventMarshal, EventResult, Rival
 from racing_tools.campaign.kind import Timings
 from racing_tools.campaign.rivalry import Rivalry, Timing
+from track_description import Track
+from vehicle_model import Vehicle
 from vehicle_sim import Scenario
 from vehicle_sim.grid import grid_places
 from vehicle_sim.scenario import Start
 
 EVENTS = ("boxes", "starts", "fours")
 LAPS = 2  # of a race of four
+STRAIGHTEST = 0.25  # of the lap, where a grid may stand
+AROUND_POLE = (-5.0, 5.0)  # car lengths: the grid, and the first of the way ahead
 PATIENCE = 30.0  # s beyond those laps at the slowest pace, after which any event is given up
 
 
@@ -67,7 +72,7 @@ class Events(Rivalry[EventResult]):
     def marshal(
         self, seed: int, course: Course, timings: Timings[Timing], label: str
     ) -> EventMarshal:
-        """Every car starts from rest, anywhere on the lap."""
+        """Every car starts from rest: on a grid, or anywhere if the ego is alone."""
         event, number, grid, rivals = self.entry(seed)
         dice = np.random.default_rng([number, 1])
         alone = self.ego_alone(number, course, timings, dice)
@@ -78,10 +83,11 @@ class Events(Rivalry[EventResult]):
         cars = [self.rival(alone, driver, pace, timings) for driver, pace in rivals]
 
         def line_up() -> Scenario:
-            s = rounded(dice, (0.0, track.length))
             if not cars:
+                s = rounded(dice, (0.0, track.length))
                 boxes = draw_boxes(dice, track, vehicle, s)
                 return replace(alone, ego=Start(s, speed=0.0), obstacles=boxes)
+            s = round(float(dice.choice(_straightest(track, vehicle))), 3)
             places = grid_places(track, vehicle, len(cars) + 1, s)
             ego = Start(*places.pop(grid - 1), speed=0.0)
             placed = (
@@ -105,6 +111,13 @@ class Events(Rivalry[EventResult]):
     def table(self, results: Mapping[str, Sequence[EventResult]]) -> str:
         """Return one table by event and grid slot, and one by track."""
         return rivalry.tables(results, _by_event, _cells)
+
+
+def _straightest(track: Track, vehicle: Vehicle) -> NDArray[np.float64]:
+    """Return the places for pole position around which the track bends least."""
+    around = track.s[:, None] + vehicle.length * np.arange(*AROUND_POLE)
+    bend = abs(track.curvature(around)).sum(axis=1)
+    return np.asarray(track.s[bend <= np.quantile(bend, STRAIGHTEST)])
 
 
 def _by_event(
