@@ -46,13 +46,3 @@ def parse_object(text: str) -> Json:
     if not isinstance(value, dict):
         raise ValueError(f"expected a JSON object, not {text.strip():.40}")
     return value
-
-
-# GOING, once campaign/logbook.py reads by `read_lines`.
-SMALL_BYTES = MAX_JSON_LINE = MAX_TEXT
-checked_size = os.path.getsize
-
-
-def checked_first(read, large):  # type: ignore[no-untyped-def]
-    """The items of `read`."""
-    return read()

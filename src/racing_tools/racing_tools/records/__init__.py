@@ -4,20 +4,9 @@ The files, the bags, the page and the campaign take their fields from these two 
 needs a default, for the files that lack it.
 """
 
-from dataclasses import dataclass
-
 from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
 from racing_tools.records.summary import Summary
 from vehicle_sim.verdict import Verdict  # GOING
 
-
-@dataclass
-class Headway:  # GOING
-    """For race.py."""
-
-    def explained(self, _: object) -> None:
-        """Nothing."""
-
-
-__all__ = ["Headway", "Json", "Step", "Summary", "Verdict", "from_json", "to_json"]
+__all__ = ["Json", "Step", "Summary", "Verdict", "from_json", "to_json"]

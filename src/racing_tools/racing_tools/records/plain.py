@@ -21,8 +21,6 @@ def to_text(record: Any) -> str:
 
 def to_json(record: Any) -> Json:
     """A record as plain values."""
-    if hasattr(record, "stored"):  # GOING
-        return dict(record.stored())
     return dict(json.loads(to_text(record)))
 
 
@@ -32,8 +30,6 @@ def from_json(record_type: type[Record], values: Any) -> Record:
     Raises:
         ValueError: Naming the key that is missing or wrong.
     """
-    if record_type.__name__ == "Summary" and "headway" not in values:  # GOING
-        return record_type.from_stored(values)  # type: ignore[attr-defined,no-any-return]
     try:
         return msgspec.convert(values, record_type, strict=False, dec_hook=_line)
     except msgspec.ValidationError as error:  # which is no ValueError in older versions

@@ -19,7 +19,6 @@ FORMAT_VERSION = 1
 DRAWN_DECIMALS = 4
 """Predictions and outlines are kept to 0.1 mm."""
 
-DECISION_ORDER = None  # GOING
 _NO_LINE = np.empty((0, 2))
 _IN_PLAN = "gamma", "solve_ms", "step_ms", "late", "min_barrier", "acceleration", "steering_angle"
 
@@ -140,7 +139,7 @@ def header_of(message: Any) -> Any:
 class StepLog(Log):
     """Writes plans.jsonl in a run's `folder`."""
 
-    def __init__(self, folder: Path, _: None = None) -> None:
+    def __init__(self, folder: Path) -> None:
         header = json.dumps({"format_version": FORMAT_VERSION})
         super().__init__(folder / "plans.jsonl", header + "\n")
 

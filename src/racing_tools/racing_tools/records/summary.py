@@ -67,7 +67,6 @@ class Summary:
     @classmethod
     def of(cls, findings: Headway, steps: Sequence[Step], **rest: Any) -> "Summary":
         """Sum up a run's steps, with a `Verdict` if there is one. The `rest` are further fields."""
-        rest.pop("headway", None)  # GOING
         events = (replace(each, reason=_reason(each, steps)) for each in findings.stuck_events)
         return cls(
             headway=replace(findings, stuck_events=tuple(events)),
@@ -85,7 +84,7 @@ class Summary:
 
     def stored(self) -> Json:
         """The content of summary.json, where the findings stand among the other keys."""
-        own = to_json(vars(self))
+        own = to_json(self)
         return {"format_version": FORMAT_VERSION, **own.pop("headway"), **own}
 
 
