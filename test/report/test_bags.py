@@ -9,8 +9,8 @@ from PIL import Image
 
 from racing_tools.cli import main
 from racing_tools.recording.writer import BagWriter
+from racing_tools.report.events import Kind
 from racing_tools.report.recorded import read_recorded
-from racing_tools.report.run import Kind
 from track_description import load_track
 from vehicle_model import Car, Command, State
 from vehicle_model.ros.course import Course
@@ -28,14 +28,14 @@ LAP = load_track("l_shape").length
 EPOCH = 1.7e9
 
 
-def record(folder, course=None):
+def record(folder, course=None, name="parked"):
     """At 1 m/s over the lap's seam, into a parked car that is out of view from 1 to 2 s."""
     bag = BagWriter(folder)
     if course:
         bag.add_course(course)
     for tick in range(200):
         t, s = EPOCH + tick / 50, math.nan if tick == 20 else (tick / 50 - 1.0) % LAP
-        others = [] if 50 <= tick < 100 else [Car("parked", t, State(s=1.2), 0.4, 0.2)]
+        others = [] if 50 <= tick < 100 else [Car(name, t, State(s=1.2), 0.4, 0.2)]
         plan = Plan(header=stamps.to_header(t), status="solved", gamma=0.2, barriers=[1.0])
         plan.prediction = FrenetPath(s=[s, s + 1], e_y=[0.0, 0.0])
         for topic, message in {
@@ -100,3 +100,12 @@ def test_a_bag_that_was_cut_short_says_so(tmp_path, monkeypatch, capsys):
     assert main(["report", "cut.mcap"]) == 0
     assert "cut short" in capsys.readouterr().out
     assert Path("cut-report/race.png").exists()
+
+
+def test_an_obstacle_of_the_simulator_is_drawn_as_one(tmp_path):
+    record(tmp_path / "bag", Course(), name="obstacle_1")
+    run = read_recorded(tmp_path / "bag")
+    (box,) = run.obstacles
+    assert (box.size, box.until, run.opponents) == ((0.4, 0.2), math.inf, [])
+    assert box.pose == pytest.approx(run.track.to_cartesian(1.2))
+    assert "Contact with obstacle_1" in [event.text for event in run.events]

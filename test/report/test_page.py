@@ -10,7 +10,7 @@ from report.races import STORY, race
 from racing_tools.report import page_data, palette
 from racing_tools.report.folder import read_folder
 from racing_tools.report.page import page as html
-from racing_tools.report.run import Event, Kind
+from vehicle_sim.verdict import Contact
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 
@@ -178,7 +178,9 @@ def test_a_thinned_page_is_smaller_and_keeps_peaks_and_contacts(page, show, run,
         replace(run.steps[n % 75], t=n / 10, solve_ms=99.0 if n == 1234 else 1.0 + n % 7)
         for n in range(3000)
     ]
-    long = replace(run, steps=steps, verdict=[Event(200.0, 200.0, Kind.CONTACT, "Contact")])
+    long = replace(
+        run, steps=steps, verdict=replace(run.verdict, contact_events=(Contact("a", 200.0, False),))
+    )
     whole = len(html([long], "test"))
     monkeypatch.setattr(page_data, "PLAN_POINTS", 10_000)
     monkeypatch.setattr(page_data, "PLOT_POINTS", 100)

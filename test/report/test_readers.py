@@ -7,15 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 from report.races import FALLBACK, STORY, race
 from shapely import affinity, box
+from track.halls import OCCUPIED, RESOLUTION, Hall
 
 from racing_common import InputError
 from racing_tools.report import facts
+from racing_tools.report.events import Kind
 from racing_tools.report.folder import read_folder
-from racing_tools.report.run import Kind
 from racing_tools.report.trace_file import read_trace
-from vehicle_sim.scenario import Start
+from vehicle_sim.scenario import Scenario, Start
 
 
 def edit(path, change):
@@ -75,6 +77,40 @@ def test_a_folder_opens_after_it_has_moved_and_its_track_file_is_gone(tmp_path):
     track.unlink()
     shutil.move(tmp_path / "here", tmp_path / "there")
     assert read_folder(tmp_path / "there").track.length == pytest.approx(8 * np.pi, rel=0.01)
+
+
+def as_an_earlier_release_wrote_it(folder):
+    values = yaml.safe_load((folder / "scenario.yaml").read_text())
+    kept = {key: values[key] for key in ("track", "vehicle", "duration")}
+    (folder / "scenario.yaml").write_text(yaml.safe_dump({"format_version": 2, **kept}))
+    summary = json.loads((folder / "summary.json").read_text())
+    del summary["notes"]
+    (folder / "summary.json").write_text(json.dumps(summary))
+
+
+def test_an_older_run_keeps_the_widths_that_had_no_header(tmp_path):
+    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    rows = "".join(f"{4 * np.cos(angle):.4f},{4 * np.sin(angle):.4f},0.8,1.2\n" for angle in angles)
+    (tmp_path / "ring.csv").write_text("x_m,y_m,w_tr_right_m,w_tr_left_m\n" + rows)
+    folder = race(tmp_path / "run", Scenario(track=str(tmp_path / "ring.csv"), duration=0.1))
+    raced, copy = read_folder(folder).track, folder / "inputs/track/ring.csv"
+    copy.write_text(rows)
+    with pytest.raises(InputError, match="header"):
+        read_folder(folder)
+    as_an_earlier_release_wrote_it(folder)
+    np.testing.assert_array_equal(read_folder(folder).track.left_wall, raced.left_wall)
+    assert copy.read_text() == rows
+
+
+def test_a_speck_is_in_a_runs_notes_and_walls_unless_its_release_dropped_specks(tmp_path):
+    hall = Hall().oval()
+    hall.image.putpixel((round(10 / RESOLUTION), hall.image.height - 70), OCCUPIED)
+    folder = race(tmp_path / "run", Scenario(track=str(hall.save(tmp_path)), duration=0.1))
+    run = read_folder(folder)
+    assert len(run.track.specks) == 1 and "Took 1 speck" in " ".join(run.assumed)
+    as_an_earlier_release_wrote_it(folder)
+    older = read_folder(folder).track
+    assert not len(older.specks) and older.min_width > run.track.min_width + 0.3
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from racing_tools.bag_types import decoded, types_for
 from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
 from racing_tools.records import Json, Step, to_json
 from racing_tools.records.step import header_of
-from track_description import Track
+from track_description import Track, migrated
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.ros.course import Course
 
@@ -251,6 +251,9 @@ def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicl
             course = Course(unpacked("track"), scale, width, unpacked("vehicle"))
             if "track_image" in record:
                 unpacked("track_image")
+            if "track_drop_specks" not in record and "track" in contents.attachments:
+                write_whole(Path(course.track), migrated(course.track))
+                course = replace(course, track_drop_specks=True)
             keys = {each.name for each in fields(Course)}.intersection(record).difference(_AS_TEXT)
             course = updated(course, {key: json.loads(record[key]) for key in keys})
             return course.load_track(), course.load_vehicle()

@@ -23,7 +23,16 @@ from vehicle_model.ros.course import Course
 SAME_TRACK = 0.01
 """Two tracks are the same if their lines are nowhere further apart than this share of the width."""
 
-TRACK_OPTIONS = ("track_scale", "track_width", "track_start", "track_reverse")
+TRACK_OPTIONS = {
+    "track_scale": "--track-scale",
+    "track_width": "--track-width",
+    "track_start": "--track-start",
+    "track_reverse": "--track-reverse",
+    "track_origin_yaw": "--origin-yaw",
+    "track_drop_specks": "--drop-specks",
+}
+"""The flag for each field of `Course`."""
+GIF_OPTIONS = {"start": "--start", "end": "--end", "speed": "--speed"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +65,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bags.add_argument(
         "--track-reverse", action="store_true", default=None, help="as the nodes had it"
     )
+    bags.add_argument(
+        "--origin-yaw",
+        dest="track_origin_yaw",
+        action=argparse.BooleanOptionalAction,
+        help="as the nodes had it",
+    )
+    bags.add_argument(
+        "--drop-specks",
+        dest="track_drop_specks",
+        action="store_true",
+        default=None,
+        help="as the nodes had it",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -76,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
         _check_same_track(path, each, runs[0])
     times = frame_times(runs, args.start, args.end, args.speed) if args.gif else []
     for path, each in zip(args.runs, runs, strict=True):
-        for note in each.notes:
+        for note in (*each.notes, *each.assumed):
             print(f"{path}: {note}")
     if folder:
         output.write_runs(runs, folder)
@@ -98,11 +120,10 @@ def _check_options(args: argparse.Namespace) -> None:
                 f"{path}: neither a run's folder, which holds trace.csv and scenario.yaml, "
                 "nor a bag, which is an .mcap or .db3 file or a folder of them"
             )
-    needs = {"gif": ("start", "end", "speed"), "track": TRACK_OPTIONS}
-    for needed, options in needs.items():
-        for option in options:
+    for needed, options in {"gif": GIF_OPTIONS, "track": TRACK_OPTIONS}.items():
+        for option, flag in options.items():
             if getattr(args, option) is not None and getattr(args, needed) is None:
-                raise InputError(f"--{option.replace('_', '-')} means nothing without --{needed}")
+                raise InputError(f"{flag} means nothing without --{needed}")
     if args.track and all(map(_is_run, args.runs)):
         raise InputError("--track is for bags; a run's folder holds its own track")
     if args.gif and args.gif.suffix.lower() != ".gif":

@@ -17,6 +17,7 @@ from tqdm import tqdm
 
 from racing_common import InputError
 from racing_tools.report import palette
+from racing_tools.report.events import Kind
 from racing_tools.report.picture import add_legend
 from racing_tools.report.run import Run
 from racing_tools.report.scene import Scene, close_up_width, plain
@@ -35,6 +36,9 @@ NO_DITHER: Any = 0  # Pillow 9.0 has no name for it that later versions keep.
 OVERVIEW = 0.005, 0.09, 0.49, 0.84
 CLOSE_UP = 0.505, 0.09, 0.49, 0.84
 EXPLANATION = 0.985, 0.91
+NEWS = 0.015, 0.91
+NEWS_SHOWN = 3.0  # s of the race
+WIN_SHOWN = 2.0  # s for which the GIF rests on a race's last frame, if it has a winner
 
 
 def frame_times(
@@ -57,7 +61,10 @@ def frame_times(
             f"--speed is {speed:g}; it must be above {slowest:.3g}, since a GIF has at most "
             f"{MAX_FRAMES} frames. For slow motion, choose a part with --start and --end"
         )
-    return [start + n * speed * FRAME for n in range(int(span / (speed * FRAME)) + 1)]
+    times = [start + n * speed * FRAME for n in range(int(span / (speed * FRAME)) + 1)]
+    if end >= last and _is_won(runs[0]):
+        times[-1] = last
+    return times
 
 
 def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
@@ -67,6 +74,7 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
     overview, close_up = (Scene(figure.add_axes(place), runs) for place in (OVERVIEW, CLOSE_UP))
     caption = figure.suptitle("", y=0.985, family="monospace", fontsize=10)
     why = figure.text(*EXPLANATION, "", ha="right", va="top", fontsize=9, backgroundcolor="white")
+    news = figure.text(*NEWS, "", va="top", fontsize=9, weight="bold", backgroundcolor="white")
     add_legend(figure, runs, height=0.045, fontsize=8)
     colours, width = _colour_table(len(runs)), close_up_width(runs[0])
 
@@ -78,6 +86,7 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
         caption.set_text(f"t = {t:4.1f} s    speed = {speed:4.2f} m/s")
         step = runs[0].step_at(t)
         why.set_text(plain(step.explanation) if step else "")
+        news.set_text(plain(_news(runs[0], t)))
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         return image.quantize(palette=colours, dither=NO_DITHER)
@@ -86,17 +95,32 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script the font lacks.
         frames = map(frame, tqdm(times, "Drawing", unit="frame", leave=False, disable=None))
+        durations = [1000 * FRAME] * len(times)
+        if _is_won(runs[0]) and times[-1] >= runs[0].end:
+            durations[-1] = 1000 * WIN_SHOWN
         next(frames).save(
-            file, "GIF", save_all=True, append_images=frames, duration=1000 * FRAME, loop=0
+            file, "GIF", save_all=True, append_images=frames, duration=durations, loop=0
         )
     return file.getvalue()
+
+
+def _is_won(run: Run) -> bool:
+    return bool(run.verdict and run.verdict.winner)
+
+
+def _news(run: Run, t: float) -> str:
+    """Return the latest win, retirement or lifting of an obstacle, while it is fresh."""
+    events = (event for event in reversed(run.events) if event.kind is Kind.NEWS)
+    return next((event.text for event in events if 0 <= t - event.t < NEWS_SHOWN), "")
 
 
 def _colour_table(runs: int) -> Image.Image:
     inks = palette.OPPONENT, palette.PATH, palette.PREDICTION, palette.WALL, palette.OUTLINE
     road = np.array(to_rgb(palette.ROAD))
     colours = [np.ones(3), road]
-    for ink in (*inks, palette.FORECAST, palette.CORRIDOR, palette.MUTED, *palette.RUNS[:runs]):
+    bands = palette.FORECAST, palette.CORRIDOR, palette.PATCH
+    greys = palette.MUTED, palette.OBSTACLE, palette.RETIRED
+    for ink in (*inks, *bands, *greys, *palette.RUNS[:runs]):
         colours += list(np.linspace(to_rgb(ink), road, SHADES, endpoint=False))
     table = Image.new("P", (1, 1))
     table.putpalette(np.rint(255 * np.array(colours)).astype(np.uint8).tobytes())

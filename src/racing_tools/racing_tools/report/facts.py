@@ -7,9 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from racing_tools.report.run import Kind, Run
+from racing_tools.report.events import Kind
+from racing_tools.report.run import Run
+from racing_tools.wording import is_contest
 
 UNKNOWN = "–"
+OCCASIONAL = "Winner", "Best lap", "Clean laps", "Boxes passed", "Standing"
+"""These figures are left out where no run has them."""
 LABEL_SETTINGS = 2
 """A label names at most this many of the settings in which runs differ."""
 
@@ -43,22 +47,60 @@ def result(run: Run) -> str:
 def figures(run: Run) -> dict[str, str]:
     """Return a run's headline figures, by their headings."""
     counts = Counter(event.kind for event in run.events)
-    least = run.clearance.min() if run.judged_clearance is None else run.judged_clearance
+    verdict = run.verdict
+    # The referee sees more instants than the trace holds.
+    judged = verdict.min_clearance if verdict else None
+    least = run.clearance.min() if judged is None else judged
+    laps = verdict.lap_times if verdict else ()
+    clean_laps = verdict.clean_laps if verdict and laps else None
+    standing = verdict and verdict.time_standing
     step_ms = run.column("step_ms")
     step_ms = step_ms[np.isfinite(step_ms)]
     times = [f"{np.percentile(step_ms, share):.1f}" for share in (50, 99, 100) if step_ms.size]
     fallbacks = sum(step.status == Kind.FALLBACK for step in run.steps)
     return {
+        "Winner": (verdict and is_contest(verdict) and verdict.winner) or UNKNOWN,
         "Time": f"{run.end - run.start:.1f} s",
         "Laps": f"{(run.ego.s[-1] - run.ego.s[0]) / run.track.length:.2f}",
+        "Best lap": f"{min(laps):.2f} s" if laps else UNKNOWN,
+        "Clean laps": UNKNOWN if clean_laps is None else str(clean_laps),
         "Overtakes": UNKNOWN if run.verdict is None else str(counts[Kind.OVERTAKE]),
+        "Boxes passed": str(counts[Kind.OBSTACLE_PASSED]) if verdict and run.obstacles else UNKNOWN,
         "Contacts": str(counts[Kind.CONTACT]),
         "Walls touched": str(counts[Kind.WALL]),
+        "Standing": f"{standing:.1f} s" if standing else UNKNOWN,
         "Least clearance": f"{least:.3f} m" if np.isfinite(least) else UNKNOWN,
         "Fallback steps": f"{fallbacks} of {len(run.steps)}" if run.steps else UNKNOWN,
         "Late steps": str(sum(step.late for step in run.steps)) if run.steps else UNKNOWN,
         "Step p50 / p99 / max": f"{' / '.join(times)} ms" if times else UNKNOWN,
     }
+
+
+def headings(runs: Sequence[Run]) -> list[str]:
+    """Return those of the `figures` that a table of these runs has."""
+    tables = [figures(run) for run in runs]
+    known = {key for table in tables for key, text in table.items() if text != UNKNOWN}
+    return [key for key in tables[0] if key in known or key not in OCCASIONAL]
+
+
+def standings(run: Run) -> list[dict[str, str]]:
+    """Return a row for each car, the leader first. There is none before a lap or a retirement."""
+    verdict = run.verdict
+    if not (verdict and (verdict.retirements or any(c.lap_times for c in verdict.standings))):
+        return []
+    remarks = {each.car: f"retired: has {each.cause}" for each in verdict.retirements}
+    if verdict.winner and is_contest(verdict):
+        remarks[verdict.winner] = "winner"
+    return [
+        {
+            "Car": f"{place}. {car.car}" + (f" ({remarks[car.car]})" if car.car in remarks else ""),
+            "Laps": f"{car.laps:.2f}",
+            "Walls touched": str(car.wall_touches),
+            "Best lap": f"{min(car.lap_times):.2f} s" if car.lap_times else UNKNOWN,
+            "Lap times (s)": ", ".join(f"{lap:.2f}" for lap in car.lap_times) or UNKNOWN,
+        }
+        for place, car in enumerate(verdict.standings, start=1)
+    ]
 
 
 def _settings(run: Run) -> dict[str, str]:

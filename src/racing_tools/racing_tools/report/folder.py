@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from racing_tools.report.json_files import events_of, read_plans, read_summary
+from racing_common import InputError
+from racing_common.writing import scratch_folder, write_whole, writing
+from racing_common.yaml_file import read_yaml
+from racing_tools.report.json_files import read_plans, read_summary
 from racing_tools.report.run import CarTrace, Inputs, Run
 from racing_tools.report.trace_file import read_trace
-from vehicle_sim import load_scenario
+from track_description import migrated
+from vehicle_sim import Scenario, load_scenario
+from vehicle_sim.scenario.file import LAST_TO_DROP_SPECKS
 
 NO_SUMMARY = (
     "There is no summary.json, so the run was cut short or is still going. "
@@ -28,8 +36,9 @@ def read_folder(folder: Path) -> Run:
     record = read_summary(summary) if summary.exists() else None
     verdict = record.verdict if record else None
     steps = read_plans(plans) if plans.exists() else []
-    scenario = load_scenario(folder / "scenario.yaml")
-    vehicle = scenario.load_vehicle()
+    with _as_raced(folder) as scenario:
+        track, vehicle, boxes = scenario.load_track(), scenario.load_vehicle(), scenario.boxes()
+        assumed = (record and record.notes) or scenario.notes()
     trace = read_trace(folder / "trace.csv")
     cars = {
         name: CarTrace(
@@ -43,13 +52,40 @@ def read_folder(folder: Path) -> Run:
     unjudged = NO_VERDICT if summary.exists() else NO_SUMMARY
     return Run(
         name=folder.resolve().name,
-        track=scenario.load_track(),
+        track=track,
         ego=cars.pop("ego"),
         opponents=list(cars.values()),
         inputs=Inputs(*(trace["ego"][key] for key in ("t", "accel", "steer"))),
         steps=steps,
-        verdict=events_of(verdict) if verdict else None,
-        judged_clearance=verdict.min_clearance if verdict else None,
+        verdict=verdict,
         settings=scenario.controller,
         notes=[unjudged] * (verdict is None) + [NO_PLANS] * (not steps),
+        assumed=assumed,
+        obstacles=boxes,
+        grip_patches=scenario.plant.grip_patches,
     )
+
+
+@contextmanager
+def _as_raced(folder: Path) -> Iterator[Scenario]:
+    """The scenario, on the track as it was read then. An older one is migrated in a copy."""
+    path = folder / "scenario.yaml"
+    values = read_yaml(path)
+    track = folder / str(values.get("track"))
+    is_older = values.get("format_version") in range(LAST_TO_DROP_SPECKS + 1)
+    if not (is_older and track.parent == folder / "inputs/track" and track.is_file()):
+        yield load_scenario(path, as_raced=True)
+        return
+    with scratch_folder() as scratch:
+        with writing(scratch):
+            shutil.copyfile(path, Path(scratch, path.name))
+            for file in filter(Path.is_file, folder.glob("inputs/*/*")):
+                copy = scratch / file.relative_to(folder)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy)
+        write_whole(Path(scratch, "inputs/track", track.name), migrated(track))
+        try:
+            scenario = load_scenario(Path(scratch, path.name), as_raced=True)
+        except InputError as error:
+            raise InputError(str(error).replace(scratch, str(folder))) from None
+        yield scenario

@@ -13,9 +13,6 @@ from racing_tools.records import Step, Summary
 from racing_tools.records.plain import check_version
 from racing_tools.records.step import FORMAT_VERSION as PLANS_FORMAT_VERSION
 from racing_tools.records.summary import FORMAT_VERSION
-from racing_tools.report.run import Event, Kind
-from vehicle_sim.headway import STANDING_TIME
-from vehicle_sim.verdict import Verdict
 
 _ADVICE = "without this file, the report judges the trace"
 
@@ -35,23 +32,6 @@ def read_summary(path: Path) -> Summary:
     except ValueError as error:
         line = f"line {error.lineno}: " if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"{path}: {line}{_cause(error)}; {_ADVICE}") from None
-
-
-def events_of(verdict: Verdict) -> list[Event]:
-    """Return what the referee saw, in words."""
-    moments = [(t, Kind.WALL, "Wall touched") for t in verdict.off_track_times]
-    for contact in verdict.contact_events:
-        words = "Hit from behind by" if contact.from_behind else "Contact with"
-        blame = f" ({contact.blame})" if contact.blame else ""
-        moments.append((contact.t, Kind.CONTACT, f"{words} {contact.car}{blame}"))
-    for overtake in verdict.overtake_events:
-        moments.append((overtake.t, Kind.OVERTAKE, f"Passed {overtake.car} on the {overtake.side}"))
-    events = [Event(t, t, kind, words) for t, kind, words in moments]
-    for each in verdict.stuck_events:
-        events.append(Event(each.t, each.t + STANDING_TIME, Kind.STUCK, f"Stuck {each.words}"))
-    if verdict.never_drove and not verdict.stuck:
-        events.append(Event(0.0, verdict.time, Kind.STUCK, "Never drove"))
-    return events
 
 
 def _steps(path: Path) -> Iterator[Step]:

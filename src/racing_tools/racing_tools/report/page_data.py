@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from racing_tools.records.bands import filled_in
 from racing_tools.records.step import Step
 from racing_tools.report import facts, palette
-from racing_tools.report.run import LONGEST_GAP, Array, CarTrace, Kind, Run
-from racing_tools.report.scene import close_up_width, in_map
+from racing_tools.report.events import Kind
+from racing_tools.report.run import LONGEST_GAP, Array, CarTrace, Run
+from racing_tools.report.scene import close_up_width, in_map, patch_outline
 
 # The most that a page holds. Overlaid runs share the first four.
 EGO_POSES = 100_000
@@ -49,6 +50,8 @@ def page_data(runs: Sequence[Run]) -> dict[str, Any]:
     return {
         "track": track.name,
         "walls": [_line(wall[::stride], unit) for wall in (track.left_wall, track.right_wall)],
+        "specks": _line(track.specks, unit),
+        "headings": facts.headings(runs),
         "start": min(run.start for run in runs),
         "end": max(run.end for run in runs),
         "closeUp": close_up_width(runs[0]),
@@ -80,7 +83,7 @@ def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
     band_stride = _stride(bands, share * BANDS)
     ego_stride = _stride(len(run.ego.t), share * EGO_POSES)
     stride = _stride(sum(len(car.t) for car in run.opponents), share * OPPONENT_POSES)
-    notes = list(run.notes)
+    notes = [*run.notes, *(f"In reading the track: {note}" for note in run.assumed)]
     strides = {"plan": plan_stride, "pose of the ego": ego_stride, "pose of an opponent": stride}
     strides["forecast and corridor"] = band_stride
     if thinned := [f"one {name} in {each}" for name, each in strides.items() if each > 1]:
@@ -91,12 +94,18 @@ def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
     return {
         "clean": facts.is_clean(run),
         "result": facts.result(run),
-        "figures": list(facts.figures(run).items()),
+        "figures": facts.figures(run),
+        "standings": facts.standings(run),
         "settings": [(str(key), str(value)) for key, value in run.settings.items()],
         "notes": notes,
         "events": [event._asdict() for event in run.events],
         "ego": _car(run, run.ego, ego_stride, unit),
         "opponents": [_car(run, car, stride, unit) for car in run.opponents],
+        "obstacles": [box._asdict() | {"until": _or_null(box.until)} for box in run.obstacles],
+        "patches": [
+            {"grip": patch.grip_scale, **_line(patch_outline(run.track, patch), unit)}
+            for patch in run.grip_patches
+        ],
         "plans": _lines(run, lambda step: (step.prediction, *step.outlines), plan_stride, unit),
         "forecasts": _lines(run, lambda step: [*map(filled_in, step.forecasts)], band_stride, unit),
         "corridors": _lines(run, lambda step: [*map(filled_in, step.corridor)], band_stride, unit),
@@ -115,7 +124,13 @@ def _car(run: Run, car: CarTrace, stride: int, unit: float) -> dict[str, Any]:
         "y": _packed(car.y[rows], unit),
         "yaw": _packed(car.yaw[rows], ANGLE_UNIT),
         "hidden": _gaps(car.t),
+        "retired": _or_null(run.retired_at(car.name)),
     }
+
+
+def _or_null(t: float) -> float | None:
+    """JSON has no number for a time that never comes."""
+    return t if math.isfinite(t) else None
 
 
 def _lines(run: Run, of: Lines, stride: int, unit: float) -> dict[str, Any]:

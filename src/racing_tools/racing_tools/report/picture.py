@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -14,14 +15,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from racing_tools.report import facts, palette
-from racing_tools.report.run import Kind, Run
+from racing_tools.report.events import Kind
+from racing_tools.report.run import Run
 from racing_tools.report.scene import BAND_OPACITY, Scene, close_up_width, plain
 
 INCHES = 12.0, 8.0
 DPI = 110
 CLOSE_UPS = 3
 LONGEST_LABEL = 48
-LEGEND_COLUMNS = 4
+LONGEST_TITLE = 115  # characters that fit at full size
+LEGEND_COLUMNS = 4  # for an overlay
+LEGEND_ROW = 8  # entries, for one run
 # Left, bottom, width and height, as shares of the figure.
 OVERVIEW = 0.02, 0.27, 0.6, 0.625
 CLOSE_UP_COLUMN = 0.64, 0.27, 0.34, 0.66
@@ -56,7 +60,8 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
         axes.set_title(plain(f"{row}.  {t:.1f} s: {text:.{LONGEST_LABEL}}"), fontsize=10)
         overview.annotate(str(row), first.ego.pose(t)[:2], **CALLOUT)
     _plot_speed(figure.add_axes(SPEED), runs)
-    figure.suptitle(plain(_title(runs)), fontsize=13, y=0.975)
+    title = _title(runs)
+    figure.suptitle(plain(title), fontsize=13 * min(1, LONGEST_TITLE / len(title)), y=0.975)
     add_legend(figure, runs, height=0.233, fontsize=9)
     file = io.BytesIO()
     with warnings.catch_warnings():
@@ -66,13 +71,16 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
 
 
 def _moments(run: Run) -> list[tuple[float, str]]:
-    """Choose contacts first, then the closest approaches. A lone car shows its tightest turn."""
+    """Choose the faults first, then the closest approaches. A lone car shows its tightest turn."""
     moments = [(e.t, e.text) for e in run.events if e.kind in (Kind.CONTACT, Kind.WALL)]
+    moments += [(min(e.end, run.end), e.text) for e in run.events if e.kind is Kind.STUCK]
     approaches = sorted(
-        (distance.min(), float(car.t[distance.argmin()]), car.name)
-        for car, distance in zip(run.opponents, run.distances, strict=True)
+        (distance.min(), float(t[distance.argmin()]), name)
+        for name, (t, distance) in run.distances.items()
     )
-    moments += [(t, f"{least:.2f} m from {name}") for least, t, name in approaches if least > 0]
+    moments += [
+        (t, f"{least:.2f} m from {name}") for least, t, name in approaches if 0 < least < np.inf
+    ]
     tightest = np.argmax(abs(run.track.curvature(run.ego.s)))
     return sorted(moments[:CLOSE_UPS]) or [(float(run.ego.t[tightest]), "the tightest turn")]
 
@@ -82,15 +90,21 @@ def _title(runs: Sequence[Run]) -> str:
     if len(runs) > 1:
         return f"{len(runs)} runs on {track}"
     figures = facts.figures(runs[0])
-    keys = "Time", "Laps", "Overtakes", "Contacts", "Walls touched"
+    keys = "Winner", "Time", "Laps", "Overtakes", "Boxes passed", "Contacts", "Walls touched"
     words = [f"{key.lower()} {figures[key]}" for key in keys if figures[key] != facts.UNKNOWN]
-    return f"{track}: {', '.join(words)}"
+    stuck = ["stuck"] * any(event.kind is Kind.STUCK for event in runs[0].events)
+    return f"{track}: {', '.join(stuck + words)}"
 
 
 def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: float) -> None:
     """Explain a `Scene`'s colours, at a `height` that is a share of the figure's."""
     names = facts.labels(runs) if len(runs) > 1 else ["ego"]
     cars = [*zip(names, palette.RUNS, strict=False), ("opponents", palette.OPPONENT)]
+    first = runs[0]
+    cars += [("retired", palette.RETIRED)] * bool(first.verdict and first.verdict.retirements)
+    cars += [("obstacles", palette.OBSTACLE)] * bool(first.obstacles)
+    grips = "/".join(dict.fromkeys(f"{patch.grip_scale:g}" for patch in first.grip_patches))
+    cars += [(f"grip × {grips}", palette.PATCH)] * bool(grips)
     lines = [("closed-loop path", palette.PATH)] * (len(runs) == 1)
     lines += [("prediction", palette.PREDICTION), ("barrier h = 0", palette.OUTLINE)]
     lines += [("track boundary", palette.WALL)] * (len(runs) == 1)
@@ -102,11 +116,14 @@ def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: flo
         *(Line2D([], [], color=colour, label=name) for name, colour in lines),
         *(Patch(facecolor=colour, alpha=BAND_OPACITY, label=name) for name, colour in bands),
     ]
+    if len(first.track.specks):
+        handles.append(Line2D([], [], color=palette.OBSTACLE, marker="x", ls="", label="specks"))
+    rows = math.ceil(len(handles) / LEGEND_ROW)
     figure.legend(
         handles=handles,
         loc="center",
         bbox_to_anchor=(0.5, height),
-        ncol=len(handles) if len(runs) == 1 else LEGEND_COLUMNS,
+        ncol=math.ceil(len(handles) / rows) if len(runs) == 1 else LEGEND_COLUMNS,
         fontsize=fontsize if len(runs) == 1 else 0.8 * fontsize,
         labelspacing=0.2,
         columnspacing=1.0,
@@ -121,13 +138,14 @@ def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:
     marks = {
         "fallback": ((Kind.FALLBACK,), palette.FALLBACK),
         "contact": ((Kind.CONTACT, Kind.WALL), palette.CONTACT),
+        "stuck": ((Kind.STUCK,), palette.MUTED),
     }
     for label, (kinds, colour) in marks.items():
         if spans := [(e.t, e.end - e.t) for e in runs[0].events if e.kind in kinds]:
             span = axes.get_xaxis_transform()
             axes.broken_barh(spans, (0, 1), transform=span, color=colour, alpha=0.5, label=label)
     if axes.collections:
-        axes.legend(loc="lower right", ncol=2, fontsize=8)
+        axes.legend(loc="lower right", ncol=len(marks), fontsize=8)
     axes.set(xlabel="time (s)", ylabel="speed (m/s)")
     axes.set_ylim(bottom=min(0.0, axes.get_ylim()[0]), top=1.1 * axes.get_ylim()[1])
     axes.margins(x=0)

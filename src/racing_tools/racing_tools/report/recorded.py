@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,15 +14,18 @@ from racing_common import InputError
 from racing_tools.bag import read_bag
 from racing_tools.records import Step
 from racing_tools.report.folder import NO_PLANS
-from racing_tools.report.run import CarTrace, Inputs, Run
-from track_description import Track
+from racing_tools.report.run import LONGEST_GAP, CarTrace, Inputs, Run
+from track_description import Track, reading_notes
 from vehicle_model import Car, State
+from vehicle_sim.obstacles import Box
 
 OBSERVED = (
     "A bag holds observed states, and there was no referee. Contacts and clearance are as "
     "accurate as the sensors, and overtakes are not counted."
 )
 TRUNCATED = "The bag was cut short. This is what came before the cut."
+OBSTACLE = re.compile(r"obstacle_\d+")
+"""The simulator lists its obstacles among the opponents, under such names."""
 
 
 def read_recorded(path: Path, track: Track | None = None, namespace: str | None = None) -> Run:
@@ -36,7 +41,7 @@ def read_recorded(path: Path, track: Track | None = None, namespace: str | None 
     ego = _trace(track, bag.ego)
     if ego is None:
         raise InputError(f"{path}: no state of the ego is finite, so there is nothing to show")
-    opponents = [_trace(track, cars) for cars in sightings.values()]
+    others = [trace for cars in sightings.values() if (trace := _trace(track, cars))]
     commands = np.array([(t, *command) for t, command in bag.commands]).reshape(-1, 3)
     try:
         steps = [Step.from_stored(plan) for plan in bag.plans]
@@ -46,11 +51,23 @@ def read_recorded(path: Path, track: Track | None = None, namespace: str | None 
         name=path.resolve().name.removesuffix(".mcap").removesuffix(".db3"),
         track=track,
         ego=ego,
-        opponents=[car for car in opponents if car is not None],
+        opponents=[car for car in others if not OBSTACLE.fullmatch(car.name)],
         inputs=Inputs(*commands.T),
         steps=steps,
         notes=[OBSERVED] + [TRUNCATED] * bag.truncated + [NO_PLANS] * (not bag.plans),
+        assumed=reading_notes(track),
+        obstacles=[_box(track, car, ego) for car in others if OBSTACLE.fullmatch(car.name)],
     )
+
+
+def _box(track: Track, seen: CarTrace, ego: CarTrace) -> Box:
+    """An obstacle where it was seen on average. It was lifted off if the ego outlasted it."""
+    s, e_y, x, y, yaw = (
+        float(each.mean()) for each in (seen.s, seen.e_y, seen.x, seen.y, seen.yaw)
+    )
+    e_psi = math.remainder(yaw - float(track.to_cartesian(s)[2]), math.tau)
+    until = float(seen.t[-1]) if ego.t[-1] - seen.t[-1] > LONGEST_GAP else math.inf
+    return Box(seen.name, s, e_y, e_psi, x, y, yaw, *seen.size, until)
 
 
 def _trace(track: Track, cars: Sequence[Car]) -> CarTrace | None:

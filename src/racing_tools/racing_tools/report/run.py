@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,8 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from racing_tools.records import Step
+from racing_tools.report.events import Event, Kind, episodes, events_of
 from track_description import Track
+from vehicle_sim.obstacles import Box
 from vehicle_sim.rectangles import Size, rectangle_distance
+from vehicle_sim.scenario import GripPatch
+from vehicle_sim.verdict import Verdict
 from vehicle_sim.walls import Walls
 
 Array = NDArray[np.float64]
@@ -57,35 +62,15 @@ class Inputs(NamedTuple):
     steering_angle: Array
 
 
-class Kind(str, Enum):
-    """What can happen in a race."""
-
-    CONTACT = "contact"
-    WALL = "wall"
-    OVERTAKE = "overtake"
-    STUCK = "stuck"
-    FALLBACK = "fallback"
-    RECOVERING = "recovering"
-
-
-class Event(NamedTuple):
-    """Something that happened from `t` until `end` (s)."""
-
-    t: float
-    end: float
-    kind: Kind
-    text: str
-
-
 @dataclass(frozen=True, eq=False)
 class Run:
     """One race.
 
     Attributes:
-        verdict: The referee's events, or None for a bag and for a run that was cut short.
-        judged_clearance: The referee's least clearance (m). It sees more instants than the trace.
+        verdict: The referee's, or None for a bag and for a run that was cut short.
         settings: The controller's parameters at the start, where they are known.
         notes: What the reader should know about the data, as sentences.
+        assumed: What was assumed in reading the track, as sentences.
     """
 
     name: str
@@ -94,10 +79,12 @@ class Run:
     opponents: list[CarTrace]
     inputs: Inputs
     steps: list[Step]
-    verdict: list[Event] | None = None
-    judged_clearance: float | None = None
+    verdict: Verdict | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    assumed: Sequence[str] = ()
+    obstacles: Sequence[Box] = ()
+    grip_patches: Sequence[GripPatch] = ()
 
     @property
     def start(self) -> float:
@@ -118,47 +105,64 @@ class Run:
         last = int(np.searchsorted(self._step_times, t, side="right")) - 1
         return self.steps[last] if last >= 0 and t - self.steps[last].t <= LONGEST_GAP else None
 
-    @cached_property
-    def distances(self) -> list[Array]:
-        """From the ego's rectangle to each opponent's (m), at that opponent's times.
+    def retired_at(self, name: str) -> float:
+        """When a rival went out of the race (s). Infinite if it did not."""
+        retirements = self.verdict.retirements if self.verdict else ()
+        return next((each.t for each in retirements if each.car == name), math.inf)
 
-        As for the referee, a car on another stretch is as far away as it is along the track.
+    @cached_property
+    def distances(self) -> dict[str, tuple[Array, Array]]:
+        """Times (s), and the distance (m) from the ego's rectangle to each opponent and obstacle.
+
+        As for the referee, one on another stretch is as far away as it is along the track.
         """
-        ego, distances = self.ego, []
+        ego, distances = self.ego, {}
         for car in self.opponents:
             along = abs(self.track.ahead(np.interp(car.t, ego.t, ego.s), car.s))
             direct = rectangle_distance(ego.pose(car.t), ego.size, car.pose(car.t), car.size)
-            distances.append(np.where(along <= self._walls.stretch, direct, along))
+            distances[car.name] = car.t, np.where(along <= self._walls.stretch, direct, along)
+        for box in self.obstacles:
+            direct = self._walls.clearance((ego.x, ego.y, ego.yaw), ego.s, box)
+            distances[box.name] = ego.t, np.where(ego.t < box.until, direct, np.inf)
         return distances
 
     @cached_property
     def clearance(self) -> Array:
-        """To the nearest opponent (m), at the ego's times. Infinite where none is in view."""
+        """To the nearest opponent or obstacle (m), at the ego's times. Infinite where none is."""
         clearance = np.full(len(self.ego.t), np.inf)
-        for car, distance in zip(self.opponents, self.distances, strict=True):
+        for car in self.opponents:
             rows = slice(*np.searchsorted(self.ego.t, [car.t[0], car.t[-1] + LONGEST_GAP]))
             t = self.ego.t[rows]
-            seen = np.where(car.in_view(t), np.interp(t, car.t, distance), np.inf)
+            seen = np.where(car.in_view(t), np.interp(t, *self.distances[car.name]), np.inf)
             clearance[rows] = np.minimum(clearance[rows], seen)
+        for box in self.obstacles:
+            clearance = np.minimum(clearance, self.distances[box.name][1])
         return clearance
 
     @cached_property
     def events(self) -> list[Event]:
         """The referee's events and the controller's, in order of time."""
-        events = list(self._touches() if self.verdict is None else self.verdict)
+        events = self._touches() if self.verdict is None else events_of(self.verdict)
+        lifted = (box for box in self.obstacles if box.until <= self.end)
+        events += [
+            Event(box.until, box.until, Kind.NEWS, f"{box.name} lifted off") for box in lifted
+        ]
         for kind, text in ((Kind.FALLBACK, "Fallback"), (Kind.RECOVERING, "Inside a margin")):
             active = np.array([step.status == kind for step in self.steps], dtype=bool)
-            events += _episodes(self._step_times, active, kind, text)
-        return sorted(events)
+            events += episodes(self._step_times, active, kind, text)
+        # The race is won between two rows of the trace, and may have no later one.
+        return sorted(
+            e._replace(t=min(e.t, self.end)) if e.kind is Kind.NEWS else e for e in events
+        )
 
     def _touches(self) -> list[Event]:
-        """Find contacts with cars and walls in the samples, where no referee has."""
+        """Find contacts with cars, obstacles and walls in the samples, where no referee has."""
         ego = self.ego
         batches = (slice(row, row + WALL_BATCH) for row in range(0, len(ego.t), WALL_BATCH))
         touching = [self._walls.touched(ego.x[i], ego.y[i], ego.yaw[i], ego.s[i]) for i in batches]
-        events = _episodes(ego.t, np.concatenate(touching), Kind.WALL, "Wall touched")
-        for car, distance in zip(self.opponents, self.distances, strict=True):
-            events += _episodes(car.t, distance <= 0.0, Kind.CONTACT, f"Contact with {car.name}")
+        events = episodes(ego.t, np.concatenate(touching), Kind.WALL, "Wall touched")
+        for name, (t, distance) in self.distances.items():
+            events += episodes(t, distance <= 0.0, Kind.CONTACT, f"Contact with {name}")
         return events
 
     @cached_property
@@ -168,10 +172,3 @@ class Run:
     @cached_property
     def _walls(self) -> Walls:
         return Walls(self.track, self.ego.size)
-
-
-def _episodes(t: Array, active: NDArray[np.bool_], kind: Kind, text: str) -> list[Event]:
-    """Return an event for each unbroken spell of `active`, which lasts until the next sample."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[False], active, [False]])))
-    times = t[np.minimum(edges, len(t) - 1)].reshape(-1, 2)
-    return [Event(start, end, kind, text) for start, end in times.tolist()]

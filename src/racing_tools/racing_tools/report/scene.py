@@ -12,6 +12,9 @@ from racing_tools.records.bands import filled_in
 from racing_tools.report import palette
 from racing_tools.report.run import Array, CarTrace, Run
 from track_description import Track
+from vehicle_sim.obstacles import in_place
+from vehicle_sim.rectangles import Size
+from vehicle_sim.scenario import GripPatch
 
 CLOSE_UP_CARS = 9.0
 """A close-up is at least this many car lengths wide."""
@@ -24,6 +27,7 @@ LEAST_CAR = 0.018
 
 BORDER = 0.03
 BAND_OPACITY = 0.25
+PATCH_POINTS = 100  # along each side
 _CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
 
 
@@ -43,19 +47,30 @@ def in_map(track: Track, line: Array) -> Array:
     return np.column_stack([x, y])
 
 
+def patch_outline(track: Track, patch: GripPatch) -> Array:
+    """Return the edge of a stretch of floor, as rows of (x, y)."""
+    span = patch.end - patch.start
+    s = patch.start + np.linspace(0, span % track.length if span < 0 else span, PATCH_POINTS)
+    sides = np.column_stack([s, track.left(s)]), np.column_stack([s, -track.right(s)])[::-1]
+    return in_map(track, np.vstack(sides))
+
+
 class Scene:
-    """Draws runs on one track into axes. Opponents, barriers and bands are the first run's."""
+    """Draws runs on one track into axes. All but the egos and their paths is the first run's."""
 
     def __init__(self, axes: Axes, runs: Sequence[Run], line_width: float = 1.4) -> None:
         self._axes, self._runs = axes, runs
         track = runs[0].track
         walls = [np.vstack([wall, wall[:1]]) for wall in (track.left_wall, track.right_wall)]
         axes.fill(*np.vstack([walls[0], walls[1][::-1]]).T, color=palette.ROAD, linewidth=0)
+        for patch in runs[0].grip_patches:
+            axes.fill(*patch_outline(track, patch).T, color=palette.PATCH, linewidth=0)
         colours = palette.RUNS[: len(runs)]
         path_colours = colours if len(runs) > 1 else palette.PATH
         self._outlines = LineCollection([], colors=palette.OUTLINE, linewidths=0.7 * line_width)
         self._paths = LineCollection([], colors=path_colours, linewidths=line_width)
-        self._opponents = PolyCollection([], facecolors=palette.OPPONENT)
+        self._opponents = PolyCollection([])
+        self._obstacles = PolyCollection([], color=palette.OBSTACLE, linewidths=0.5)
         self._egos = PolyCollection([], facecolors=colours)
         self._predictions = LineCollection([], colors=palette.PREDICTION, linewidths=2 * line_width)
         boundary = LineCollection(walls, colors=palette.WALL, linewidths=line_width)
@@ -64,9 +79,11 @@ class Scene:
             for colour in (palette.CORRIDOR, palette.FORECAST)
         ]
         lines = boundary, self._outlines, self._paths, self._predictions
-        for order, layer in enumerate((*self._bands, *lines, self._opponents, self._egos), start=2):
+        bodies = self._obstacles, self._opponents, self._egos
+        for order, layer in enumerate((*self._bands, *lines, *bodies), start=2):
             layer.set_zorder(order)
             axes.add_collection(layer, autolim=False)
+        axes.plot(*track.specks.T, "x", color=palette.OBSTACLE, markersize=5, zorder=order)
         axes.set(xticks=[], yticks=[])
         for spine in axes.spines.values():
             spine.set(color=palette.MUTED, linewidth=0.5)
@@ -95,15 +112,17 @@ class Scene:
         for layer, lines in zip(self._bands, bands, strict=True):
             layer.set_verts([in_map(first.track, filled_in(line)) for line in lines if len(line)])
         self._egos.set_verts([self._corners(run.ego, t) for run in self._runs])
-        self._opponents.set_verts([self._corners(c, t) for c in first.opponents if c.in_view(t)])
+        cars = [car for car in first.opponents if car.in_view(t)]
+        self._opponents.set_verts([self._corners(car, t) for car in cars])
+        out = [t >= first.retired_at(car.name) for car in cars]
+        self._opponents.set_facecolor([palette.RETIRED if o else palette.OPPONENT for o in out])
+        boxes = in_place(first.obstacles, t)
+        self._obstacles.set_verts([_rectangle(box.pose, box.size) for box in boxes])
 
     def _corners(self, car: CarTrace, t: float) -> Array:
-        x, y, yaw = car.pose(t)
         length, width = car.size
         growth = max(1.0, LEAST_CAR * np.ptp(self._axes.get_xlim()) / length)
-        body = growth * (length * _CORNERS.real + 1j * width * _CORNERS.imag)
-        corners = x + 1j * y + np.exp(1j * yaw) * body
-        return np.column_stack([corners.real, corners.imag])
+        return _rectangle(car.pose(t), (growth * length, growth * width))
 
     def _look_at(self, centre: Array, extent: Array) -> None:
         """Show at least `extent` (m), at one scale in x and y."""
@@ -111,3 +130,9 @@ class Scene:
         half = pixels * (extent / pixels).max() / 2
         x_limits, y_limits = zip(centre - half, centre + half, strict=True)
         self._axes.set(xlim=x_limits, ylim=y_limits)
+
+
+def _rectangle(pose: tuple[float, float, float], size: Size) -> Array:
+    (x, y, yaw), (length, width) = pose, size
+    corners = x + 1j * y + np.exp(1j * yaw) * (length * _CORNERS.real + 1j * width * _CORNERS.imag)
+    return np.column_stack([corners.real, corners.imag])

@@ -38,8 +38,11 @@ function short(value) {
 }
 
 function eventColour(colours, { kind }) {
-  const { contact, outline, fallback, muted } = colours;
-  return { contact, wall: contact, stuck: contact, overtake: outline, fallback, recovering: muted }[kind];
+  const { contact, outline, fallback, muted, obstacle } = colours;
+  return {
+    contact, wall: contact, stuck: contact, overtake: outline, avoided: outline,
+    fallback, recovering: muted, news: obstacle,
+  }[kind];
 }
 
 /** Marks each event as a band at least two pixels wide. `toX` places a time. */

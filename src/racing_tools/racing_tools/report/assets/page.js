@@ -13,6 +13,8 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+const cells = (tag, texts) => texts.map((text) => element(tag, {}, text));
+
 function swatch(colour, shape = "") {
   const node = element("span", { className: `swatch ${shape}` });
   node.style.background = colour;
@@ -43,12 +45,11 @@ class Page {
   }
 
   buildHeader() {
-    const { runs, track } = this.data;
+    const { runs, track, headings } = this.data;
     const several = runs.length > 1;
     const subject = several ? `${runs.length} runs` : runs[0].label;
     document.title = byId("title").textContent = `${subject} on ${track}`;
-    const headings = ["Run", "Result", ...runs[0].figures.map(([heading]) => heading)];
-    byId("figures").tHead.rows[0].append(...headings.map((text) => element("th", {}, text)));
+    byId("figures").tHead.rows[0].append(...cells("th", ["Run", "Result", ...headings]));
     for (const run of runs) {
       const radio = element("input", {
         type: "radio", name: "run", checked: run === runs[0], onchange: () => this.choose(run),
@@ -57,7 +58,7 @@ class Page {
       byId("figures").tBodies[0].append(element("tr", {},
         element("td", { title: run.label }, name),
         element("td", { className: run.result === "Clean" ? "clean" : "touched" }, run.result),
-        ...run.figures.map(([, figure]) => element("td", {}, figure))));
+        ...cells("td", headings.map((heading) => run.figures[heading]))));
       const prefix = several ? `${run.label}: ` : "";
       byId("notes").append(...run.notes.map((note) => element("li", {}, prefix + note)));
     }
@@ -76,6 +77,11 @@ class Page {
     byId("layers").append(
       runs.length > 1 ? "" : entry("ego", "Ego"),
       entry("opponent", "Opponents"),
+      runs.some((run) => run.opponents.some((car) => car.retired !== null))
+        ? entry("retired", "Retired") : "",
+      runs.some((run) => run.obstacles.length) ? entry("obstacle", "Obstacles") : "",
+      runs.some((run) => run.patches.length) ? entry("patch", "Other grip") : "",
+      this.data.specks.x.length ? element("span", {}, "× Specks") : "",
       entry("wall", "Boundary", "line"),
       entry("path", "Path", "line"),
       entry("prediction", "Prediction", "line"),
@@ -137,7 +143,7 @@ class Page {
     if (Number.isFinite(t)) this.seek(t);
   }
 
-  /** The chosen run is the one whose opponents, plans, events and settings are shown. */
+  /** The chosen run is the one whose opponents, plans, events, standings and settings are shown. */
   choose(run) {
     this.state.run = run;
     const buttons = run.events.slice(0, LISTED_EVENTS).map((event) =>
@@ -145,6 +151,9 @@ class Page {
         swatch(eventColour(this.data.colours, event)), `${event.t.toFixed(1)} s: ${event.text}`));
     const more = run.events.length - buttons.length;
     byId("events").replaceChildren(...buttons, more ? `and ${more} more: press N` : "");
+    byId("standings").replaceChildren(
+      ...run.standings.slice(0, 1).map((car) => element("tr", {}, ...cells("th", Object.keys(car)))),
+      ...run.standings.map((car) => element("tr", {}, ...cells("td", Object.values(car)))));
     byId("settings").hidden = !run.settings.length;
     byId("settings").querySelector("dl").replaceChildren(
       ...run.settings.flatMap(([key, value]) => [element("dt", {}, key), element("dd", {}, value)]));

@@ -2,6 +2,7 @@
 
 const LEAST_CAR_PIXELS = 11; // A car is drawn at least this long, to be seen on a large track.
 const NAMED_CAR_PIXELS = 30; // From this length on, an opponent has its name beside it.
+const SPECK_PIXELS = 3.5;
 const BAND_OPACITY = 0.25;
 const PATH_SECONDS = 180;
 const TRACK_SHARE = 0.88; // of the view, when it shows the whole track
@@ -72,14 +73,20 @@ class Replay {
     const rival = chosen.manoeuvres.rival[rowAt(chosen.manoeuvres.t, t)];
 
     this.drawTrack();
+    chosen.patches.forEach((patch) => this.drawPatch(patch));
+    this.drawSpecks();
     if (layers.corridor) this.drawBands(chosen.corridors, colours.corridor);
     if (layers.forecast) this.drawBands(chosen.forecasts, colours.forecast);
     if (layers.outline) outlines.forEach((line) => this.drawLine(line, colours.outline, 1.2));
     if (layers.path) {
       for (const run of ordered) this.drawPath(run.ego, runs.length > 1 ? run.colour : colours.path);
     }
+    for (const box of chosen.obstacles) {
+      if (t < (box.until ?? Infinity)) this.drawObstacle(box, box.name === rival);
+    }
     for (const car of chosen.opponents) {
-      if (shownRow(car, t) >= 0) this.drawCar(car, colours.opponent, car.name, car.name === rival);
+      const colour = t < (car.retired ?? Infinity) ? colours.opponent : colours.retired;
+      if (shownRow(car, t) >= 0) this.drawCar(car, colour, car.name, car.name === rival);
     }
     for (const run of ordered) this.drawCar(run.ego, run.colour);
     if (layers.prediction && prediction) this.drawPrediction(prediction);
@@ -124,6 +131,47 @@ class Replay {
     pen.beginPath();
     this.trace({ x: across("x"), y: across("y") });
     stroke(pen, colours.muted, 1, [3, 4]);
+  }
+
+  /** It lies under the walls, and its label at the middle of its length. */
+  drawPatch({ x, y, grip }) {
+    const { pen, data: { colours } } = this;
+    pen.save();
+    pen.beginPath();
+    this.trace({ x, y });
+    Object.assign(pen, { fillStyle: colours.patch, globalCompositeOperation: "darken" });
+    pen.fill();
+    const middle = (values) => (values[values.length >> 2] + values.at(-1 - (values.length >> 2))) / 2;
+    Object.assign(pen, { fillStyle: colours.muted, textAlign: "center" });
+    pen.fillText(`grip × ${short(grip)}`, ...this.toPixels(middle(x), middle(y)));
+    pen.restore();
+  }
+
+  drawSpecks() {
+    const { pen, data: { specks, colours } } = this;
+    pen.beginPath();
+    specks.x.forEach((metres, row) => {
+      const [x, y] = this.toPixels(metres, specks.y[row]);
+      for (const slope of [SPECK_PIXELS, -SPECK_PIXELS]) {
+        pen.moveTo(x - SPECK_PIXELS, y - slope);
+        pen.lineTo(x + SPECK_PIXELS, y + slope);
+      }
+    });
+    stroke(pen, colours.obstacle, 1.5);
+  }
+
+  /** At its true size. Its edge keeps it in sight on a large track. */
+  drawObstacle({ x, y, yaw, length, width }, binds) {
+    const { pen, scale, data: { colours } } = this;
+    pen.save();
+    pen.translate(...this.toPixels(x, y));
+    pen.rotate(-yaw);
+    pen.beginPath();
+    pen.rect(-length * scale / 2, -width * scale / 2, length * scale, width * scale);
+    pen.fillStyle = colours.obstacle;
+    pen.fill();
+    stroke(pen, binds ? colours.path : colours.obstacle, binds ? 2 : 1);
+    pen.restore();
   }
 
   drawPath(ego, colour) {

@@ -1,0 +1,68 @@
+"""What happened in a race, in words."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from racing_tools.wording import retired
+from vehicle_sim.headway import STANDING_TIME
+from vehicle_sim.verdict import Verdict
+
+
+class Kind(str, Enum):
+    """What can happen in a race."""
+
+    CONTACT = "contact"
+    WALL = "wall"
+    OVERTAKE = "overtake"
+    OBSTACLE_PASSED = "avoided"
+    STUCK = "stuck"
+    FALLBACK = "fallback"
+    RECOVERING = "recovering"
+    NEWS = "news"
+    """A win, a retirement, or an obstacle that is lifted off."""
+
+
+class Event(NamedTuple):
+    """Something that happened from `t` until `end` (s)."""
+
+    t: float
+    end: float
+    kind: Kind
+    text: str
+
+
+def events_of(verdict: Verdict) -> list[Event]:
+    """Return what the referee saw."""
+    moments = [(t, Kind.WALL, "Wall touched") for t in verdict.off_track_times]
+    for contact in verdict.contact_events:
+        words = "Hit from behind by" if contact.from_behind else "Contact with"
+        blame = f" ({contact.blame})" if contact.blame else ""
+        moments.append((contact.t, Kind.CONTACT, f"{words} {contact.car}{blame}"))
+    passes = {Kind.OVERTAKE: verdict.overtake_events, Kind.OBSTACLE_PASSED: verdict.obstacle_passes}
+    for kind, found in passes.items():
+        moments += [(each.t, kind, f"Passed {each.car} on the {each.side}") for each in found]
+    moments += [(each.t, Kind.NEWS, retired(each)) for each in verdict.retirements]
+    for car in verdict.standings:
+        if car.car == verdict.winner:
+            words = "wins" if len(verdict.standings) > 1 else "finishes"
+            moments.append((sum(car.lap_times), Kind.NEWS, f"{car.car} {words}"))
+    events = [Event(t, t, kind, words) for t, kind, words in moments]
+    for each in verdict.stuck_events:
+        events.append(Event(each.t, each.t + STANDING_TIME, Kind.STUCK, f"Stuck {each.words}"))
+    if verdict.never_drove and not verdict.stuck:
+        events.append(Event(0.0, verdict.time, Kind.STUCK, "Never drove"))
+    return events
+
+
+def episodes(
+    t: NDArray[np.float64], active: NDArray[np.bool_], kind: Kind, text: str
+) -> list[Event]:
+    """Return an event for each unbroken spell of `active`, which lasts until the next sample."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], active, [False]])))
+    times = t[np.minimum(edges, len(t) - 1)].reshape(-1, 2)
+    return [Event(start, end, kind, text) for start, end in times.tolist()]
