@@ -150,3 +150,5 @@ def test_they_go_through_messages_into_a_bag_and_onto_the_map(tmp_path, run):
         drawn = [(point.x, point.y) for point in marker.points]
         np.testing.assert_allclose(drawn, np.transpose(run.track.to_cartesian(*line.T)[:2]))
     assert drawing.sketch(sketches[1]) == []
+    (caption,) = drawing.caption(ego, manoeuvre_message(header, decision).status[0])
+    assert 0.3 < caption.scale.x / caption.scale.z < 0.7  # RViz takes x for the width of a space.

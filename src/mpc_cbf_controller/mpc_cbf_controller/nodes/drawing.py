@@ -1,6 +1,7 @@
 """The markers of a race, in the paper's colours. Sizes follow the car's, to suit any scale."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -22,13 +23,18 @@ BLACK = ColorRGBA(r=0.0, g=0.0, b=0.0, a=1.0)
 GREY = ColorRGBA(r=0.75, g=0.75, b=0.75, a=1.0)
 VIOLET = ColorRGBA(r=0.61, g=0.35, b=0.82, a=1.0)
 CYAN = ColorRGBA(r=0.0, g=0.68, b=0.8, a=1.0)
+SLATE = ColorRGBA(r=0.23, g=0.26, b=0.32, a=1.0)
+SAND = ColorRGBA(r=0.76, g=0.64, b=0.36, a=1.0)
 SKETCHED = {"forecasts": VIOLET, "corridor": CYAN}
 
 # In car widths. A line lies as high as it is wide, so the prediction is never hidden by the path.
 THIN, MEDIUM, THICK = 0.06, 0.12, 0.2
 CAR_HEIGHT = 0.5
 TEXT_HEIGHT, TEXT_OFFSET = 0.8, 2.0
+SPACE_WIDTH = 0.5
+"""In text heights. RViz draws half of this. Left at 0, it suits letters that are 1 m high."""
 MOST_TRACK_POINTS = 5000
+MOST_HATCHES = 100
 DOUBT_SHOWN = 2.0  # standard deviations
 DOUBT_POINTS = 12  # along each side
 
@@ -41,7 +47,7 @@ class Drawing:
         self._unit = car_width
 
     def track(self) -> list[Marker]:
-        """Both walls, and the reference line."""
+        """Both walls, the reference line, and a post on each speck that the walls go round."""
         x, y, _ = self._track.to_cartesian(self._track.s)
         loops = [
             ("walls", 0, self._track.left_wall, BLUE, THICK),
@@ -53,22 +59,57 @@ class Drawing:
             kept = loop[:: 1 + len(loop) // MOST_TRACK_POINTS]
             points = _points(*np.vstack([kept, kept[:1]]).T)
             markers.append(self._line(name, number, points, colour, width))
+        side = THICK * self._unit
+        for number, (x, y) in enumerate(self._track.specks):
+            markers.append(self._block("specks", number, (x, y, 0.0), (side, side), SLATE))
         return markers
 
     def cars(
-        self, ego: Car | None, opponents: Sequence[Car], sight: Sight | None = None
+        self,
+        ego: Car | None,
+        opponents: Sequence[Car],
+        sight: Sight | None = None,
+        retired: Collection[str] = (),
     ) -> list[Marker]:
-        """A box for each car. A tracked one has its doubt round it, and is grey out of sight."""
+        """A box for each car, grey if retired or out of sight. A tracked one has its doubt too."""
         markers = []
         for number, car in enumerate(opponents):
             sighting = sight.cars.get(car.name) if sight else None
-            colour = GREY if sighting and not sighting.visible else ORANGE
+            hidden = sighting and not sighting.visible
+            colour = GREY if hidden or car.name in retired else ORANGE
             markers.append(self._box("opponents", number, car, colour))
             if sighting and np.isfinite(sighting).all():
                 markers.append(
                     self._line("doubt", number, self._doubt(car, sighting), colour, THIN)
                 )
         return markers if ego is None else [self._box("ego", 0, ego, BROWN), *markers]
+
+    def obstacles(self, boxes: Iterable[Sequence[float]]) -> list[Marker]:
+        """A block for each box, which is x, y, yaw, length and width."""
+        return [
+            self._block("obstacles", number, box[:3], box[3:], SLATE)
+            for number, box in enumerate(boxes)
+        ]
+
+    def grip_patch(self, number: int, start: float, end: float, grip: float) -> list[Marker]:
+        """Hatching from wall to wall between two values of s, and the factor on the grip there."""
+        track = self._track
+        span = (end - start) % track.length if end < start else end - start
+        hatches = min(2 + int(span / self._unit), MOST_HATCHES)
+        s = start + np.repeat(np.linspace(0.0, span, hatches), 2)
+        on_left = np.arange(1, 2 * hatches + 1) // 2 % 2 == 0
+        x, y, _ = track.to_cartesian(s, np.where(on_left, track.left(s), -track.right(s)))
+        middle = track.to_cartesian(start + span / 2)[:2]
+        return [
+            self._line("grip_patches", number, _points(x, y), SAND, THIN),
+            self._text("grip", number, f"grip x {grip:g}", *middle),
+        ]
+
+    def notice(self, lines: Sequence[str]) -> list[Marker]:
+        """Some lines about the whole race, above the middle of the track's extent."""
+        walls = np.vstack([self._track.left_wall, self._track.right_wall])
+        middle = (walls.min(axis=0) + walls.max(axis=0)) / 2
+        return [self._text("notice", 0, "\n".join(lines), *middle)] if lines else []
 
     def prediction(self, plan: Plan) -> list[Marker]:
         """The open-loop prediction, and the barriers' outlines."""
@@ -88,13 +129,10 @@ class Drawing:
 
     def caption(self, ego: Car, manoeuvre: DiagnosticStatus) -> list[Marker]:
         """The manoeuvre and its reason, beside the ego."""
-        marker = _marker("manoeuvre", 0, Marker.TEXT_VIEW_FACING, BLACK)
-        marker.text = ": ".join(filter(None, [manoeuvre.name, manoeuvre.message]))
-        marker.scale.z = TEXT_HEIGHT * self._unit
-        marker.pose.position = self.position(ego)
-        marker.pose.position.y += TEXT_OFFSET * self._unit
-        marker.pose.position.z = TEXT_OFFSET * self._unit
-        return [marker] if marker.text else []
+        text = ": ".join(filter(None, [manoeuvre.name, manoeuvre.message]))
+        centre = self.position(ego)
+        beside = centre.x, centre.y + TEXT_OFFSET * self._unit
+        return [self._text("manoeuvre", 0, text, *beside)] if text else []
 
     def path(self, points: Iterable[Point]) -> list[Marker]:
         """The closed-loop path."""
@@ -129,14 +167,26 @@ class Drawing:
         marker.points = points
         return marker
 
+    def _text(self, name: str, number: int, text: str, x: float, y: float) -> Marker:
+        marker = _marker(name, number, Marker.TEXT_VIEW_FACING, BLACK)
+        height = TEXT_HEIGHT * self._unit
+        marker.text, marker.scale = text, Vector3(x=SPACE_WIDTH * height, z=height)
+        marker.pose.position = Point(x=float(x), y=float(y), z=TEXT_OFFSET * self._unit)
+        return marker
+
     def _box(self, name: str, number: int, car: Car, colour: ColorRGBA) -> Marker:
-        x, y, yaw = self._track.to_cartesian(car.state.s, car.state.e_y, car.state.e_psi)
-        height = CAR_HEIGHT * car.width
+        pose = self._track.to_cartesian(car.state.s, car.state.e_y, car.state.e_psi)
+        return self._block(name, number, pose, (car.length, car.width), colour)
+
+    def _block(
+        self, name: str, number: int, pose: Iterable[Any], size: Iterable[float], colour: ColorRGBA
+    ) -> Marker:
+        (x, y, yaw), (length, width) = map(float, pose), map(float, size)
+        height = CAR_HEIGHT * self._unit
         marker = _marker(name, number, Marker.CUBE, colour)
-        marker.scale = Vector3(x=car.length, y=car.width, z=height)
+        marker.scale = Vector3(x=length, y=width, z=height)
         marker.pose = Pose(
-            position=Point(x=float(x), y=float(y), z=height / 2),
-            orientation=stamps.to_quaternion(yaw),
+            position=Point(x=x, y=y, z=height / 2), orientation=stamps.to_quaternion(yaw)
         )
         return marker
 

@@ -1,11 +1,13 @@
 """The marker node: draws the race for RViz or `mpc-cbf view`, away from the control loop."""
 
+import json
 import math
 import sys
 from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
@@ -14,6 +16,7 @@ from mpc_cbf_controller.nodes.drawing import Drawing, deletion
 from mpc_cbf_controller.nodes.inputs import is_sound
 from mpc_cbf_controller.nodes.settings import MarkerSettings
 from racing_common.ros import stamps, topics
+from racing_common.ros.health import figures_of
 from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node
 from vehicle_model import Car
@@ -25,6 +28,8 @@ PATH_PERIOD = 0.2  # s
 PATH_SPACING = 0.5  # car lengths between the points of the path
 PATH_BREAK = 20.0  # car lengths: after such a jump the path starts anew
 EXPIRY = 1.0  # s after which a message that nothing has replaced is no longer drawn
+SIMULATOR = "vehicle_sim"
+"""The name of its node."""
 
 
 class _Latest:
@@ -60,6 +65,33 @@ class _Layer:
             self._publisher.publish(MarkerArray(markers=markers))
 
 
+class _Scenery:
+    """What only the simulator knows: its obstacles and floor, who is out, and who has won.
+
+    The last that it said stays, so that the result can still be read when it has ended.
+    """
+
+    def __init__(self, node: Node, drawing: Drawing) -> None:
+        self.markers: list[Marker] = []
+        self.obstacles: dict[str, list[float]] = {}
+        self.retired: dict[str, str] = {}
+        self._namespace, self._drawing = node.get_namespace(), drawing
+        topics.DIAGNOSTICS.subscribe(node, self._on_status)
+
+    def _on_status(self, message: DiagnosticArray) -> None:
+        figures = figures_of(message, self._namespace, SIMULATOR)
+        if "obstacles" not in figures:
+            return
+        keys = "obstacles", "retired", "grip_patches", "winner"
+        self.obstacles, self.retired, patches, winner = (json.loads(figures[key]) for key in keys)
+        lines = ["The race is over"] * ("verdict" in figures) + [f"{winner} wins"] * bool(winner)
+        lines += [f"{car} has {cause}" for car, cause in self.retired.items()]
+        self.markers = self._drawing.obstacles(self.obstacles.values())
+        for number, patch in enumerate(patches):
+            self.markers += self._drawing.grip_patch(number, *patch)
+        self.markers += self._drawing.notice(lines)
+
+
 class MarkerNode(Node):
     """Repeats `markers/track`, and draws the cars, the plan and the path as they change."""
 
@@ -75,6 +107,7 @@ class MarkerNode(Node):
         self._plan = _Latest(self, topics.PLAN)
         self._manoeuvre = _Latest(self, topics.MANOEUVRE)
         self._sketch = _Latest(self, topics.SKETCH)
+        self._scenery = _Scenery(self, self._drawing)
 
         track = MarkerArray(markers=self._drawing.track())
         publisher = topics.TRACK_MARKERS.publisher(self)
@@ -109,7 +142,9 @@ class MarkerNode(Node):
         message = self._opponents.get()
         opponents = messages.to_cars(message) if message else []
         sight = messages.to_sight(message) if (message := self._sight.get()) else None
-        return self._drawing.cars(self._ego_car(), list(filter(is_sound, opponents)), sight)
+        scenery = self._scenery
+        cars = [car for car in opponents if is_sound(car) and car.name not in scenery.obstacles]
+        return self._drawing.cars(self._ego_car(), cars, sight, scenery.retired) + scenery.markers
 
     def _draw_prediction(self) -> list[Marker]:
         plan = self._plan.get()
