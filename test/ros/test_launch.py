@@ -13,11 +13,20 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
 from ackermann_msgs.msg import AckermannDriveStamped
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 
+from racing_common.ros import topics
+from racing_common.ros.health import figures_of
 from racing_msgs.msg import FrenetState, Plan
 from racing_tools.cli import main
 
 LONGEST_RUN = 240  # s
+ON_THE_TESTS_CLOCK = """
+vehicle_sim: {ros__parameters: {publish_clock: false, wait_for_command: false}}
+mpc_cbf_controller: {ros__parameters: {realtime: false, state_timeout: 2.0}}
+"""
 
 
 def launch(graph, *arguments):
@@ -65,7 +74,7 @@ def test_the_papers_race(graph, tmp_path):
 
     header, *plans = map(json.loads, (tmp_path / "plans.jsonl").read_text().splitlines())
     assert header == {"format_version": 1}
-    assert len(plans) == summary["steps"]
+    assert len(plans) == summary["steps"] <= 403  # A busy machine loses ticks, and adds none.
     assert summary["stuck"] == 0 and abs(summary["estimates"]["steering_offset"]) < 0.02
     assert {"race", "pass"} <= {plan["manoeuvre"] for plan in plans}
     passing = [plan for plan in plans if plan["manoeuvre"] == "pass"]
@@ -76,6 +85,38 @@ def test_the_papers_race(graph, tmp_path):
     assert 0 <= times[0] < passes[0]["t"] < passes[-1]["t"] < times[-1] <= 40
     names = {path.name for path in tmp_path.iterdir()}
     assert {"scenario.yaml", "race.png", "report.html"} < names
+
+
+@pytest.mark.own_clock
+def test_every_tick_of_a_race_is_a_step_in_its_folder_up_to_the_end(graph, tmp_path):
+    """The clock waits for each step, so the numbers are the same however busy the machine is."""
+    (tmp_path / "race.yaml").write_text("duration: 3")
+    (tmp_path / "nodes.yaml").write_text(ON_THE_TESTS_CLOCK)
+    plans = graph.listen(Plan, "plan", topics.RECENT)
+    health = graph.listen(DiagnosticArray, "/diagnostics")
+    clock = graph.node.create_publisher(Clock, "/clock", topics.RELIABLE)
+    options = "--use-sim-time", "--params-file", tmp_path / "nodes.yaml", "--out", tmp_path / "run"
+    process = launch(graph, tmp_path / "race.yaml", *options)
+
+    def hold(milliseconds, condition, what):
+        now = Clock(clock=Time(nanoseconds=milliseconds * 10**6).to_msg())
+        graph.wait(lambda: clock.publish(now) or condition(), what)
+
+    def ready():
+        ages = (figures_of(each, "", "mpc_cbf_controller").get("ego_age") for each in health[-20:])
+        readers = {each.node_name for each in graph.node.get_subscriptions_info_by_topic("/plan")}
+        return "0" in ages and "race_monitor" in readers
+
+    hold(50, ready, "the first state")  # The race starts half a period before the first tick.
+    for tick in range(1, 31):
+        hold(100 * tick, lambda tick=tick: len(plans) >= tick, f"step {tick}")
+    hold(3060, lambda: process.poll() is not None, "the end")
+
+    assert process.returncode == 0
+    summary, trace = read_run(tmp_path / "run")
+    assert (summary["steps"], summary["time"], float(trace[-1]["t"])) == (30, 3, 3)
+    _, *steps = map(json.loads, (tmp_path / "run/plans.jsonl").read_text().splitlines())
+    assert [step["t"] for step in steps] == pytest.approx([0.05 + n / 10 for n in range(30)])
 
 
 def test_ctrl_c_leaves_a_whole_trace_and_the_viewers_death_does_not_matter(graph, tmp_path):
@@ -113,8 +154,8 @@ def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tm
     graph.wait(lambda: 0.8 in gammas("b") and second_states[-1].v_x > 0.55, "b's gamma and speed")
     assert max(state.v_x for state in first_states) < 0.5
     assert gammas("a") == {0.3}
-    topics = {name for name, _ in graph.node.get_topic_names_and_types()}
-    shared = {name for name in topics if not name.startswith(("/a/", "/b/"))}
+    names = {name for name, _ in graph.node.get_topic_names_and_types()}
+    shared = {name for name in names if not name.startswith(("/a/", "/b/"))}
     assert shared <= {"/tf", "/diagnostics", "/rosout", "/parameter_events"}
 
     twin = launch(graph, "--out", tmp_path / "twin", "--namespace", "a")
@@ -134,6 +175,7 @@ def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tm
 def test_with_no_odometry_it_commands_a_standstill_and_says_that_it_never_drove(graph, tmp_path):
     (tmp_path / "short.yaml").write_text("duration: 3")
     drives = graph.listen(AckermannDriveStamped, "drive")
+    health = graph.listen(DiagnosticArray, "/diagnostics")
     process = launch(
         graph, tmp_path / "short.yaml", "--driver=ackermann", "--out", tmp_path / "run"
     )
@@ -141,6 +183,8 @@ def test_with_no_odometry_it_commands_a_standstill_and_says_that_it_never_drove(
     assert "FAILED (never drove)" in graph.output(process)
     assert {message.drive.speed for message in drives} == {0.0}
     assert json.loads((tmp_path / "run" / "summary.json").read_text())["steps"] == 0
+    (told,) = filter(None, (figures_of(each, "", "race_monitor") for each in health))
+    assert json.loads(told["verdict"])["never_drove"]  # which the live view shows
 
 
 @pytest.mark.parametrize(
