@@ -19,6 +19,7 @@
   <exec_depend version_gte="1.21">python3-numpy</exec_depend>
   <exec_depend version_gte="9.0">python3-pil</exec_depend>
   <exec_depend version_gte="0.11">python3-rosbags-pip</exec_depend>
+  <exec_depend version_gte="1.8">python3-shapely</exec_depend>
   <exec_depend version_gte="4.57">python3-tqdm</exec_depend>
   <exec_depend version_gte="5.4">python3-yaml</exec_depend>
   <exec_depend>racing_common</exec_depend>

@@ -1,5 +1,6 @@
 """`mpc-cbf view` between real nodes and a real browser."""
 
+import json
 import re
 import socket
 import sys
@@ -10,6 +11,7 @@ import pytest
 from report.pixels import decode, where
 
 from racing_tools.cli import main
+from track_description import load_track
 from vehicle_model import Car, State
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
@@ -31,6 +33,22 @@ from vehicle_model.ros import messages  # noqa: E402
 NAMESPACE = "/team/car1"
 CONTROLLER = f"{NAMESPACE}/mpc_cbf_controller"
 SCENE = {"x": 0, "y": 0, "width": 560, "height": 480}  # the page without its panel
+# The ego has no reverse gear, and its nose to the wall. The first rival holds up the start, the
+# second wins after 7 s, and the third leaves the track.
+EVENT = """
+track: "<b>.csv"
+track_width: 2.2
+vehicle: f1tenth
+laps: 1
+ego: {s: 8, e_y: -0.68, e_psi: -1.1, speed: 0}
+opponents:
+  - {s: 30, speed: 0, driver: external}
+  - {s: 69, e_y: 0.6, speed: 9}
+  - {s: 40, e_y: 0.7, speed: 0, weave: {amplitude: 1, period: 8}}
+obstacles: [{s: 20, e_y: -0.5, size: [0.5, 0.25], until: 3}]
+plant: {grip_patches: [{from: 22, to: 26, grip_scale: 0.6}]}
+controller: {compile: false}
+"""
 
 
 def start_viewer(graph, page):
@@ -131,7 +149,11 @@ def test_the_slider_the_box_and_the_real_parameter_follow_each_other(graph, page
     box.press_sequentially("0.05", delay=250)  # Each digit has time to reach the controller.
     box.press("Enter")
     expect(status).to_have_value("has γ = 0.05")
-    for text, cause in (("1.5", "at most 1"), ("<b>x", "'<b>x' is not a number")):
+    for text, cause in (
+        ("0", "above 0"),
+        ("1.5", "out of range"),
+        ("<b>x", "'<b>x' is not a number"),
+    ):
         expect(box).to_be_empty()
         box.press_sequentially(f"{text}\n")
         expect(refusal).to_have_value(re.compile(cause))
@@ -156,6 +178,52 @@ def test_the_slider_the_box_and_the_real_parameter_follow_each_other(graph, page
 
     controller.kill()
     expect(status).to_have_value("not answering")
+
+
+def test_a_launch_that_is_stuck_and_beaten_leaves_its_result_on_the_page(graph, page, tmp_path):
+    def drawn(name):
+        return [m for m in cars[-1].markers if m.ns == name and m.action == m.ADD] if cars else []
+
+    track = load_track("speedway")
+    points = np.transpose(track.to_cartesian(np.arange(0, track.length, 0.5))[:2])
+    np.savetxt(tmp_path / "<b>.csv", points, delimiter=",")
+    (tmp_path / "event.yaml").write_text(EVENT)
+    cars = graph.listen(topics.CAR_MARKERS.type, "markers/cars")
+    words = "launch", tmp_path / "event.yaml", "--view", "--out", tmp_path / "run"
+    launch = graph.start(sys.executable, "-m", "racing_tools.cli", *words)
+    url = graph.wait(lambda: re.search(r"http://\S+", graph.output(launch)), "the address")[0]
+    page.set_viewport_size({"width": 700, "height": 200})
+    page.goto(url)
+    expect(field(page, "Race")).to_have_value("waiting")
+    held = r" s  waiting for a controller in opponent_1"
+    graph.wait(lambda: held in graph.output(launch), "the status line")
+    shown = re.findall(r"^Note: (.*)", graph.output(launch), re.MULTILINE)
+
+    (box,) = graph.wait(lambda: drawn("obstacles"), "the box")
+    assert (box.scale.x, box.scale.y) == (0.5, 0.25)
+    place = box.pose.position.x, box.pose.position.y
+    assert place == pytest.approx(track.to_cartesian(20, -0.5)[:2], abs=0.02)
+    (patch,) = drawn("grip_patches")
+    s = [track.to_frenet(point.x, point.y, 0.0)[0] for point in patch.points]
+    assert (min(s), max(s)) == pytest.approx((22, 26), abs=0.02)
+
+    graph.listen(topics.EGO_STATE.type, "opponent_1/ego/state")  # The race starts.
+    assert launch.wait(240) == 1
+    result = page.get_by_role("status")
+    expect(result).to_contain_text(re.compile(r"race is over. FAILED \(stuck.*won by opponent_2"))
+    expect(result).to_contain_text("Retired: opponent_3 has left the track")
+    expect(field(page, "Race")).to_have_value("over")
+    assert "FAILED (stuck" in graph.output(launch) and "fails the run" not in graph.output(launch)
+    assert not drawn("obstacles")
+    assert "opponent_3 has left the track" in drawn("notice")[0].text
+    greys = {m.id for each in cars for m in each.markers if m.color == drawing.GREY}
+    assert greys == {2}
+
+    summary = json.loads((tmp_path / "run/summary.json").read_text())
+    (event,) = summary["stuck_events"]
+    assert "nose to the right wall" in event["cause"] and event["reason"]
+    assert summary["winner"] == "opponent_2"
+    assert summary["notes"] == shown != []
 
 
 @pytest.mark.slow

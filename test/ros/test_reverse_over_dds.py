@@ -1,8 +1,5 @@
 """Backing out and being stuck, between real nodes."""
 
-import json
-import sys
-
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
@@ -22,14 +19,13 @@ from vehicle_sim.headway import HeadwayWatch
 NOSE_TO_THE_WALL = """
 track: speedway
 vehicle: f1tenth
-duration: {}
-ego: {{s: 8, e_y: -0.68, e_psi: -1.1, speed: 0}}
-controller: {{compile: false}}
+duration: 600
+ego: {s: 8, e_y: -0.68, e_psi: -1.1, speed: 0}
 """
 
 
 def test_the_simulator_obeys_the_controllers_reverse_command(graph, tmp_path):
-    (tmp_path / "askew.yaml").write_text(NOSE_TO_THE_WALL.format(600))
+    (tmp_path / "askew.yaml").write_text(NOSE_TO_THE_WALL)
     states = graph.listen(FrenetState, "ego/state")
     forward, back = (graph.listen(DriveCommand, name) for name in ("command", "reverse_command"))
     manoeuvres = graph.listen(DiagnosticArray, "manoeuvre")
@@ -48,16 +44,6 @@ def test_the_simulator_obeys_the_controllers_reverse_command(graph, tmp_path):
         return [figures_of(each, "", CONTROLLER.name) for each in health]
 
     graph.wait(lambda: any({"estimated_delay", "advice"} < set(f) for f in figures()), "estimates")
-
-
-def test_without_reverse_a_launch_is_stuck(graph, tmp_path):
-    (tmp_path / "askew.yaml").write_text(NOSE_TO_THE_WALL.format(7))
-    words = "launch", tmp_path / "askew.yaml", "--out", tmp_path / "run"
-    process = graph.start(sys.executable, "-m", "racing_tools.cli", *words)
-    assert process.wait(240) == 1
-    assert "FAILED (stuck" in graph.output(process)
-    (event,) = json.loads((tmp_path / "run/summary.json").read_text())["stuck_events"]
-    assert "nose to the right wall" in event["cause"] and event["reason"]
 
 
 def test_a_real_car_is_judged_by_its_own_states(graph):

@@ -110,7 +110,6 @@ def finish(folder: Path, summary: Summary) -> int:
     # Drawing takes a second to import, which a campaign's workers and bad input should not pay.
     from racing_tools.report import write_report
 
-    summary = Summary.from_stored(summary) if isinstance(summary, dict) else summary  # GOING
     write_summary(folder, summary)
     print(closing_summary(summary), flush=True)
     if summary.verdict is None:
@@ -143,6 +142,11 @@ class StatusLine:
         if self._terminal:
             line = f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K"
         print(line, end="" if self._terminal else "\n", file=sys.stderr, flush=True)
+
+    def echo(self, text: str) -> None:
+        """Print a line that stays."""
+        self.close()
+        print(f"{text}\n", end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
         """Clear the line."""

@@ -72,12 +72,24 @@ def run(args: argparse.Namespace) -> int:
         use_sim_time=args.use_sim_time,
     )
     require_ros("launch")
-    with _sole_use_of(stack.namespace), interruption() as interrupted:
-        folder = run_folder.create(args.out, stack.scenario, stack.settings)
-        if SIMULATOR in stack.nodes:
-            stack.nodes[SIMULATOR]["out"] = str(folder.resolve())
-        monitor, deaths = _race(stack, folder, args.view, interrupted)
-    summary = _summary(folder, monitor, interrupted.is_set())
+    line = run_folder.StatusLine(stack.scenario.duration)
+    # The viewer outlasts the nodes, so that its page gets the result.
+    with closing(_supervisor(line)) as viewer:
+        with _sole_use_of(stack.namespace), interruption() as interrupted:
+            folder = run_folder.create(args.out, stack.scenario, stack.settings)
+            run_folder.print_notes(stack.scenario.notes())
+            if SIMULATOR in stack.nodes:
+                stack.nodes[SIMULATOR]["out"] = str(folder.resolve())
+            if args.view:
+                viewer.start(VIEWER, "racing_tools.cli", ["view", "--namespace", stack.namespace])
+            monitor, deaths = _race(stack, folder, line, viewer, interrupted)
+        summary = _summary(stack, folder, monitor, interrupted.is_set())
+        exit_status = _finish(stack, folder, summary, deaths)
+    return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
+
+
+def _finish(stack: Stack, folder: Path, summary: Summary, deaths: dict[str, int]) -> int:
+    """Write and print the result, and return the exit status."""
     verdict = summary.verdict
     if verdict and deaths.get(SIMULATOR.name) == 0 and _is_over(verdict, stack.scenario.duration):
         del deaths[SIMULATOR.name]
@@ -88,30 +100,26 @@ def run(args: argparse.Namespace) -> int:
     exit_status = run_folder.finish(folder, summary)
     if deaths:
         return BAD_INPUT if BAD_INPUT in deaths.values() else NODE_DIED
-    return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
+    return exit_status
+
+
+def _supervisor(line: run_folder.StatusLine) -> Supervisor:
+    log_format = os.environ.get("RCUTILS_CONSOLE_OUTPUT_FORMAT", LOG_FORMAT)
+    return Supervisor(line.echo, {**NODE_ENVIRONMENT, "RCUTILS_CONSOLE_OUTPUT_FORMAT": log_format})
 
 
 def _race(
-    stack: Stack, folder: Path, view: bool, interrupted: Event
+    stack: Stack, folder: Path, line: run_folder.StatusLine, viewer: Supervisor, interrupted: Event
 ) -> tuple[Monitor, dict[str, int]]:
     """Run the nodes to the end. Returns what was heard, and the status of each that ended."""
     from racing_tools.launching.monitor import Monitor
 
-    line = run_folder.StatusLine(stack.scenario.duration)
-
-    def echo(text: str) -> None:
-        line.close()
-        print(f"{text}\n", end="", file=sys.stderr, flush=True)
-
-    log_format = os.environ.get("RCUTILS_CONSOLE_OUTPUT_FORMAT", LOG_FORMAT)
-    environment = {**NODE_ENVIRONMENT, "RCUTILS_CONSOLE_OUTPUT_FORMAT": log_format}
     ended: dict[str, int] = {}
-    with closing(Supervisor(echo, environment)) as supervisor, closing(line):
+    viewing = True
+    with closing(_supervisor(line)) as supervisor, closing(line):
         for node, namespace, parameters in stack.processes():
             name = f"{namespace}/{node.name}".removeprefix(f"{stack.namespace}/")
             supervisor.start(name, node.module, ros_arguments(parameters, namespace))
-        if view:
-            supervisor.start(VIEWER, "racing_tools.cli", ["view", "--namespace", stack.namespace])
         with closing(Monitor(stack, folder)) as monitor:
             while not (ended or interrupted.is_set()):
                 if SIMULATOR not in stack.nodes and monitor.time >= stack.scenario.duration:
@@ -119,17 +127,18 @@ def _race(
                 monitor.listen(POLL_PERIOD)
                 line.show(monitor.time, monitor.status)
                 ended = supervisor.ended()
-                if (status := ended.pop(VIEWER, None)) is not None and view:
-                    echo(f"{VIEWER} {describe_exit(status)}; the race goes on")
-                    view = False
+                if viewing and (status := viewer.ended().get(VIEWER)) is not None:
+                    line.echo(f"{VIEWER} {describe_exit(status)}; the race goes on")
+                    viewing = False
             if ended == {SIMULATOR.name: 0}:
                 monitor.catch_up()
-    ended |= supervisor.crashes()
-    ended.pop(VIEWER, None)
-    return monitor, ended
+            if monitor.onlooker:
+                supervisor.terminate()  # The car's stop waits for no page.
+                monitor.announce(_summary(stack, folder, monitor, interrupted.is_set()).headway)
+    return monitor, ended | supervisor.crashes()
 
 
-def _summary(folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
+def _summary(stack: Stack, folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
     """Only the simulator has a referee, and one that was killed leaves no verdict."""
     path = folder / VERDICT_FILE
     findings = monitor.onlooker.watch.result() if monitor.onlooker else Headway()
@@ -137,7 +146,8 @@ def _summary(folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
         findings = findings_in(bounded.parse_object(path.read_text(encoding="utf-8")))
     if not (monitor.steps or interrupted):
         findings = replace(findings, never_drove=True)
-    return Summary.of(findings, monitor.steps, estimates=monitor.estimates, advice=monitor.advice)
+    learnt = {"estimates": monitor.estimates, "advice": monitor.advice}
+    return Summary.of(findings, monitor.steps, notes=stack.scenario.notes(), **learnt)
 
 
 def _is_over(verdict: Verdict, duration: float) -> bool:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -20,13 +21,16 @@ from racing_common.ros.health import figures_of
 from racing_msgs.msg import Plan
 from racing_tools.launching.onlooker import Onlooker
 from racing_tools.records import Step
+from racing_tools.records.plain import to_text
 from racing_tools.records.step import StepLog, header_of
 from vehicle_sim.headway import HeadwayWatch
+from vehicle_sim.verdict import Headway
 
+NAME = "race_monitor"
 DISCOVERY_TIME = 5.0
-"""The longest wait for the controller's first plan, once the race is over [s]."""
+"""The longest wait for the controller's plans, once the race is over [s]."""
 BURST_TIME = 0.2
-"""Within this time of the first kept plan, the rest have arrived too [s]."""
+"""After this time without a plan, all have arrived [s]."""
 COMPANIONS = topics.MANOEUVRE, topics.SKETCH
 """These have a message with the stamp of each plan."""
 
@@ -48,16 +52,19 @@ class Monitor:
         self._start: float | None = None
         self._ready_since: float | None = None
         self._pending: list[Plan] = []
+        self._heard = 0  # plans
         self._companions: list[dict[float, Any]] = [{} for _ in COMPANIONS]
         self._score: dict[str, str] = {}
         self._state, self._target_speed = "starting the nodes", stack.settings.target_speed
+        self._awaited = ""
+        """What the simulator is holding the start for."""
         self._driver_stop, self._driver_estop = "", False
         """Why the driver has stopped the car, and whether `estop` holds it there."""
         self._log = StepLog(folder)
 
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         self._node = rclpy.create_node(
-            "race_monitor", namespace=stack.namespace, start_parameter_services=False
+            NAME, namespace=stack.namespace, start_parameter_services=False
         )
         self._node.create_subscription(Plan, topics.PLAN.name, self._on_plan, topics.RECENT)
         for topic, kept in zip(COMPANIONS, self._companions, strict=True):
@@ -68,6 +75,7 @@ class Monitor:
             watch = HeadwayWatch(track, (car.length, car.width), car.turning_radius)
             watch.target_speed = self._target_speed
             self.onlooker = Onlooker(self._node, watch)
+            self._announcements = topics.DIAGNOSTICS.publisher(self._node)
         topics.DIAGNOSTICS.subscribe(self._node, self._on_diagnostics)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
@@ -83,7 +91,7 @@ class Monitor:
     def status(self) -> str:
         """How the race stands, in one line."""
         if not self._score:
-            return self._driver_stop or self._state
+            return self._driver_stop or self._awaited or self._state
         score = "{speed:>5.5} m/s  laps {laps}  overtakes {overtakes}  contacts {contacts}"
         return f"{score.format(**self._score)}  {self._state}"
 
@@ -94,11 +102,25 @@ class Monitor:
             self._executor.spin_once(timeout_sec=remaining)
 
     def catch_up(self) -> None:
-        """Wait for the plans that the controller keeps: a short race can outrun discovery."""
-        deadline = time.monotonic() + DISCOVERY_TIME
-        while not (self.steps or self._pending) and time.monotonic() < deadline:
+        """Wait for the plans that are still to come.
+
+        A short race can outrun discovery, and on a busy machine this process can fall behind.
+        """
+        deadline, heard = time.monotonic() + DISCOVERY_TIME, 0
+        while (not heard or heard < self._heard) and time.monotonic() < deadline:
+            heard = self._heard
             self.listen(BURST_TIME)
-        self.listen(BURST_TIME)
+
+    def announce(self, findings: Headway) -> None:
+        """Tell the live view how a real car's run went, as the simulator does of its own."""
+        status = DiagnosticStatus(
+            level=DiagnosticStatus.ERROR if findings.faults else DiagnosticStatus.OK,
+            name=self._node.get_fully_qualified_name(),
+            message="the race is over",
+            values=[KeyValue(key="verdict", value=to_text(findings))],
+        )
+        self._announcements.publish(DiagnosticArray(status=[status]))
+        self._announcements.wait_for_all_acked(Duration(seconds=1))
 
     def close(self) -> None:
         """Write what is left, and leave ROS."""
@@ -116,6 +138,7 @@ class Monitor:
         if self._start is None and self.onlooker:
             self._start = self.onlooker.start = stamps.to_seconds(plan.header.stamp)
         self._pending.append(plan)
+        self._heard += 1
         self._write_pending()
 
     def _on_companion(self, kept: dict[float, Any], message: Any) -> None:
@@ -131,6 +154,7 @@ class Monitor:
                 self._note(figures_of(message, self._namespace, CONTROLLER.name))
             elif status.name == f"{self._namespace}/{SIMULATOR.name}":
                 values = {each.key: each.value for each in status.values}
+                self._awaited = status.message if status.message.startswith("waiting") else ""
                 if "start" in values:
                     self._score, self._start = values, float(values["start"])
             elif status.name == f"{self._namespace}/{DRIVER.name}":

@@ -29,6 +29,7 @@ class Supervisor:
         self._processes: dict[str, subprocess.Popen[str]] = {}
         self._readers: list[threading.Thread] = []
         self._killed: set[str] = set()
+        self._terminated = False
 
     def start(self, name: str, module: str, arguments: Sequence[str]) -> None:
         """Run a Python module. In a session of its own, it gets Ctrl-C only by way of `close`."""
@@ -58,10 +59,16 @@ class Supervisor:
         ended = self.ended().items()
         return {name: end for name, end in ended if crashed(end) and name not in self._killed}
 
+    def terminate(self) -> None:
+        """Ask every process to end, once: a second signal could kill one that is ending."""
+        if not self._terminated:
+            self._terminated = True
+            for process in self._processes.values():
+                process.terminate()
+
     def close(self) -> None:
         """Ask every process to end, and kill those that do not."""
-        for process in self._processes.values():
-            process.terminate()
+        self.terminate()
         deadline = time.monotonic() + GRACE
         for name, process in self._processes.items():
             try:

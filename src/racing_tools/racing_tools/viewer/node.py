@@ -17,6 +17,7 @@ from racing_tools.records.step import rival_in
 from racing_tools.viewer.camera import Camera
 from racing_tools.viewer.gamma import GammaControls
 from racing_tools.viewer.markers import MarkerScene, points_of, xyz
+from racing_tools.viewer.result import Result
 from racing_tools.viewer.server import Server
 
 LAYERS = topics.CAR_MARKERS, topics.PREDICTION_MARKERS, topics.TACTICS_MARKERS, topics.PATH_MARKERS
@@ -32,6 +33,7 @@ class ViewerNode(Node):
         self._server = server
         self._scene = MarkerScene(server.scene)
         self._status: Any = server.gui.add_text("Race", "waiting", disabled=True)
+        self._result = Result(self, server.gui)
         self._manoeuvre: Any = server.gui.add_text("Manoeuvre", "", disabled=True)
         self._reason: Any = server.gui.add_text("Why", "", multiline=True, disabled=True)
         self._rival: Any = server.gui.add_text("Rival", "", disabled=True)
@@ -53,6 +55,8 @@ class ViewerNode(Node):
         before, self._track = self._track, (message, {bytes(each.endpoint_gid) for each in senders})
         if before == self._track:
             return
+        if before is not None:
+            self._result.clear()
         self._scene.start_track(message.markers)
         if points := [points_of(marker) for marker in message.markers if marker.points]:
             self._camera.frame_track(np.vstack(points))
@@ -71,4 +75,7 @@ class ViewerNode(Node):
             self._rival.value = rival_in(status)
 
     def _show_status(self) -> None:
-        self._status.value = "live" if time.monotonic() - self._ego_seen < SILENCE else "waiting"
+        live = time.monotonic() - self._ego_seen < SILENCE
+        self._status.value = "over" if self._result.is_over else "live" if live else "waiting"
+        if self._result.is_over:
+            self._manoeuvre.value = self._reason.value = self._rival.value = ""
