@@ -69,7 +69,7 @@ def _verdict_rows(verdict: Verdict) -> Rows:
         for event in verdict.contact_events
     ]
     clean = f", {verdict.clean_laps} clean in a row" if verdict.lap_times else ""
-    rows = [("laps", f"{verdict.laps:.2f}{_best(verdict.lap_times)}{clean}")]
+    rows = [("laps", f"{verdict.laps:.2f}{_best(min(verdict.lap_times, default=None))}{clean}")]
     if verdict.winner and is_contest(verdict):
         places = enumerate(verdict.standings[:LISTED_EVENTS], start=1)
         rows += [(f"place {place}", _standing(car)) for place, car in places]
@@ -88,11 +88,11 @@ def _verdict_rows(verdict: Verdict) -> Rows:
 
 
 def _standing(car: Standing) -> str:
-    return f"{car.car}, {car.laps:.2f} laps{_best(car.lap_times)}"
+    return f"{car.car}, {car.laps:.2f} laps{_best(car.best_lap)}"
 
 
-def _best(lap_times: tuple[float, ...]) -> str:
-    return f", best {min(lap_times):.2f} s" if lap_times else ""
+def _best(lap: float | None) -> str:
+    return f", best {lap:.2f} s" if lap else ""
 
 
 def _passes(events: Iterable[Overtake]) -> str:

@@ -96,7 +96,7 @@ def standings(run: Run) -> list[dict[str, str]]:
             "Car": f"{place}. {car.car}" + (f" ({remarks[car.car]})" if car.car in remarks else ""),
             "Laps": f"{car.laps:.2f}",
             "Walls touched": str(car.wall_touches),
-            "Best lap": f"{min(car.lap_times):.2f} s" if car.lap_times else UNKNOWN,
+            "Best lap": f"{car.best_lap:.2f} s" if car.best_lap else UNKNOWN,
             "Lap times (s)": ", ".join(f"{lap:.2f}" for lap in car.lap_times) or UNKNOWN,
         }
         for place, car in enumerate(verdict.standings, start=1)
