@@ -82,7 +82,7 @@ def test_the_papers_race(graph, tmp_path):
     assert all(plan["forecasts"] and plan["corridor"] for plan in passing)
     times = [plan["t"] for plan in plans]
     assert times == sorted(times)
-    assert 0 <= times[0] < passes[0]["t"] < passes[-1]["t"] < times[-1] <= 40
+    assert 0 == times[0] < passes[0]["t"] < passes[-1]["t"] < times[-1] <= 40
     names = {path.name for path in tmp_path.iterdir()}
     assert {"scenario.yaml", "race.png", "report.html"} < names
 

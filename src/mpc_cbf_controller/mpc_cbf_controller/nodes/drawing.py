@@ -29,7 +29,7 @@ SKETCHED = {"forecasts": VIOLET, "corridor": CYAN}
 
 # In car widths. A line lies as high as it is wide, so the prediction is never hidden by the path.
 THIN, MEDIUM, THICK = 0.06, 0.12, 0.2
-CAR_HEIGHT = 0.5
+CAR_HEIGHT, POST_WIDTH = 0.5, 0.5
 TEXT_HEIGHT, TEXT_OFFSET = 0.8, 2.0
 SPACE_WIDTH = 0.5
 """In text heights. RViz draws half of this. Left at 0, it suits letters that are 1 m high."""
@@ -59,7 +59,7 @@ class Drawing:
             kept = loop[:: 1 + len(loop) // MOST_TRACK_POINTS]
             points = _points(*np.vstack([kept, kept[:1]]).T)
             markers.append(self._line(name, number, points, colour, width))
-        side = THICK * self._unit
+        side = POST_WIDTH * self._unit
         for number, (x, y) in enumerate(self._track.specks):
             markers.append(self._block("specks", number, (x, y, 0.0), (side, side), SLATE))
         return markers

@@ -47,7 +47,6 @@ class Monitor:
         """Beside a real car."""
         self._namespace = stack.namespace
         self._simulated = SIMULATOR in stack.nodes
-        self._period = 1 / stack.settings.rate
         self._duration = stack.scenario.duration
         self._start: float | None = None
         self._ready_since: float | None = None
@@ -157,6 +156,8 @@ class Monitor:
                 self._awaited = status.message if status.message.startswith("waiting") else ""
                 if "start" in values:
                     self._score, self._start = values, float(values["start"])
+                if "verdict" in values:  # A race over laps ends before its `duration`.
+                    self._duration = float(values["time"])
             elif status.name == f"{self._namespace}/{DRIVER.name}":
                 self._driver_stop = status.message if status.level == DiagnosticStatus.ERROR else ""
                 # With `start_stopped`, the controller does not know of it.
@@ -180,11 +181,15 @@ class Monitor:
             stamp = stamps.to_seconds(self._pending[0].header.stamp)
             if wait and any(max(kept, default=-math.inf) < stamp for kept in self._companions):
                 return
+            if wait and stamp < self._start and len(self._pending) == 1:
+                return
             plan = self._pending.pop(0)
             companions = [kept.pop(stamp, None) for kept in self._companions]
             t = stamp - self._start
-            # The step whose command started the race began just before it.
-            if -max(self._period, plan.step_ms / 1e3) < t < self._duration or not self._simulated:
+            # Of the steps that began before the race, the last is in force as it starts.
+            begun = (stamps.to_seconds(each.header.stamp) for each in self._pending)
+            stale = next(begun, math.inf) <= self._start
+            if not self._simulated or (t < self._duration and not stale):
                 step = Step.of_message(plan, round(max(t, 0.0), 4), *companions)
                 self._log.add(step)
                 self.steps.append(step.undrawn())

@@ -43,7 +43,8 @@ class MarkerScene:
     def start_track(self, markers: list[Marker]) -> None:
         """Begin a new race: its marker node knows nothing of what an earlier one left."""
         self._clear()
-        self._wall_width = max((marker.scale.x for marker in markers), default=0.0)
+        lines = (marker for marker in markers if marker.type == Marker.LINE_STRIP)
+        self._wall_width = max((line.scale.x for line in lines), default=0.0)
         self.apply(markers)
 
     def apply(self, markers: list[Marker]) -> None:

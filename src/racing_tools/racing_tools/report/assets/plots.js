@@ -10,7 +10,7 @@ const PLOTS = [
     key: "offset", title: "Lateral offset", unit: "m", digits: 2,
     guides: ["left", "right"], remark: "dashed: the room",
   },
-  { key: "clearance", title: "Clearance to the nearest car", unit: "m", digits: 3, knee: 0.1 },
+  { key: "clearance", title: "Clearance to the nearest car or obstacle", unit: "m", digits: 3, knee: 0.1 },
   { key: "min_barrier", title: "Smallest barrier value", unit: "", digits: 3, knee: 0.1 },
   { key: "gamma", title: "γ in use", unit: "", digits: 3 },
   {
