@@ -29,7 +29,7 @@ def read_lines(path: Path) -> Iterator[str]:
                 if len(line) > MAX_TEXT:
                     limit = f"{MAX_TEXT / 2**20:g} MiB"
                     raise InputError(f"{path}: line {number} is longer than the limit of {limit}")
-                yield line
+                yield line.rstrip("\x00")  # A power cut can leave zeros at the end of a file.
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
