@@ -18,18 +18,8 @@ from vehicle_driver.actuation import DEAD_BAND
 from vehicle_driver.load_transfer import with_mass_height
 from vehicle_driver.readings import Locator, Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
-from vehicle_driver.side_slip import (
-    LARGEST_SLIP_CORRECTION,
-    LINEAR_SLIP,
-    MEMORY,
-    SLOW,
-    SideSlip,
-    lateral_velocity,
-)
+from vehicle_driver.side_slip import MEMORY, SideSlip
 from vehicle_model import Car, State, Vehicle
-
-__all__ = ["EgoEstimator"]
-__all__ += ["LARGEST_SLIP_CORRECTION", "LINEAR_SLIP", "SLOW", "lateral_velocity"]  # released here
 
 CORRECTION_TIME = 0.5
 """Time constant with which poses correct the yaw rate [s]."""

@@ -50,10 +50,6 @@ class Lane:
         self.blind = False
         """Whether the states come from dead reckoning alone."""
 
-    def steering(self, now: float, state: State, opponents: Sequence[Car]) -> float:
-        """The steering angle of `command` [rad]."""
-        return float(self.command(now, state, opponents).steering_angle)
-
     def command(self, now: float, state: State, opponents: Sequence[Car]) -> Command:
         """Brake, and steer by pure pursuit of the lane in track coordinates.
 

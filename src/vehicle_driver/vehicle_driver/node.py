@@ -23,7 +23,6 @@ from tf2_msgs.msg import TFMessage
 
 from racing_common import InputError
 from racing_common.ros import stamps, topics
-from racing_common.ros.clock_watch import CLOCK_PATIENCE as CLOCK_PATIENCE
 from racing_common.ros.health import Health
 from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node
