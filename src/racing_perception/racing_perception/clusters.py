@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from racing_perception.scan import Array, Points, Sweep
+from racing_perception.scan import DROPOUT, Array, Points, Sweep, unit_speed
 from racing_perception.walls import Relief
 from vehicle_model import Vehicle
 
@@ -25,6 +25,8 @@ SLACK = 1.15
 """A cluster may be this many times as large as a car."""
 ANGLE_ERROR = 0.004
 """What the match leaves of the error in yaw [rad]."""
+FASTEST = 4.0
+"""No car is faster than this many units of speed."""
 
 
 class Cluster(NamedTuple):
@@ -53,7 +55,7 @@ def clusters(sweep: Sweep, relief: Relief, vehicle: Vehicle) -> list[Cluster]:
     gaps: Array = np.abs(np.diff(sweep.points))
     limits = BREAK * width + 3.0 * sweep.step * sweep.ranges
     joined = gaps < limits[1:]
-    found = []
+    found, spans = [], []
     for run in _runs(sweep, standing_out, joined, width, diagonal):
         first, last = _completed(sweep.points, *run, joined, width)
         steps = [
@@ -77,7 +79,37 @@ def clusters(sweep: Sweep, relief: Relief, vehicle: Vehicle) -> list[Cluster]:
                 *(sweep.step * sweep.ranges.item(middle), relief.s.item(middle)),
             )
             found += [cluster] * (end > start)
+            spans += [(sweep.beams.item(start), sweep.beams.item(end))] * (end > start)
+    if len(found) > 1 and sweep.scan.is_full_circle:
+        at_the_seam = spans[0][0] <= DROPOUT and len(sweep.scan.ranges) - spans[-1][1] <= DROPOUT
+        if at_the_seam and (whole := _across_the_seam(found[-1], found[0], sweep, vehicle)):
+            return [*found[1:-1], whole]
     return found
+
+
+def _across_the_seam(
+    late: Cluster, early: Cluster, sweep: Sweep, vehicle: Vehicle
+) -> Cluster | None:
+    """One cluster of those at the two ends of a full circle, if they can be one car.
+
+    The ``early`` part is a whole turn older, and the car has moved since. So it is moved along the
+    beams until it joins on. Where the ego has turned, the two parts overlap or leave a gap.
+    """
+    seam = late.points.item(-1) - late.origin
+    rays = early.points - late.origin
+    beyond = np.angle(rays / seam) * sweep.scan.angle_increment > 0.0
+    if not beyond.any():
+        return late
+    rays = rays[beyond]
+    moved = abs(seam) - abs(rays.item(0))
+    most = FASTEST * unit_speed(vehicle) * (late.stamp - early.stamp)
+    if abs(moved) > most + BREAK * vehicle.width + 3.0 * late.spacing:
+        return None
+    rays = rays + min(max(moved, -most), most) * seam / abs(seam)
+    points = np.append(late.points, late.origin + rays)
+    if abs(points[-1] - points[0]) > SLACK * math.hypot(vehicle.length, vehicle.width):
+        return None
+    return late._replace(points=points, cut=(late.cut[0], early.cut[1]))
 
 
 def _runs(

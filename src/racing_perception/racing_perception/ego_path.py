@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from track_description import Track
 from vehicle_model import Car
@@ -44,14 +46,17 @@ class Motion(NamedTuple):
 
     def after(self, time: float) -> Motion:
         """With the twist held."""
-        turn = cmath.rect(1.0, self.yaw_rate * time / 2)
-        position = self.position + self.velocity * turn * time
-        yaw = self.yaw + self.yaw_rate * time
-        return Motion(position, yaw, self.velocity * turn**2, self.yaw_rate)
+        turn = self.yaw_rate * time
+        velocity = self.velocity * cmath.rect(1.0, turn)
+        return Motion(complex(self.position_after(time)), self.yaw + turn, velocity, self.yaw_rate)
 
-    def ahead(self, distance: float) -> Motion:
-        """The point this far forward on the body."""
-        arm = cmath.rect(distance, self.yaw)
+    def position_after(self, time: Any) -> Any:
+        """The position of `after`, for one time or for each of an array."""
+        return self.position + self.velocity * time * np.exp(0.5j * self.yaw_rate * time)
+
+    def at(self, offset: complex) -> Motion:
+        """The point of the body that is forwards + i·leftwards of this one [m]."""
+        arm = offset * cmath.rect(1.0, self.yaw)
         velocity = self.velocity + 1j * self.yaw_rate * arm
         return self._replace(position=self.position + arm, velocity=velocity)
 

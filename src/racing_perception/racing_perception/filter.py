@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from racing_perception.faces import Fit
+from racing_perception.scan import unit_speed
 from vehicle_model import Vehicle
 from vehicle_model.vehicle import GRAVITY
 
@@ -29,11 +30,6 @@ AT_REST = 0.1
 """The share of that wander which a standing car has. It has all of it from the unit of speed."""
 SURPRISE = 3.5
 """A measurement that is more standard deviations off is a bad fit, or the start of a manoeuvre."""
-
-
-def unit_speed(vehicle: Vehicle) -> float:
-    """√(g·length), at which cars of all sizes move alike [m/s]."""
-    return math.sqrt(GRAVITY * vehicle.length)
 
 
 class Filter:

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from racing_perception.filter import AT_REST, unit_speed
-from racing_perception.scan import Sweep
+from racing_perception.filter import AT_REST
+from racing_perception.scan import Sweep, unit_speed
 from track_description import Track
 from vehicle_model import Car, Sighting, State, Vehicle
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from functools import partial
 from itertools import count
 
 from racing_perception.clusters import Cluster, clusters
@@ -29,16 +30,16 @@ class Perception:
     """Finds and follows the other cars. They are taken to be at least as large as the ego."""
 
     def __init__(
-        self, track: Track, vehicle: Vehicle, offset: float = 0.0, car_offset: float = 0.0
+        self, track: Track, vehicle: Vehicle, offset: complex = 0j, car_offset: float = 0.0
     ) -> None:
-        """The lidar faces forwards, ``offset`` ahead of the ego's centre [m].
+        """The lidar is at ``offset``, forwards + i·leftwards of the ego's centre [m].
 
         Cars are ``car_offset`` further along the ego's heading than they show. That is for
-        f1tenth_gym, which scans walls from the lidar but cars from the ego's centre.
+        f1tenth_gym's `main`, which scans walls from the lidar but cars from the ego's centre.
         """
         self._car_offset = car_offset
         self._track, self._vehicle, self._offset = track, vehicle, offset
-        self._walls, self._path = Walls(track, vehicle), EgoPath(track)
+        self.walls, self._path = Walls(track, vehicle), EgoPath(track)
         self._seen: dict[Seen, int] = {}
         """With the number of scans in a row from which each has been missing."""
         self._hidden: list[Hidden] = []
@@ -47,9 +48,12 @@ class Perception:
         self.cars: list[Car] = []
         """As of the last scan, each under its own stamp."""
         self.sight = Sight(0.0, {})
+        self.sweep: Sweep | None = None
+        """Of the last scan."""
 
     def add(self, scan: Scan, ego: Car) -> None:
         """Take a scan, and the ego's state at about its time. A late or faulty one is ignored."""
+        scan = scan.chronological()
         if scan.stamp <= self._stamp or scan.fault:
             return
         if scan.stamp - self._stamp > LONGEST_GAP:
@@ -59,13 +63,14 @@ class Perception:
         self._stamp = scan.stamp
         motion, jump = self._path.update(ego, scan.stamp)
         if any(jump):
-            self._walls.allow_for(jump.turn)
+            self.walls.allow_for(jump.turn)
             for seen in self._seen:
                 seen.filter.move(jump.shift)
-        sweep = Sweep(scan, motion, self._offset, self._vehicle)
+        is_open = partial(self.walls.is_open, ego.state.s, scan.range_max)
+        self.sweep = sweep = Sweep(scan, motion, self._offset, self._vehicle, is_open)
         found = []
         if len(sweep.points):
-            found = clusters(sweep, self._walls.relief(sweep, ego.state.s), self._vehicle)
+            found = clusters(sweep, self.walls.relief(sweep, ego.state.s), self._vehicle)
         if shift := cmath.rect(self._car_offset, motion.yaw):
             found = [
                 each._replace(points=each.points + shift, origin=each.origin + shift)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import cmath
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,12 @@ from numpy.typing import NDArray
 
 from racing_perception.ego_path import Motion
 from vehicle_model import Vehicle
+from vehicle_model.vehicle import GRAVITY
 
 Array = NDArray[np.float64]
 Points = NDArray[np.complex128]
+Openness = Callable[[complex, complex], bool]
+"""Whether a beam from a point, in a direction, meets no wall within the lidar's range."""
 
 TARGET = 0.39
 """The side of the target on a car's tail, which may be all that shows of it, in car widths."""
@@ -23,6 +26,13 @@ LEAST_RETURNS = 0.1
 """Between walls, a lidar with returns on less than this share of its beams is blind."""
 DROPOUT = 4
 """So many beams in a row may fail at the edge of a car."""
+LARGEST_SEAM = 0.1
+"""A scan that lacks no more than this of a turn is a full circle [rad]."""
+
+
+def unit_speed(vehicle: Vehicle) -> float:
+    """√(g·length), at which cars of all sizes move alike [m/s]."""
+    return math.sqrt(GRAVITY * vehicle.length)
 
 
 class Scan(NamedTuple):
@@ -31,7 +41,7 @@ class Scan(NamedTuple):
     stamp: float
     """Of the first beam [s]."""
     ranges: Array
-    """[m]. Infinity is open space. NaN, zero and what is under `range_min` say nothing."""
+    """[m]. From `range_max` on there was no return. NaN and up to `range_min` say nothing."""
     angle_min: float
     angle_increment: float
     time_increment: float = 0.0
@@ -42,6 +52,42 @@ class Scan(NamedTuple):
     def returns(self) -> NDArray[np.bool_]:
         """Which beams hit something."""
         return (self.ranges > max(self.range_min, 0.0)) & (self.ranges < self.range_max)
+
+    @property
+    def duration(self) -> float:
+        """From the first beam to the last [s]."""
+        return self.time_increment * (len(self.ranges) - 1)
+
+    @property
+    def is_full_circle(self) -> bool:
+        """Whether the last beam comes round to the first."""
+        return abs(self.angle_increment) * len(self.ranges) > math.tau - LARGEST_SEAM
+
+    def angles(self, beams: Any) -> Any:
+        """The angle of one beam, or of each of an array [rad]."""
+        return self.angle_min + self.angle_increment * beams
+
+    def mounted(self, yaw: float, upside_down: bool) -> Scan:
+        """With its angles as on the car, for a lidar whose own zero is at this ``yaw`` [rad]."""
+        sign = -1.0 if upside_down else 1.0
+        return self._replace(
+            angle_min=yaw + sign * self.angle_min, angle_increment=sign * self.angle_increment
+        )
+
+    def reversed(self) -> Scan:
+        """With the beams in the other order. The times stay, so the last is now fired first."""
+        return self._replace(
+            ranges=self.ranges[::-1],
+            angle_min=self.angles(len(self.ranges) - 1),
+            angle_increment=-self.angle_increment,
+        )
+
+    def chronological(self) -> Scan:
+        """The same scan with a `time_increment` that is not negative."""
+        if self.time_increment >= 0.0:
+            return self
+        first = self.stamp + self.duration
+        return self.reversed()._replace(stamp=first, time_increment=-self.time_increment)
 
     @property
     def fault(self) -> str:
@@ -66,47 +112,75 @@ class Sweep:
         ranges: How far away [m].
     """
 
-    def __init__(self, scan: Scan, ego: Motion, offset: float, vehicle: Vehicle) -> None:
-        """The lidar is ``offset`` ahead of the centre of the ``ego``, at the scan's stamp."""
-        self._scan, self.step = scan, abs(scan.angle_increment)
-        self.reach = min(TARGET * vehicle.width / (2.0 * self.step), scan.range_max)
-        self._lidar = ego.ahead(offset)
-        self._turn = scan.angle_increment + ego.yaw_rate * scan.time_increment
-        self._clear = np.where(scan.ranges > max(scan.range_min, 0.0), scan.ranges, np.nan)
+    def __init__(
+        self, scan: Scan, ego: Motion, offset: complex, vehicle: Vehicle, is_open: Openness
+    ) -> None:
+        """The lidar is at ``offset`` from the centre of the ``ego``, at the scan's stamp.
 
-        beams = np.flatnonzero(scan.returns & (scan.ranges < self.reach + vehicle.length))
+        A lidar sends a failed beam as it does one that met nothing. So a beam with no return shows
+        open space only in a direction that ``is_open``, where no wall should have returned it.
+        """
+        self.scan, self.step, self._is_open = scan, abs(scan.angle_increment), is_open
+        self.reach = min(TARGET * vehicle.width / (2.0 * self.step), scan.range_max)
+        self._lidar = ego.at(offset)
+        self._turn = scan.angle_increment + ego.yaw_rate * scan.time_increment
+        returns = scan.returns
+        self._clear = np.where(returns, scan.ranges, np.nan)
+        self._no_return = scan.ranges >= scan.range_max
+
+        beams = np.flatnonzero(returns & (scan.ranges < self.reach + vehicle.length))
         ranges = scan.ranges[beams]
-        rays = ranges * np.exp(1j * (scan.angle_min + self._turn * beams))
-        own = (abs(rays.real + offset) < vehicle.length / 2) & (abs(rays.imag) < vehicle.width / 2)
-        if own.any():
-            self._clear[beams[own]] = np.nan
-            beams, ranges, rays = beams[~own], ranges[~own], rays[~own]
-        self.beams, self.ranges = beams, ranges
-        self.points: Points = self.origin(beams) + rays * cmath.rect(1.0, self._lidar.yaw)
+        on_car = offset + ranges * np.exp(1j * scan.angles(beams))
+        own = (abs(on_car.real) < vehicle.length / 2) & (abs(on_car.imag) < vehicle.width / 2)
+        self._clear[beams[own]] = np.nan
+        self.beams, self.ranges = beams[~own], ranges[~own]
+        self.points: Points = self.origin(self.beams) + self.ranges * self._direction(self.beams)
+
+    @property
+    def view(self) -> float:
+        """How far the walls let the lidar see ahead, within its reach [m]."""
+        ahead = np.cos(self.scan.angles(self.beams)) > 0.0
+        return min(float(self.ranges[ahead].max(initial=0.0)), self.reach)
 
     def time(self, beam: float) -> float:
-        """[s]"""
-        return self._scan.stamp + beam * self._scan.time_increment
+        """When a beam was fired [s]."""
+        return self.scan.stamp + beam * self.scan.time_increment
 
     def origin(self, beam: Any) -> Any:
         """Where the lidar was for one beam, or for each of an array."""
-        return self._lidar.position + self._lidar.velocity * self._scan.time_increment * beam
+        return self._lidar.position_after(self.scan.time_increment * beam)
 
     def beside(self, beam: int, direction: int) -> float:
-        """The range next to a beam, on one side. NaN at the edge of the view [m]."""
-        for other in range(beam + direction, beam + direction * (DROPOUT + 1), direction):
-            if 0 <= other < len(self._clear) and not math.isnan(clear := self._clear.item(other)):
+        """The range next to a beam, on one side. NaN where the scan does not say [m]."""
+        others = range(beam + direction, beam + direction * (DROPOUT + 1), direction)
+        empty = []
+        for other in filter(range(len(self._clear)).__contains__, others):
+            if not math.isnan(clear := self._clear.item(other)):
                 return clear
-        return math.nan
+            empty += [other] * self._no_return.item(other)
+        return math.inf if empty and self._shows_open_space(empty[-1]) else math.nan
 
     def sees_through(self, places: Points, radius: float) -> NDArray[np.bool_]:
         """Whether every beam that crosses a disc round each place goes on beyond it."""
-        scan, count = self._scan, len(self._clear)
-        facing = self._lidar.yaw + scan.angle_min + self._turn * (count - 1) / 2
-        rays = (places - self.origin(count / 2)) * cmath.rect(1.0, -facing)
+        count = len(self._clear)
+        middle = np.full(len(places), (count - 1) / 2)
+        for _ in range(2):  # The beam that meets a place depends on where the lidar then was.
+            rays = (places - self.origin(middle)) / self._direction((count - 1) / 2)
+            middle = np.angle(rays) / self._turn + (count - 1) / 2
         distance = np.maximum(abs(rays), radius)
-        middle, half = np.angle(rays) / self._turn + count / 2, radius / distance / self.step + 1.0
-        bounds = np.column_stack([middle - half, middle + half]).astype(int)
-        in_view = (bounds[:, 0] >= 0) & (bounds[:, 1] < count) & (distance < self.reach)
-        clear = np.fmin.reduceat(self._clear, np.clip(bounds, 0, count - 1).ravel())[::2]
+        half = radius / distance / self.step + 1.0
+        needed = 0.0 if self.scan.is_full_circle else half
+        in_view = (middle >= needed - 1.0) & (middle + needed <= count) & (distance < self.reach)
+        bounds = np.clip(np.column_stack([middle - half, middle + half + 1.0]), 0, count - 1)
+        windows = bounds.astype(int).ravel()
+        clear = np.fmin.reduceat(self._clear, windows)[::2]
+        no_return = np.logical_or.reduceat(self._no_return, windows)[::2]
+        for each in np.flatnonzero(in_view & no_return & np.isnan(clear)):
+            clear[each] = math.inf if self._shows_open_space(middle[each]) else math.nan
         return np.asarray(in_view & (clear > distance + radius))
+
+    def _direction(self, beam: Any) -> Any:
+        return np.exp(1j * (self._lidar.yaw + self.scan.angle_min + self._turn * beam))
+
+    def _shows_open_space(self, beam: float) -> bool:
+        return self._is_open(self.origin(beam), self._direction(beam))

@@ -7,7 +7,8 @@ import math
 
 from racing_perception.clusters import Cluster
 from racing_perception.faces import Body
-from racing_perception.filter import FIRST_DOUBT, V_X, V_Y, YAW, YAW_RATE, Filter, unit_speed
+from racing_perception.filter import FIRST_DOUBT, V_X, V_Y, YAW, YAW_RATE, Filter
+from racing_perception.scan import unit_speed
 from track_description import Track
 from vehicle_model import Car, Sighting, State, Vehicle
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from racing_perception.scan import NOISE, Array, Points, Sweep
@@ -22,9 +23,13 @@ OUTLIER = 0.2
 PRIOR = np.array([0.3, 0.3, 0.3, 0.3])
 """Of the match: its shift in x and y, its turn at `ARM`, and the walls' inset."""
 ARM = 15.0
+FURTHEST = 100.0
+"""No wall is looked for further away."""
 MEMORY = 0.8
 """The share of one scan's match from which the next starts."""
 MATCH_STEPS = 2
+SURE_RANGE = 0.9
+"""A wall within this share of the lidar's range should return a beam."""
 DETOUR = (1.5, 3.0)
 """A wall that is further along the lap than this many times its distance, and this many track
 widths, belongs to the other level of a crossing."""
@@ -43,11 +48,21 @@ class Relief(NamedTuple):
     """About the lidar, which lays the sweep onto the walls [rad]."""
 
 
-class _Stretch(NamedTuple):
+class Stretch(NamedTuple):
+    """The walls round one place, as points that are ``spacing`` apart at most [m]."""
+
     tree: cKDTree
     points: Points
     normals: Points
     s: Array
+    spacing: float
+
+    def depths(self, points: Points) -> tuple[Array, NDArray[np.intp]]:
+        """How far inside the track each point is [m], and the nearest point of the walls."""
+        distance, nearest = self.tree.query(np.stack([points.real, points.imag], axis=-1))
+        depth = ((points - self.points[nearest]) * self.normals[nearest].conj()).real
+        round_corner = np.maximum(abs(depth), distance - self.spacing)
+        return np.copysign(round_corner, depth), nearest
 
 
 class Walls:
@@ -72,10 +87,22 @@ class Walls:
         """Take a jump of the ego's yaw [rad]. The walls have not turned."""
         self._match[2] -= turn * ARM * self._unit
 
+    def around(self, s: float, reach: float) -> Stretch:
+        """The walls that a lidar at ``s`` could see within ``reach`` [m]."""
+        number = round(s % self._track.length / self._width)
+        return self._stretch(number, math.ceil(min(reach, FURTHEST * self._unit) / self._width))
+
+    def is_open(self, s: float, reach: float, origin: complex, direction: complex) -> bool:
+        """Whether a beam from a lidar at ``s`` meets no wall well within its ``reach`` [m]."""
+        walls = self.around(s, reach)
+        seen = (walls.points - origin) / direction
+        crossed = seen.real[abs(seen.imag) < walls.spacing / 2]
+        return not ((crossed > 0.0) & (crossed < SURE_RANGE * reach)).any()
+
     def relief(self, sweep: Sweep, s: float) -> Relief:
         """For a sweep by an ego at ``s``."""
         unit, origin = self._unit, sweep.origin(0)
-        walls = self._stretch(round(s % self._track.length / self._width), round(sweep.reach, 3))
+        walls = self.around(s, sweep.reach)
         arc = np.cumsum(sweep.ranges) * (sweep.step / (BEAM_STEP * unit))
         asked = np.ones(len(arc), dtype=bool)
         asked[1:] = np.diff(arc.astype(int) + np.cumsum(_steps(sweep, unit))) > 0
@@ -84,14 +111,12 @@ class Walls:
         match = MEMORY * self._match
         levers = 1j * (points - origin) / (ARM * unit)
         laid = points + complex(*match[:2]) + match[2] * levers
-        distance, nearest = walls.tree.query(laid.view(float).reshape(-1, 2))
+        depth, nearest = walls.depths(laid)
         facing = walls.normals[nearest].conj()
-        depth = ((laid - walls.points[nearest]) * facing).real
-        round_corner = np.maximum(abs(depth), distance - SAMPLE_STEP * unit)
         slopes = np.array(
             [facing.real, -facing.imag, (levers * facing).real, np.full(len(depth), -1.0)]
         )
-        depth = np.copysign(round_corner, depth) - match[3]
+        depth = depth - match[3]
         for _ in range(MATCH_STEPS):
             weighted = slopes / (1.0 + (depth / (OUTLIER * unit)) ** 2) ** 2
             prior = (OUTLIER / PRIOR) ** 2
@@ -105,16 +130,16 @@ class Walls:
         roughness = max(median / 0.6745, NOISE * unit)
         return Relief(depth[each], walls.s[nearest][each], roughness, match[2] / (ARM * unit))
 
-    def _cut(self, number: int, reach: float) -> _Stretch:
-        """The walls that can be seen from within half a track's width of one place."""
+    def _cut(self, number: int, reach: int) -> Stretch:
+        """The walls within reach of a stretch one track's width long. Both count such widths."""
         s = number * self._width
         distance = abs(self._points - complex(*self._track.to_cartesian(s)[:2]))
-        near = np.flatnonzero(distance < reach + 2 * self._width)
+        near = np.flatnonzero(distance < (reach + 2) * self._width)
         along = abs(self._track.ahead(s, self._s[near]))
         near = near[along < DETOUR[0] * distance[near] + DETOUR[1] * self._width]
         points = self._points[near]
         tree = cKDTree(points.view(float).reshape(-1, 2), balanced_tree=False)
-        return _Stretch(tree, points, self._normals[near], self._s[near])
+        return Stretch(tree, points, self._normals[near], self._s[near], SAMPLE_STEP * self._unit)
 
 
 def _steps(sweep: Sweep, unit: float) -> Array:
