@@ -11,12 +11,14 @@ from typing import Any
 
 from rcl_interfaces.srv import GetParameters
 from rclpy.exceptions import NameValidationException
-from rclpy.node import Node
+from rclpy.node import Node, NodeNameNonExistentError
+from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.validate_namespace import validate_namespace
 from rclpy.validate_topic_name import validate_topic_name
 
 from racing_common import InputError
+from racing_common.fields import describe, updated
 from racing_tools.recording.definitions import definition
 from racing_tools.recording.writer import BagWriter
 from vehicle_model.ros.course import Course
@@ -40,12 +42,16 @@ RACE_TOPICS = (
     "markers/tactics",
     "markers/path",
     "/tf",
+    "/tf_static",
     "/diagnostics",
     "/clock",
 )
 FLUSH_PERIOD = 0.25
 """The most that a killed recorder loses, and the interval at which it looks for new topics [s]."""
 
+_DRIVER = "vehicle_driver"
+_OF_ROS = {"/parameter_events", "/rosout"}
+_COURSE = [spec.name for spec in describe(Course)]
 _QUEUE = 1000
 _ASK_AGAIN = 2.0
 """An answer can be lost while discovery is under way, so a question is repeated after this [s]."""
@@ -64,7 +70,8 @@ def check_names(namespace: str, topics: Sequence[str]) -> None:
 class Recorder(Node):
     """Records ``topics`` as they appear, for ``duration`` [s] from the first message.
 
-    Without a ``course``, it asks the controller which track and car the race has.
+    It also records every topic that the driver reads or writes, whatever its name. Without a
+    ``course``, it asks the controller which track and car the race has.
     """
 
     def __init__(
@@ -77,7 +84,8 @@ class Recorder(Node):
     ) -> None:
         super().__init__("race_recorder", namespace=namespace)
         self._bag, self._duration = bag, duration
-        self._waiting = {self.resolve_topic_name(topic) for topic in topics}
+        self._wanted = {self.resolve_topic_name(topic) for topic in topics}
+        self._found: set[str] = set()
         self._started: float | None = None
         self.create_timer(FLUSH_PERIOD, self._tick)
         if course is None:
@@ -89,12 +97,23 @@ class Recorder(Node):
 
     def _tick(self) -> None:
         self._bag.flush()
-        for topic in sorted(self._waiting):
+        self._wanted |= self._topics_of_the_driver()
+        for topic in sorted(self._wanted - self._found):
             if publishers := self.get_publishers_info_by_topic(topic):
-                self._waiting.remove(topic)
+                self._found.add(topic)
                 self._subscribe(topic, publishers)
         if self._started is not None and time.monotonic() - self._started >= self._duration:
             signal.raise_signal(signal.SIGINT)
+
+    def _topics_of_the_driver(self) -> set[str]:
+        """As the graph has them, so with every setting and remapping applied."""
+        driver = _DRIVER, self.get_namespace()
+        try:
+            reads = self.get_subscriber_names_and_types_by_node(*driver)
+            writes = self.get_publisher_names_and_types_by_node(*driver)
+        except NodeNameNonExistentError:
+            return set()
+        return {topic for topic, _ in reads + writes} - _OF_ROS
 
     def _subscribe(self, topic: str, publishers: Sequence[Any]) -> None:
         """Ask for the best quality of service that every publisher offers."""
@@ -126,30 +145,15 @@ class Recorder(Node):
     def _ask_for_course(self) -> None:
         if self._client.service_is_ready() and time.monotonic() - self._asked >= _ASK_AGAIN:
             self._asked = time.monotonic()
-            names = [
-                "track",
-                "track_scale",
-                "track_width",
-                "vehicle",
-                "track_start",
-                "track_reverse",
-            ]
-            answer = self._client.call_async(GetParameters.Request(names=names))
+            answer = self._client.call_async(GetParameters.Request(names=_COURSE))
             answer.add_done_callback(self._store_course)
 
     def _store_course(self, answer: Any) -> None:
         if self._asking.is_canceled() or not answer.result().values:
             return
         self._asking.cancel()
-        track, scale, width, vehicle, start, reverse = answer.result().values
-        course = Course(
-            track.string_value,
-            scale.double_value,
-            width.double_value,
-            vehicle.string_value,
-            track_start=tuple(start.double_array_value),
-            track_reverse=reverse.bool_value,
-        )
+        values = zip(_COURSE, map(parameter_value_to_python, answer.result().values), strict=True)
+        course = updated(Course(), {name: value for name, value in values if value is not None})
         try:
             course.load_track()
             course.load_vehicle()

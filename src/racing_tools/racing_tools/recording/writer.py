@@ -20,14 +20,17 @@ from mcap.writer import MCAP0_MAGIC, Writer
 
 from racing_common import InputError
 from racing_common.writing import Log, make_folder, write_whole, writing
-from racing_tools.bag import COURSE_RECORD, COURSE_VERSIONS, FORMAT_VERSION
+from racing_tools.bag import COURSE_RECORD
 from track_description import BUILT_IN_TRACKS, portable_copy
 from vehicle_model import BUILT_IN_VEHICLES
 from vehicle_model.ros.course import Course
 
 ROSBAG2_VERSION = 5
 """The version of metadata.yaml that Humble writes. Later distributions read it too."""
+COURSE_VERSION = 3
+"""That of the record of the track and the car."""
 
+_AS_JSON = ("track_start", "track_reverse", "track_origin_yaw", "track_drop_specks")
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 
 
@@ -89,11 +92,12 @@ class BagWriter:
     def add_course(self, course: Course) -> None:
         """Store the track and the car, so that the bag needs no other file."""
         record = {
-            "format_version": str(FORMAT_VERSION),
+            "format_version": str(COURSE_VERSION),
             "track_scale": repr(course.track_scale),
             "track_width": repr(course.track_width),
             "track": Path(course.track).name,
             "vehicle": Path(course.vehicle).name,
+            **{key: json.dumps(getattr(course, key)) for key in _AS_JSON},
         }
         contents = {}
         if course.track not in BUILT_IN_TRACKS:
@@ -102,10 +106,6 @@ class BagWriter:
                 record[key], contents[key] = name, content
         if course.vehicle not in BUILT_IN_VEHICLES:
             contents["vehicle"] = Path(course.vehicle).read_bytes()
-        if course.track_start or course.track_reverse or "track_image" in record:
-            record["format_version"] = str(COURSE_VERSIONS[-1])
-            record["track_start"] = json.dumps(course.track_start)
-            record["track_reverse"] = json.dumps(course.track_reverse)
         for key, content in contents.items():
             self._writer.add_attachment(0, 0, key, "application/octet-stream", content)
         self._writer.add_metadata(COURSE_RECORD, record)
