@@ -1,4 +1,6 @@
 # An F1TENTH car alone on the track, near the limit of its tyres. See docs/tuning.md.
+# The figures are for a simulator. A stock VESC gives 5.04 m/s and brakes at 5.4 m/s² at most:
+# on a real car, lower target_speed and max_acceleration to what docs/real-car.md has you measure.
 /**:
   ros__parameters:
     vehicle: f1tenth

@@ -14,5 +14,10 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["driver_node = vehicle_driver.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "driver_node = vehicle_driver.node:main",
+            "backstop_node = vehicle_driver.backstop:main",
+        ]
+    },
 )

@@ -18,11 +18,11 @@ VEHICLE = load_vehicle("f1tenth")
 START = 100.0  # s on the clock
 
 
-def short_lap(folder):
-    """A track file of 40 m, with a bend to the right among those to the left."""
+def short_lap(folder, scale=1.0):
+    """A track file of 40 m at full scale, with a bend to the right among those to the left."""
     angle = np.linspace(-np.pi / 2, 1.5 * np.pi, 200, endpoint=False)
     x, y = 8.0 * np.cos(angle), np.sin(angle) * (4.0 - 2.0 * np.sin(angle).clip(0.0) ** 4)
-    rows = np.column_stack(np.broadcast_arrays(x, y + 4.0, 1.1, 1.1))
+    rows = np.column_stack(np.broadcast_arrays(scale * x, scale * (y + 4.0), 1.1, 1.1))
     header = "x_m,y_m,w_tr_right_m,w_tr_left_m"
     np.savetxt(folder / "bean.csv", rows, delimiter=",", header=header)
     return folder / "bean.csv"

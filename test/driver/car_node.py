@@ -5,8 +5,8 @@ As on the real car, there is no odometry before the first command. Scripted oppo
 line for each step. The parameter `fault` corrupts the odometry.
 
 Of the kinds, `gym` waits for /opp_drive too. `vesc` has a joystick, a lidar that sees the walls,
-and a particle filter for its pose. `amcl` has a joystick, odometry that drifts, and
-`map` → `odom`. `scans` is the plain car, but its opponents show only on its lidar.
+and a particle filter for its pose. Those in `localiser.CHAINS` have a joystick, odometry that
+drifts, and their links on /tf. `scans` is the plain car, but its opponents show only on its lidar.
 """
 
 import json
@@ -17,9 +17,10 @@ import sys
 import numpy as np
 import rclpy
 from ackermann_msgs.msg import AckermannDriveStamped
-from driver.commonroad_car import REAR_AXLE, SIZE, STEP, CommonRoadCar
-from driver.localiser import TOLERANCE, Localiser
-from geometry_msgs.msg import Transform, TransformStamped, Vector3
+from driver.commonroad_car import REAR_AXLE, STEP, CommonRoadCar
+from driver.localiser import CHAINS, Localiser, transform
+from driver.spinning_lidar import LASER, SpinningLidar
+from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
@@ -28,13 +29,12 @@ from sensor_msgs.msg import Joy, LaserScan
 from tf2_msgs.msg import TFMessage
 
 from racing_common.ros.stamps import to_header, to_seconds
+from racing_common.ros.topics import LATCHED
 from track_description import load_track
+from vehicle_driver.readings import Pose
 
 PERIOD = 0.02  # s
-LASER = 0.27  # m ahead of the rear axle
 DROPPED = 0.3
-BEARINGS = np.linspace(-2.35, 2.35, 271)  # rad
-OUTLINE = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]]) * SIZE / 2 @ [1, 1j]
 DEFAULTS = {
     "trace": "",
     "track": "switchback",
@@ -42,6 +42,8 @@ DEFAULTS = {
     "opponents": "[]",  # JSON rows of s, e_y and speed
     "fault": "none",  # or cut, nan, drop
     "kind": "plain",
+    "lidar": "{}",  # JSON, for a `spinning_lidar.Model`
+    "static_tf": False,  # whether the lidar's mount is published
 }
 
 
@@ -69,13 +71,15 @@ class CarNode(Node):
             self.localiser = self.create_publisher(Odometry, "pf/pose/odom", qos)
         if self.kind in ("vesc", "scans"):
             self.lidar = self.create_publisher(LaserScan, "scan", qos)
-            s = np.linspace(0.0, self.track.length, 300)
-            sides = self.track.left(s), -self.track.right(s)
-            x, y, _ = self.track.to_cartesian(s, np.array(sides))
-            self.walls = x + 1j * y
-        if self.kind == "amcl":
+            self.sensor = SpinningLidar(self.track, **json.loads(given["lidar"]))
+        if given["static_tf"]:
+            model = self.sensor.model
+            ahead = LASER if self.kind == "vesc" else LASER - REAR_AXLE
+            mount = 0.0, "base_link", "laser", Pose(ahead, model.yaw), model.upside_down
+            self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(tf_message(mount))
+        if self.kind in CHAINS:
             self.amcl, self.tf = Localiser(self.car), self.create_publisher(TFMessage, "/tf", 100)
-        if self.kind in ("vesc", "amcl"):
+        if self.kind in ("vesc", *CHAINS):
             joy = self.create_publisher(Joy, "joy", 10)
             self.create_timer(0.05, lambda: joy.publish(Joy()))
         self.create_timer(PERIOD, self.step)
@@ -91,7 +95,7 @@ class CarNode(Node):
         self.time = (self.time or t) + elapsed
         if not self.awaited:
             car.advance(elapsed)
-            if self.kind == "amcl":
+            if self.kind in CHAINS:
                 self.amcl.advance(elapsed)
             self.race_time += elapsed if self.race_time or car.speed else 0.0
         others = [
@@ -111,12 +115,13 @@ class CarNode(Node):
                 self.opponent_odom.publish(odometry(stamp, "map", f"rival_{number}", *pose))
         if fault == "cut" or lost():
             return
-        if self.kind == "amcl":
+        if self.kind in CHAINS:
             return self.report_drift(stamp)
         laser = complex(car.x, car.y) + (LASER - REAR_AXLE) * np.exp(1j * car.yaw)
         if self.kind in ("vesc", "scans"):
-            cars = [complex(x, y) + OUTLINE * np.exp(1j * yaw) for x, y, yaw in others]
-            self.lidar.publish(scan(stamp, [*self.walls, *cars], laser, car.yaw))
+            poses = [[car.x, car.y, car.yaw], *others]
+            if fields := self.sensor.advance(to_seconds(stamp), poses):
+                self.lidar.publish(scan(*fields))
         if self.kind == "vesc":
             self.localiser.publish(odometry(stamp, "/map", "", laser.real, laser.imag, car.yaw))
             message = odometry(stamp, "odom", "base_link", 0.0, 0.0, 0.0)
@@ -132,12 +137,7 @@ class CarNode(Node):
         message = odometry(stamp, "odom", "base_link", at.real, at.imag, yaw)
         message.twist.twist.linear.x, message.twist.twist.angular.z = speed.real, yaw_rate
         self.odom.publish(message)
-        at, yaw = self.amcl.transform
-        transform = Transform(translation=Vector3(x=at.real, y=at.imag))
-        transform.rotation.z, transform.rotation.w = math.sin(yaw / 2), math.cos(yaw / 2)
-        header = to_header(to_seconds(stamp) + TOLERANCE, frame="map")
-        stamped = TransformStamped(header=header, child_frame_id="odom", transform=transform)
-        self.tf.publish(TFMessage(transforms=[stamped]))
+        self.tf.publish(tf_message(*self.amcl.links(self.kind, to_seconds(stamp))))
 
 
 def odometry(stamp, frame, child, x, y, yaw):
@@ -149,18 +149,25 @@ def odometry(stamp, frame, child, x, y, yaw):
     return message
 
 
-def scan(stamp, lines, laser, yaw):
-    """Where each beam first crosses one of the ``lines``, which are arrays of points."""
-    ranges = np.full(len(BEARINGS), np.inf)
-    for line in lines:
-        seen = (line - laser) * np.exp(-1j * (yaw + BEARINGS))[:, None]
-        beam, point = np.nonzero(seen.imag[:, 1:] * seen.imag[:, :-1] < 0.0)
-        first, second = seen[beam, point], seen[beam, point + 1]
-        distance = (first + (second - first) * first.imag / (first.imag - second.imag)).real
-        np.minimum.at(ranges, beam, np.where(distance > 0.0, distance, np.inf))
-    message = LaserScan(angle_min=BEARINGS[0], angle_max=BEARINGS[-1], ranges=ranges.tolist())
-    message.angle_increment, message.range_max = BEARINGS[1] - BEARINGS[0], 30.0
-    message.header.stamp, message.header.frame_id = stamp, "laser"
+def tf_message(*links):
+    message = TFMessage()
+    for stamp, parent, child, at, turn in (transform(*link) for link in links):
+        link = Transform(
+            translation=Vector3(**dict(zip("xyz", at, strict=True))),
+            rotation=Quaternion(**dict(zip("xyzw", turn, strict=True))),
+        )
+        header = to_header(stamp, parent)
+        message.transforms.append(
+            TransformStamped(header=header, child_frame_id=child, transform=link)
+        )
+    return message
+
+
+def scan(stamp, ranges, first, step, time_step, range_min, range_max):
+    message = LaserScan(header=to_header(stamp, "laser"), ranges=ranges.tolist())
+    message.angle_min, message.angle_increment, message.time_increment = first, step, time_step
+    message.angle_max = first + step * (len(ranges) - 1)
+    message.range_min, message.range_max = range_min, range_max
     return message
 
 

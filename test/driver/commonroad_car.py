@@ -38,18 +38,20 @@ class CommonRoadCar:
         self._on_the_way = deque([(0.0, 0.0)] * round(late / STEP))
         self._steering_offset = steering_offset
         self.drive = (0.0, 0.0)
+        self.top_speed = self.most_acceleration = self.most_braking = math.inf
         self._unpack()
 
     def advance(self, duration):
         for _ in range(round(duration / STEP)):
             self._on_the_way.append(self.drive)
             speed, steering = self._on_the_way.popleft()
+            speed = min(speed, self.top_speed)
             self._steering.append(steering + self._steering_offset)
             accelerating, braking = self._gains
             gain = accelerating if (speed - self.speed) * self.speed >= 0.0 else braking
             inputs = [
                 (self._steering.popleft() - self.steering) / STEP,
-                gain * (speed - self.speed),
+                min(max(gain * (speed - self.speed), -self.most_braking), self.most_acceleration),
             ]
             if self.speed < 0.0:
                 rates = [*vehicle_dynamics_ks_cog(self._state[:5], inputs, self._parameters), 0, 0]

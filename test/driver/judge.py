@@ -1,5 +1,7 @@
 """The simulator's referee, for poses that did not come from the simulator."""
 
+from dataclasses import asdict
+
 import numpy as np
 from driver.commonroad_car import SIZE
 
@@ -22,4 +24,4 @@ def judge(track, times, poses):
         near, unknown = s[-1], np.zeros_like(s)
         cars = Kinematics(unknown, unknown, unknown, e_psi, s, e_y, unknown, unknown)
         referee.watch(Motion(times[start : start + BATCH], cars, x, y, yaw))
-    return referee.verdict()
+    return asdict(referee.result())

@@ -5,12 +5,22 @@ import random
 
 from driver.commonroad_car import REAR_AXLE
 
+from vehicle_driver.frames import Transform
 from vehicle_driver.readings import Pose, Twist
 
 WHEELBASE = 0.3302  # m
 SCALE, YAW_BIAS = 1.03, 0.02  # of the speed; rad for each metre
 UPDATE_DISTANCE, UPDATE_ANGLE, TOLERANCE = 0.25, 0.2, 1.0  # AMCL's defaults: m, rad, s
 NOISE = 0.01  # m, and half of that in rad
+CHAINS = ("amcl", "direct", "cartographer")
+"""The kinds of `Localiser.links`."""
+OTHER_ODOM = Pose(3.0 - 2.0j, 0.7)
+
+
+def transform(stamp, parent, child, pose, upside_down=False):
+    at, sin, cos = complex(pose.position), math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    rotation = (cos, sin, 0.0, 0.0) if upside_down else (0.0, 0.0, sin, cos)
+    return Transform(stamp, parent, child, (at.real, at.imag, 0.0), rotation)
 
 
 class Localiser:
@@ -34,8 +44,22 @@ class Localiser:
             self._update()
         return moved
 
+    def links(self, kind, now):
+        """What is on /tf: rows of a stamp, a parent, a child and a pose."""
+        if kind == "amcl":
+            return [
+                (now + TOLERANCE, "map", "odom", self.transform),
+                (now, "odom", "base_link", self.odom),
+            ]
+        if kind == "direct":
+            return [(now, "map", "base_link", self._measure(0.3))]
+        own = OTHER_ODOM.step_to(self._measure(0.3))
+        return [(now, "map", "odom", OTHER_ODOM), (now, "odom", "base_link", own)]
+
+    def _measure(self, noise=1.0):
+        car, (x, y, yaw) = self._car, (self._random.gauss(0.0, noise * NOISE) for _ in range(3))
+        return Pose(complex(car.x, car.y), car.yaw).then(Pose(complex(x - REAR_AXLE, y), yaw / 2))
+
     def _update(self):
-        car, (x, y, yaw) = self._car, (self._random.gauss(0.0, NOISE) for _ in range(3))
-        error = Pose(complex(x - REAR_AXLE, y), yaw / 2)
-        self.pose, self._updated_at = Pose(complex(car.x, car.y), car.yaw).then(error), self.odom
+        self.pose, self._updated_at = self._measure(), self.odom
         self.transform = self.pose.then(self.odom.step_to(Pose(0j, 0.0)))

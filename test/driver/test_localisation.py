@@ -1,4 +1,4 @@
-"""Localisers that speak only after the car has moved, or only through `map` → `odom`."""
+"""Localisers that speak only after the car has moved, or only through TF."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from driver.bench import START, TRACK, VEHICLE, Bench, pose_at
 from driver.commonroad_car import REAR_AXLE
-from driver.localiser import TOLERANCE, Localiser
+from driver.localiser import Localiser, transform
 
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
@@ -33,13 +33,10 @@ class Localised(Bench):
         updated = localiser.advance(PERIOD)
         driver.add_odometry(now, Reading(now, "odom", localiser.odom, localiser.twist))
         if self.alive and not self.on_a_topic:
-            driver.add_transform(now, transform(now + TOLERANCE, localiser.transform))
+            for link in localiser.links("amcl", now):
+                driver.add_transform(now, transform(*link))
         elif self.alive and updated:
             driver.add_pose(now, Reading(now, "map", localiser.pose))
-
-
-def transform(stamp, pose=NOWHERE, name="odom", **fields):
-    return Reading(stamp, "map", pose, name=name, **fields)
 
 
 @pytest.mark.slow
@@ -62,7 +59,7 @@ def test_a_localiser_that_dies_stops_the_car_for_good(settings, reach):
     bench.speed = 1.0
     bench.run(1.5)
     bench.alive, start = False, bench.frenet()[0]
-    assert f"nothing new on {bench.driver.settings.localiser}" in bench.run(3.0)[-1].stop
+    assert f"nothing new on {settings.get('pose_topic', 'map → odom')}" in bench.run(3.0)[-1].stop
     assert bench.frenet()[0] - start < reach
     bench.alive = True
     if settings is BY_TRANSFORM:
@@ -88,34 +85,6 @@ def test_only_the_first_pose_may_be_old_so_another_clock_is_still_named():
     assert "far behind this node's clock" in driver.tick(START).stop
 
 
-@pytest.mark.parametrize(
-    ("make", "cause"),
-    [
-        (lambda now: transform(now, name="other/odom"), "waiting for map → odom on /tf"),
-        (lambda now: transform(START + 0.2), "nothing new on map → odom"),
-        (lambda now: transform(now + 1e6), "far ahead of this node's clock"),
-        (lambda now: transform(now - 50.0), "far behind this node's clock"),
-        (lambda now: transform(now, Pose(complex(math.nan), 0.0)), "NaN"),
-        (lambda now: transform(now, has_heading=False), "all zeros"),
-    ],
-)
-def test_a_transform_that_is_missing_frozen_or_corrupt_is_named(make, cause):
-    driver = Driver(TRACK, VEHICLE, DriverSettings(**BY_TRANSFORM))
-    for now in np.arange(START, START + 2.0, 0.1):
-        driver.add_transform(now, make(now))
-        driver.add_odometry(now, Reading(now, "odom", pose_at(3.0)))
-    assert cause in driver.tick(now).stop
-
-
-def test_the_transform_is_that_of_the_odometry_s_own_frame():
-    driver = Driver(TRACK, VEHICLE, DriverSettings(**BY_TRANSFORM, centre_offset=0.2))
-    for now in (START, START + PERIOD):
-        driver.add_odometry(now, Reading(now, "/car/odom", Pose(0.5 + 0.1j, 0.0)))
-        driver.add_transform(now, transform(now, pose_at(2.0), "car/odom"))
-    state = driver.tick(now).ego.state
-    assert (state.s, state.e_y) == pytest.approx((2.7, 0.1), abs=1e-3)
-
-
 @pytest.mark.parametrize("jump", [Pose(0.08j, 0), Pose(0.25j, 0), Pose(0.55, 0), Pose(0j, 0.2)])
 @pytest.mark.parametrize(("speed", "every"), [(0.0, 1), (2.0, 1), (3.0, 5)])
 @BOTH
@@ -124,12 +93,13 @@ def test_a_jump_in_the_pose_is_not_a_speed(settings, speed, every, jump):
     for k in range(45):
         now, odom = START + k * PERIOD, Pose(complex(speed * k * PERIOD), 0.0)
         driver.add_odometry(now, Reading(now, "odom", odom, Twist(complex(speed))))
+        driver.add_transform(now, transform(now, "odom", "base_link", odom))
         if k == 25:
             frame = frame.then(odom).then(jump).then(odom.step_to(NOWHERE))
         if k % every == 0 and settings is BY_TOPIC:
             driver.add_pose(now, Reading(now, "map", frame.then(odom)))
         elif k % every == 0:  # Each update moves it a little.
-            driver.add_transform(now, transform(now, frame.forward(1e-6 * k)))
+            driver.add_transform(now, transform(now + 0.5, "map", "odom", frame.forward(1e-6 * k)))
         if k:
             state = driver.tick(now).ego.state
             assert state[:3] == pytest.approx((speed, 0.0, 0.0), abs=0.03)

@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
-from ackermann_msgs.msg import AckermannDriveStamped
+from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Quaternion
 from nav_msgs.msg import Odometry
@@ -127,6 +127,39 @@ def test_a_bad_parameter_is_named_with_exit_status_2(graph, bad):
     node = graph.start_node(NODE, **bad)
     assert node.wait(90) == 2
     assert f"{next(iter(bad))} must be" in graph.output(node)
+
+
+def test_the_backstop_stops_the_car_while_the_driver_hangs(graph):
+    drives = graph.listen(AckermannDriveStamped, "wheels")
+    backstop = graph.fork_node("vehicle_driver.backstop", drive_topic="wheels")
+    driver = graph.publisher(AckermannDriveStamped, "wheels", subscribers=2)
+    racing = AckermannDriveStamped(drive=AckermannDrive(speed=3.0, steering_angle=0.25))
+    graph.wait(lambda: driver.publish(racing) or "watching" in graph.output(backstop))
+    graph.wait(lambda: [each.drive.speed for each in drives[-5:]] == [0.0] * 5, "the stop")
+    assert drives[-1].drive.steering_angle == 0.25
+    graph.wait(lambda: "the driver is silent" in graph.output(backstop), "the reason")
+
+    def is_left_to_drive():
+        driver.publish(racing)
+        return all(each.drive.speed for each in drives[-10:])
+
+    graph.wait(is_left_to_drive, "the backstop to fall silent")
+
+
+def test_opponents_on_several_topics_are_told_apart_even_with_one_name(graph):
+    views, names = graph.listen(FrenetStateArray, "opponents"), ("opp", "opp2", "/other/opp")
+    graph.fork_node(NODE, opponent_topic=", ".join(names), opponent_hold=600.0)
+    publishers = [graph.publisher(Odometry, name) for name in names]
+
+    def all_in_view():
+        for number, publisher in enumerate(publishers):
+            message = Odometry(header=to_header(0.0), child_frame_id="base_link")
+            message.pose.pose.position.x = 0.2 * number
+            publisher.publish(message)
+        return views and len(views[-1].states) == 3
+
+    graph.wait(all_in_view, "3 opponents")
+    assert sorted(car.s for car in views[-1].states) == pytest.approx([0.0, 0.2, 0.4], abs=0.01)
 
 
 def test_fifty_opponents_on_one_topic_are_told_apart(graph):

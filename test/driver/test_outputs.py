@@ -92,3 +92,26 @@ def test_braking_at_rest_never_reverses():
     bench = Bench()
     speed_after(bench, -5.0, 0.5)
     assert {tick.drive.speed for tick in bench.ticks} == {0.0}
+
+
+@pytest.mark.parametrize("lack", ["speed", "acceleration"])
+@pytest.mark.parametrize("watchdog", [False, True])
+def test_a_car_that_could_not_keep_up_brakes_as_soon_as_it_is_told_to(lack, watchdog):
+    bench = Bench(max_speed=10.0, off_track_margin=100.0)
+    if lack == "speed":
+        bench.car.top_speed = 3.0
+    else:
+        bench.car.most_acceleration = 2.5
+    speed = speed_after(bench, 6.0, 1.2)
+    bench.driver.watchdog.estop = watchdog
+    assert speed - speed_after(bench, -5.0, 0.2) > 0.85
+
+
+def test_a_weak_brake_is_learnt_and_shows_in_the_state_and_a_sound_one_is_left_alone():
+    for most, learnt in [(2.0, 2.0), (9.51, 9.51)]:
+        bench = Bench(off_track_margin=100.0, late=0.06)
+        bench.car.most_braking = most
+        speed_after(bench, 4.0, 1.1)
+        speed_after(bench, -5.0, 0.8)
+        assert bench.driver.brake_limit == pytest.approx(learnt, abs=0.1)
+        assert bench.ticks[-1].ego.state.v_x == pytest.approx(bench.car.speed, abs=0.11)

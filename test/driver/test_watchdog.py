@@ -180,3 +180,20 @@ def test_dead_reckoning_from_5_m_s_knows_that_braking_makes_the_car_oversteer(st
         return abs(pose_at(state.s, state.e_y).position - complex(bench.car.x, bench.car.y))
 
     assert error(DriverSettings()) < 0.05 < 0.08 < error(DriverSettings(mass_height=0.0))
+
+
+def test_a_blind_stop_on_a_brake_that_has_shown_itself_weak_steers_to_its_true_end():
+    bench = Bench(s=9.0)
+    bench.car.most_braking = 1.5
+    bench.run(1.5)
+    bench.driver.watchdog.estop = True
+    bench.run(1.0)
+    bench.driver.watchdog.estop = False
+    while bench.frenet()[0] < 19.5:  # The hairpin is ahead.
+        bench.run(0.1)
+    lose_odometry(bench)
+    bench.run(1.5)
+    assert bench.ticks[-1].drive.speed == 0.0 and not bench.driver.is_at_rest
+    bench.run(1.0)
+    assert bench.driver.is_at_rest and bench.car.speed < 0.01
+    assert abs(bench.frenet()[1]) < 0.3

@@ -26,9 +26,10 @@ NO_DEADLINE = {"realtime": False}  # The clock waits for each solve.
 
 
 class World:
-    def __init__(self, graph, folder, opponents, kind="plain", track=COURSE["track"]):
+    def __init__(self, graph, folder, opponents, kind="plain", track=COURSE["track"], **car):
         self.graph, self.now, self.truth, self.track = graph, 1.0, [], load_track(track)
         self.driver = self.controller = None
+        self._course = {**COURSE, "track": track}
         self.drives = graph.listen(AckermannDriveStamped, "drive")
         self.commands = graph.listen(DriveCommand, "command")
         self.reports = graph.listen(DiagnosticArray, "/diagnostics")
@@ -38,26 +39,26 @@ class World:
         trace.touch()
         self._trace, self._unread = trace.open(), ""
         given = {"trace": str(trace), "opponents": json.dumps(opponents), "kind": kind}
-        graph.fork_node("driver.car_node", **given, track=track, use_sim_time=True)
+        graph.fork_node("driver.car_node", **given, **car, track=track, use_sim_time=True)
 
     def start_driver(self):
-        self.driver = self.graph.start_node(DRIVER.module, **COURSE)
+        self.driver = self.graph.start_node(DRIVER.module, **self._course)
 
-    def start_controller(self):
-        self.controller = self.graph.fork_node(
-            CONTROLLER.module, **COURSE, **NO_DEADLINE, target_speed=3.0, delay=0.03
-        )
+    def fork_driver(self, **parameters):
+        self.driver = self.graph.fork_node(DRIVER.module, **self._course, **parameters)
 
-    def connect(self):
+    def start_controller(self, **parameters):
+        given = {"target_speed": 3.0, "delay": 0.03, **NO_DEADLINE, **parameters}
+        self.controller = self.graph.fork_node(CONTROLLER.module, **self._course, **given)
+
+    def connect(self, states=("driving", "stopped: estop")):
         """Let time creep on until every node answers. The car is at rest, or is held there."""
         self.reports.clear()
         self.graph.wait(lambda: self.status(CONTROLLER) and self.status(DRIVER), "the nodes")
 
         def answered():
             self.step(patience=0.2)
-            return self._in_step() and self.status(DRIVER).message.startswith(
-                ("driving", "stopped: estop")
-            )
+            return self._in_step() and self.status(DRIVER).message.startswith(states)
 
         self.graph.wait(answered, "the first command")
 

@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, closing
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,8 @@ from mpc_cbf_controller.racing.model_file import load_model
 from mpc_cbf_controller.racing.presets import check_drivable
 from racing_common import InputError
 from racing_common.fields import describe, updated
-from vehicle_driver.settings import DriverSettings
+from track_description import require_origin_yaw
+from vehicle_driver.settings import BackstopSettings, DriverSettings
 from vehicle_model.ros.course import Course
 from vehicle_sim import BUILT_IN_SCENARIOS, Scenario, load_scenario
 from vehicle_sim.node_settings import SimulatorSettings
@@ -37,7 +38,7 @@ NODE_ENVIRONMENT = {
 
 @dataclass(frozen=True)
 class NodeType:
-    """A node: where each launcher finds it, and the settings that it takes beside the `Course`."""
+    """A node: where each launcher finds it, and the settings that it takes beside a `Course`."""
 
     name: str
     executable: str
@@ -52,6 +53,9 @@ class NodeType:
 
 SIMULATOR = NodeType("vehicle_sim", "sim_node", "vehicle_sim.node", (SimulatorSettings,))
 DRIVER = NodeType("vehicle_driver", "driver_node", "vehicle_driver.node", (DriverSettings,))
+BACKSTOP = NodeType(
+    "drive_backstop", "backstop_node", "vehicle_driver.backstop", (BackstopSettings,)
+)
 CONTROLLER = NodeType(
     "mpc_cbf_controller",
     "controller_node",
@@ -61,7 +65,7 @@ CONTROLLER = NodeType(
 MARKERS = NodeType(
     "race_markers", "marker_node", "mpc_cbf_controller.nodes.markers", (MarkerSettings,)
 )
-NODE_TYPES = (CONTROLLER, SIMULATOR, DRIVER, MARKERS)
+NODE_TYPES = (CONTROLLER, SIMULATOR, DRIVER, BACKSTOP, MARKERS)
 CARS = {"sim": SIMULATOR, "ackermann": DRIVER}
 """The node that `driver` names."""
 
@@ -125,17 +129,15 @@ def define_stack(
         given[SIMULATOR.name]["scenario"] = str(Path(scenario_path).resolve())
 
     sim_time = use_sim_time or any(values.get("use_sim_time") for values in given.values())
-    common = {**asdict(Course.of(scenario)), "use_sim_time": sim_time}
-    if not scenario.track_start:  # ROS cannot be given an empty list, which has no type.
-        for values in (common, *given.values()):
-            values.pop("track_start", None)
-    nodes = {node: {**given[node.name], **common} for node in (CARS[driver], CONTROLLER, MARKERS)}
+    nodes = _nodes(CARS[driver], given, Course.of(scenario), sim_time)
     names = [spec.name for spec in describe(Settings)]
     own = {name: value for name, value in nodes[CONTROLLER].items() if name in names}
     settings = updated(Settings(), own)
     if settings.model:
         load_model(settings.model)
     course = scenario.load_track(), scenario.load_vehicle()
+    if DRIVER in nodes:
+        require_origin_yaw(scenario.load_track())
     check_drivable(*course, settings, scenario.load_raceline())
     if not (scenario.has_rivals and SIMULATOR in nodes):
         return Stack(scenario, settings, namespace, nodes)
@@ -190,6 +192,23 @@ def parameter_arguments(parameters: Mapping[str, object]) -> list[str]:
     return [word for rule in rules for word in ("-p", rule)]
 
 
+def _nodes(
+    car: NodeType, given: Mapping[str, Mapping[str, Any]], course: Course, sim_time: bool
+) -> dict[NodeType, dict[str, Any]]:
+    """Each node's parameters. The backstop needs no course, and listens where the driver sends."""
+    of_course = {spec.name for spec in describe(Course)}
+
+    def own(node: NodeType) -> dict[str, Any]:
+        values = {name: each for name, each in given[node.name].items() if name not in of_course}
+        return {**values, "use_sim_time": sim_time}
+
+    nodes = {node: {**own(node), **course.parameters()} for node in (car, CONTROLLER, MARKERS)}
+    if car is DRIVER:
+        topic = nodes[DRIVER].get("drive_topic", DriverSettings.drive_topic)
+        nodes[BACKSTOP] = {**own(BACKSTOP), "drive_topic": topic}
+    return nodes
+
+
 def _forget_dumped_run(simulator: dict[str, Any]) -> None:
     """A dump has every parameter. The next run must not write over that one, or take its pace."""
     if all(spec.name in simulator for spec in describe(SimulatorSettings)):
@@ -203,7 +222,7 @@ def _on_course(
     """Move the scenario to the track and car that a parameter file names for any of the nodes."""
     course = {}
     for spec in describe(Course):
-        values = sorted({own[spec.name] for own in given.values() if spec.name in own})
+        values = sorted({own.get(spec.name) for own in given.values()} - {None}, key=str)
         if len(values) > 1:
             raise InputError(
                 f"{where}: {spec.name} must be the same for every node, "
@@ -213,6 +232,6 @@ def _on_course(
             course[spec.name] = values[0]
     moved = replace(updated(scenario, course, where), source=f"{scenario.source} with {where}")
     if not simulated:
-        moved = replace(moved, opponents=())
+        moved = replace(moved, opponents=(), obstacles=())
     moved.check()
     return moved

@@ -57,7 +57,9 @@ class Actuation:
         self._time = self._reference = self._acceleration = 0.0
         self._asked = deque([(0.0, 0.0, 0.0)])
         """The time, the reference and the command of the ticks that the car may be answering."""
-        self._stopping, self._blocked = True, False
+        self._stopping, self._blocked, self._lagging = True, False, False
+        self.falls_short = False
+        """Whether the car is losing less speed than it is told to, beyond what a delay explains."""
 
     def steer(self, angle: float, duration: float) -> float:
         """Turn the wheels towards an angle [rad], and return how far they got."""
@@ -91,6 +93,9 @@ class Actuation:
         self._stopping = False
         acceleration = _clip(acceleration, -self._max_acceleration, self._max_acceleration)
         acceleration = (acceleration if self.direction == gear else -abs(acceleration)) - drag
+        if acceleration <= 0.0:
+            self._give_up_speed_not_reached(speed)
+        self.falls_short = acceleration < 0.0 and self._is_outrun(speed)
         if acceleration <= 0.0 and self._reference < DEAD_BAND:
             self._reference = 0.0
         else:
@@ -103,6 +108,8 @@ class Actuation:
         """Ramp the command down to exactly 0. It never rises, whatever ``speed`` [m/s] claims."""
         self._integrate(duration)
         self._stopping = True
+        self._give_up_speed_not_reached(abs(speed))
+        self.falls_short = self._is_outrun(abs(speed))
         self._keep_in_step(min(abs(speed), self._reference))
         self._send(-(deceleration or self.deceleration), ceiling=abs(self.drive.speed))
 
@@ -115,6 +122,16 @@ class Actuation:
     def _restart(self, speed: float) -> None:
         self._reference, self._asked = speed, deque([(self._time, speed, speed)])
 
+    def _give_up_speed_not_reached(self, speed: float) -> None:
+        """A car at its top speed, or with a weak motor, must not first have to brake that away."""
+        if self._lagging and speed < self._reference:
+            self._restart(max(speed, 0.0))
+        self._lagging = False
+
+    def _is_outrun(self, speed: float) -> bool:
+        """Once the car has long been told to stand, it is a joystick that drives it."""
+        return 0.0 < max(max(speeds) for _, *speeds in self._asked) < speed - LEASH
+
     def _keep_in_step(self, speed: float) -> None:
         """Move the reference by what neither a delay nor a wrong gain explains: nothing winds up.
 
@@ -123,6 +140,7 @@ class Actuation:
         asked = [each for _, *speeds in self._asked for each in speeds]
         excess = speed - _clip(speed, min(asked) - LEASH, max(asked) + LEASH)
         self._blocked = abs(speed) < DEAD_BAND and (self._blocked or excess < 0.0)
+        self._lagging = excess < 0.0
         if excess:
             self._reference = max(self._reference + excess, 0.0)
             self._asked = deque((t, one + excess, other + excess) for t, one, other in self._asked)

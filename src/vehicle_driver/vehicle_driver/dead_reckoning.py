@@ -9,6 +9,7 @@ import numpy as np
 
 from track_description import Track
 from vehicle_driver.actuation import Drive, speed_gain
+from vehicle_driver.brakes import Brakes
 from vehicle_driver.delay import Delay
 from vehicle_driver.handling import Handling
 from vehicle_driver.load_transfer import with_mass_height
@@ -28,16 +29,21 @@ class DeadReckoning:
         self._track, self._settings = track, settings
         self.delay = Delay(vehicle, settings)
         self.handling = Handling(with_mass_height(vehicle, settings))
+        self.brakes = Brakes(vehicle.max_acceleration)
         self._sent: deque[tuple[float, float, float]] = deque()
         self._times, self._speeds, self._turns, self._angles = np.zeros((4, 1))
         self._fix: Car | None = None
         self._time, self._state = 0.0, State()
 
-    def fix(self, car: Car) -> None:
-        """Start again from a measured state, unless it is the last one again."""
+    def fix(self, car: Car, falls_short: bool = False) -> None:
+        """Start again from a measured state, unless it is the last one again.
+
+        ``falls_short`` says that the car brakes less than it is told to.
+        """
         if car is self._fix:
             return
         if self._fix is not None and car.stamp > self._fix.stamp:
+            self.brakes.learn(car.stamp, abs(car.state.v_x), falls_short)
             self.delay.learn(self._fix, car, self._times, self._speeds)
             self.handling.learn(self._fix, car, self._turns + self.delay.likeliest, self._angles)
         self._fix, self._time, self._state = car, car.stamp, car.state
@@ -69,7 +75,7 @@ class DeadReckoning:
 
     def _advance(self, state: State, time: float, until: float) -> State:
         vehicle, traits = self.handling.vehicle, self.handling.traits
-        damping, limit = max(vehicle.lateral_damping, vehicle.yaw_damping), vehicle.max_acceleration
+        damping = max(vehicle.lateral_damping, vehicle.yaw_damping)
         steering_times = self._turns + self.delay.likeliest + traits.lag
         while time < until:
             step = min(slip_speed(vehicle, state.v_x) / damping, LONGEST_STEP)
@@ -80,7 +86,9 @@ class DeadReckoning:
             if abs(state.v_x) < AT_REST and not speed:
                 continue
             change = speed - state.v_x
-            gain = speed_gain(self._settings, -change if state.v_x < 0.0 else change)
+            gained = -change if state.v_x < 0.0 else change
+            gain = speed_gain(self._settings, gained)
+            limit = vehicle.max_acceleration if gained > 0.0 else self.brakes.limit
             acceleration = min(max(-math.expm1(-gain * step) / step * change, -limit), limit)
             wheels = float(np.interp(middle, steering_times, self._angles)) + traits.offset
             command = Command(acceleration, wheels)

@@ -10,8 +10,10 @@ from track_description import Track
 from vehicle_driver.actuation import Actuation, Drive
 from vehicle_driver.dead_reckoning import DeadReckoning
 from vehicle_driver.ego import EgoEstimator
+from vehicle_driver.frames import Frames, Transform
 from vehicle_driver.lane import Lane
 from vehicle_driver.localisation import Localisation
+from vehicle_driver.mount import Mount
 from vehicle_driver.opponents import OpponentTracker
 from vehicle_driver.readings import NEWEST_STAMP, NOT_A_NUMBER, Reading, Use, not_numbers, objection
 from vehicle_driver.scans import Scans
@@ -53,6 +55,7 @@ class Driver:
         self._track, self._vehicle = track, vehicle
         self.actuation = Actuation(vehicle, settings)
         self.watchdog = Watchdog(settings)
+        self._frames = Frames()
         self._now = self._ticked = -math.inf
         self._forget()
 
@@ -68,7 +71,23 @@ class Driver:
     @property
     def sight(self) -> Sight | None:
         """How well the last tick's opponents are known, if that is from scans."""
-        return self._scans.perception.sight if self._scans else None
+        return self._scans.sight if self._scans else None
+
+    @property
+    def mount(self) -> Mount | None:
+        """The lidar's, once a scan has been used."""
+        return self._scans.mount if self._scans else None
+
+    @property
+    def brake_limit(self) -> float:
+        """The hardest braking that the car has not shown to be beyond it [m/s²]."""
+        return self._reckoning.brakes.limit
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether the car is told to stand and, for all that is known, does."""
+        state = self._reckoning.state(self._now)
+        return not self.actuation.drive.speed and (state is None or abs(state.v_x) < MOVING)
 
     def add_odometry(self, now: float, reading: Reading) -> None:
         """Take the car's own odometry."""
@@ -80,27 +99,27 @@ class Driver:
         self._set_clock(now)
         self._localisation.add_pose(now, reading)
 
-    def add_transform(self, now: float, reading: Reading) -> None:
-        """Take the pose in `map` of the frame that the reading names."""
+    def add_transform(self, now: float, transform: Transform, static: bool = False) -> None:
+        """Take a transform from /tf, or from /tf_static."""
         self._set_clock(now)
-        self._localisation.add_transform(now, reading)
+        self._frames.add(now, transform, static)
 
     def add_joystick(self, now: float) -> None:
         """Note that the joystick is still connected."""
         self._set_clock(now)
         self.watchdog.joystick.accept(now, now)
 
-    def add_opponent(self, now: float, reading: Reading) -> None:
+    def add_opponent(self, now: float, reading: Reading, topic: str = "") -> None:
         """Take one opponent's odometry. If it is corrupt, the car could be anywhere: stop."""
         self._set_clock(now)
         if self.watchdog.opponents.check(now, reading.stamp, objection(reading, now, Use.POSITION)):
-            self.opponents.add(reading)
+            self.opponents.add(reading, topic)
 
-    def add_scan(self, now: float, scan: Scan) -> None:
-        """Take a scan from `scan_topic`."""
+    def add_scan(self, now: float, scan: Scan, frame: str = "") -> None:
+        """Take a scan from `scan_topic`, with the name of its frame."""
         self._set_clock(now)
         if self._scans:
-            self._scans.add(now, scan)
+            self._scans.add(now, scan, frame)
 
     def add_command(
         self, now: float, stamp: float, command: Command, reverse: bool = False
@@ -119,17 +138,18 @@ class Driver:
         self._set_clock(now)
         elapsed, self._ticked = min(now - self._ticked, LONGEST_TICK), now
         watchdog, moving = self.watchdog, self.actuation.drive.speed != 0.0
+        self._localisation.update(now)
         ego = self._ego.car()
         nonsense = self._implausible(now, ego)
         if ego is not None and not nonsense:
-            self._reckoning.fix(ego)
+            self._reckoning.fix(ego, self.actuation.falls_short)
         state = self._reckoning.state(now)
         self.actuation.patience = self._reckoning.delay.longest
         lost = self._localisation.fault(now, moving) or nonsense
         if ego is None:
             lost = lost or f"waiting for {watchdog.pose.topic}"
         scans = self._scans
-        opponents = scans.cars(None if lost else ego) if scans else self.opponents.cars(now)
+        opponents = scans.update(now, None if lost else ego) if scans else self.opponents.cars(now)
         streams = watchdog.joystick, watchdog.opponents, watchdog.command
         others = [each.fault(now, moving) for each in streams]
         stop = next(filter(None, [watchdog.switches(), lost, *others, self._askew(ego)]), "")
@@ -174,7 +194,7 @@ class Driver:
             grip = min(handling.traits.saturation**-0.5, 1.0) / handling.peak
             course = self._track, handling.vehicle, actuation.deceleration
             self._lane = Lane(*course, ahead, grip)
-        self._lane.blind = blind
+        self._lane.blind, self._lane.brake_limit = blind, self.brake_limit
         command = self._lane.command(now, ahead, opponents)
         actuation.brake(state.v_x, elapsed, -command.acceleration)
         actuation.steer(command.steering_angle - handling.traits.offset, elapsed)
@@ -220,6 +240,7 @@ class Driver:
     def _set_clock(self, now: float) -> None:
         if now < self._now:
             self.watchdog.forget()
+            self._frames.forget()
             self._ticked = now
             self._forget()
         self._now = now
@@ -227,9 +248,11 @@ class Driver:
     def _forget(self) -> None:
         course = self._track, self._vehicle, self.settings
         self._ego = EgoEstimator(*course)
-        self._localisation = Localisation(self._ego, self.watchdog, self.settings)
+        self._localisation = Localisation(self._ego, self._frames, self.watchdog, self.settings)
         self.opponents = OpponentTracker(*course)
-        self._scans = Scans(*course, self.watchdog.opponents) if self.settings.scan_topic else None
+        self._scans = None
+        if self.settings.scan_topic:
+            self._scans = Scans(*course, self.watchdog, self._localisation.chain_to)
         self._reckoning = DeadReckoning(*course)
         self._command, self._gear, self._sign = Command(), GearSelector(), SpeedSign()
         self._backing_out = False

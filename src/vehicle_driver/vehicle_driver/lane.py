@@ -46,7 +46,9 @@ class Lane:
         self._envelope = Envelope.of(vehicle, GRIP, grip)
         _, _, e_y_rate = frenet_rates(start, usable_curvature(track, start))
         self._e_y: float = start.e_y + SETTLING_TIME * e_y_rate
-        self._drift = BLIND_DRIFT * start.v_x**2 / (2.0 * deceleration)
+        self._start_speed = start.v_x
+        self.brake_limit = vehicle.max_acceleration
+        """The most that the car's brake gives [m/s²]. It is asked for more, but not counted on."""
         self.blind = False
         """Whether the states come from dead reckoning alone."""
 
@@ -65,12 +67,17 @@ class Lane:
         )
         curvature /= max(abs(curvature) * speed**2 / self._envelope.radius, 1.0)
         braking = self._braking(state, max(abs(curvature) * speed, abs(state.yaw_rate)) * speed)
-        return Command(-braking, steering_for(vehicle, state, curvature, -braking))
+        return Command(
+            -braking, steering_for(vehicle, state, curvature, -min(braking, self.brake_limit))
+        )
+
+    def _stopping_distance(self, speed: float) -> float:
+        return speed**2 / (2.0 * min(self._deceleration, self.brake_limit))
 
     def _braking(self, state: State, lateral: float) -> float:
         """The usual deceleration, or more before a bend, within what ``lateral`` leaves [m/s²]."""
         envelope, wanted = self._envelope, self._deceleration
-        spacing = state.v_x**2 / (2.0 * self._deceleration) / BENDS_AHEAD
+        spacing = self._stopping_distance(state.v_x) / BENDS_AHEAD
         for k in range(1, BENDS_AHEAD + 1):
             bend = abs(self._track.curvature(state.s + k * spacing))
             if bend * state.v_x**2 > envelope.radius:
@@ -88,13 +95,14 @@ class Lane:
     def _target(self, now: float, state: State, opponents: Sequence[Car]) -> float:
         """The lane's e_y, moved away from the walls and from cars that the stop comes beside."""
         track, vehicle = self._track, self._vehicle
-        stop_time = max(state.v_x, 0.0) / self._deceleration
+        stop_time = max(state.v_x, 0.0) / min(self._deceleration, self.brake_limit)
         distance = state.v_x * stop_time / 2
         inset = (0.5 + ROOM) * vehicle.width
         places = (state.s, state.s + distance / 2, state.s + distance + vehicle.length / 2)
         right_wall = inset - min(track.right(s) for s in places)
         left_wall = min(track.left(s) for s in places) - inset
-        drift = min(self._drift, max(left_wall - right_wall, 0.0) / 2) if self.blind else 0.0
+        drift = BLIND_DRIFT * self._stopping_distance(self._start_speed)
+        drift = min(drift, max(left_wall - right_wall, 0.0) / 2) if self.blind else 0.0
         wanted = min(max(self._e_y, right_wall + drift), left_wall - drift)
         low, high = right_wall, left_wall
         for car in opponents:

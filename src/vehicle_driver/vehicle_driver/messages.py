@@ -13,7 +13,8 @@ from nav_msgs.msg import Odometry
 from racing_common.ros.stamps import to_header, to_seconds
 from racing_perception import Scan
 from vehicle_driver.actuation import Drive
-from vehicle_driver.readings import MAP, Pose, Reading, Twist
+from vehicle_driver.frames import Transform
+from vehicle_driver.readings import BASE_LINK, Pose, Reading, Twist
 
 POSE_TYPES = {kind.__name__: kind for kind in (PoseStamped, PoseWithCovarianceStamped, Odometry)}
 
@@ -29,15 +30,12 @@ def to_reading(message: Any, now: float) -> Reading:
     return reading._replace(twist=twist, name=message.child_frame_id)
 
 
-def to_transforms(message: Any, now: float) -> list[Reading]:
-    """Each frame that a TFMessage places in `map`, under its name."""
-    return [
-        _reading(each.header, each.transform.translation, each.transform.rotation, now)._replace(
-            name=each.child_frame_id
-        )
-        for each in message.transforms
-        if each.header.frame_id.lstrip("/") == MAP
-    ]
+def to_transform(message: Any, now: float) -> Transform:
+    """A TransformStamped. As in tf2, a slash at the start of a frame's name means nothing."""
+    at, q = message.transform.translation, message.transform.rotation
+    frames = message.header.frame_id.lstrip("/"), message.child_frame_id.lstrip("/")
+    stamp = to_seconds(message.header.stamp) or now
+    return Transform(stamp, *frames, (at.x, at.y, at.z), (q.x, q.y, q.z, q.w))
 
 
 def to_scan(message: Any, now: float) -> Scan:
@@ -68,6 +66,6 @@ def _reading(header: Any, position: Any, q: Any, now: float) -> Reading:
 def drive_message(now: float, drive: Drive) -> AckermannDriveStamped:
     """`acceleration` stays 0, "as fast as possible": the field is a magnitude, not a command."""
     return AckermannDriveStamped(
-        header=to_header(now, frame="base_link"),
+        header=to_header(now, frame=BASE_LINK),
         drive=AckermannDrive(speed=float(drive.speed), steering_angle=float(drive.steering_angle)),
     )

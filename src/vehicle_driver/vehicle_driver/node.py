@@ -3,48 +3,42 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from ackermann_msgs.msg import AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
-from rclpy.duration import Duration
-from rclpy.exceptions import NameValidationException
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
-from rclpy.validate_topic_name import validate_topic_name
 from sensor_msgs.msg import Joy, LaserScan
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
-from racing_common import InputError
 from racing_common.ros import stamps, topics
 from racing_common.ros.health import Health
 from racing_common.ros.parameters import Parameters
-from racing_common.ros.process import every, run_node
+from racing_common.ros.process import every, run_node, spin_until
+from track_description import reading_notes, require_origin_yaw
 from vehicle_driver.actuation import PERIOD, Drive
 from vehicle_driver.driver import Driver, Tick
-from vehicle_driver.messages import POSE_TYPES, drive_message, to_reading, to_scan, to_transforms
+from vehicle_driver.messages import POSE_TYPES, drive_message, to_reading, to_scan, to_transform
+from vehicle_driver.mount import Mount
 from vehicle_driver.readings import Reading
-from vehicle_driver.settings import DriverSettings
+from vehicle_driver.settings import LONGEST_EXIT, DriverSettings
 from vehicle_model.ros import messages
 from vehicle_model.ros.course import Course
 
 REPORT_PERIOD = 0.1
 """The time between diagnostics, on the wall's clock. It is within the multiplexer's timeout [s]."""
-LONGEST_EXIT = 3.0
-"""On a signal, the car gets this long to brake in its lane before the speed is set to 0 [s]."""
-LAST_DELIVERY = 0.5
-"""How long the last command may take to be acknowledged [s]."""
 
 # A best-effort reader matches both kinds of publisher. The queue of a topic that many share is
 # deep, and that of the ego is short because only the latest counts.
 _EGO_QOS = QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT)
 _SHARED_QOS = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class DriverNode(Node):
@@ -58,7 +52,11 @@ class DriverNode(Node):
         self._settings = Parameters(self, DriverSettings())
         settings = self._settings.current()
         _check_topics(settings)
-        self._driver = driver = Driver(course.load_track(), course.load_vehicle(), settings)
+        track = course.load_track()
+        require_origin_yaw(track)
+        for note in reading_notes(track):
+            self.get_logger().warning(note)
+        self._driver = driver = Driver(track, course.load_vehicle(), settings)
 
         self._drive = self._drive_publisher(settings.drive_topic)
         self._opponent_drive = None
@@ -73,13 +71,16 @@ class DriverNode(Node):
             self._sight = topics.SIGHT.publisher(self)
             self._listen(LaserScan, settings.scan_topic, _EGO_QOS, self._on_scan)
         else:
-            self._read(Odometry, settings.opponent_topic, _SHARED_QOS, driver.add_opponent)
-        self._awaits_latched_pose = False
-        if settings.pose_type == "TF":
-            self._listen(TFMessage, "/tf", _SHARED_QOS, self._on_transforms)
-        elif settings.pose_topic:
+            for topic in settings.opponent_topics:
+                self._read(Odometry, topic, _SHARED_QOS, partial(driver.add_opponent, topic=topic))
+        self._transforms: Subscription | None = None
+        self._mount: Mount | None = None
+        if settings.pose_type == "TF" or settings.scan_topic:
+            self._transforms = self._listen(TFMessage, "/tf", _SHARED_QOS, self._on_transforms)
+            self.create_subscription(TFMessage, "/tf_static", self._on_static, _STATIC_QOS)
+        self._awaits_latched_pose = bool(settings.pose_topic) and settings.pose_type != "TF"
+        if self._awaits_latched_pose:
             self._read_poses(_EGO_QOS)
-            self._awaits_latched_pose = True
         if settings.joy_topic:
             self._listen(
                 Joy, settings.joy_topic, topics.LATEST, lambda now, _: driver.add_joystick(now)
@@ -99,21 +100,13 @@ class DriverNode(Node):
         if self._running:  # rclpy also destroys a node whose constructor failed.
             self._running = False
             try:
-                self._brake_to_rest()
+                self._driver.watchdog.shutting_down = True
+                spin_until(self, lambda: self._driver.is_at_rest, LONGEST_EXIT)
             finally:
                 stop = self._driver.actuation.drive._replace(speed=0.0)
                 self._drive.publish(drive_message(stamps.now(self), stop))
-                self._drive.wait_for_all_acked(Duration(seconds=LAST_DELIVERY))
+                topics.deliver(self._drive)
         super().destroy_node()
-
-    def _brake_to_rest(self) -> None:
-        self._driver.watchdog.shutting_down = True
-        executor = SingleThreadedExecutor(context=self.context)
-        executor.add_node(self)
-        deadline = time.monotonic() + LONGEST_EXIT
-        while self._driver.actuation.drive.speed != 0.0 and time.monotonic() < deadline:
-            executor.spin_once(timeout_sec=PERIOD)
-        executor.shutdown()
 
     def _drive_publisher(self, topic: str) -> Any:
         return self.create_publisher(AckermannDriveStamped, topic, topics.RELIABLE)
@@ -125,7 +118,7 @@ class DriverNode(Node):
 
     def _listen(
         self, kind: Any, topic: str, qos: QoSProfile, take: Callable[[float, Any], None]
-    ) -> None:
+    ) -> Subscription:
         def on_message(message: Any) -> None:
             # The executor hands over one message a turn, so on a busy computer a queue would stay
             # full, and all that is read from it old.
@@ -134,6 +127,7 @@ class DriverNode(Node):
                     take(now, each)
 
         subscription = self.create_subscription(kind, topic, on_message, qos)
+        return subscription
 
     def _read_poses(self, qos: QoSProfile) -> None:
         settings = self._driver.settings
@@ -153,11 +147,25 @@ class DriverNode(Node):
                 return
 
     def _on_transforms(self, now: float, message: TFMessage) -> None:
-        for reading in to_transforms(message, now):
-            self._driver.add_transform(now, reading)
+        for each in message.transforms:
+            self._driver.add_transform(now, to_transform(each, now))
+
+    def _on_static(self, message: TFMessage) -> None:
+        """These come only once, perhaps before the clock runs."""
+        now = stamps.now(self)
+        for each in message.transforms:
+            self._driver.add_transform(now, to_transform(each, now), static=True)
+
+    def _note_mount(self, mount: Mount) -> None:
+        """If only the mount was needed of /tf, stop reading: it may have thousands a second."""
+        self._mount = mount
+        self.get_logger().info(f"The lidar is {mount}.")
+        if mount.from_tf and self._transforms and self._driver.settings.pose_type != "TF":
+            self.destroy_subscription(self._transforms)
+            self._transforms = None
 
     def _on_scan(self, now: float, message: LaserScan) -> None:
-        self._driver.add_scan(now, to_scan(message, now))
+        self._driver.add_scan(now, to_scan(message, now), message.header.frame_id.lstrip("/"))
 
     def _on_command(self, message: Any, reverse: bool = False) -> None:
         now = stamps.now(self)
@@ -186,11 +194,13 @@ class DriverNode(Node):
             self._drive.publish(drive_message(now, Drive()))
         elif self._awaits_latched_pose:
             self._fetch_latched_pose()
+        if driver.mount and driver.mount != self._mount:
+            self._note_mount(driver.mount)
         idle = self._opponent_drive
         if idle is not None and self.count_publishers(idle.topic_name) == 1:
             idle.publish(drive_message(now, Drive()))
         ages = {f"{name}_age": age for name, age in driver.watchdog.ages(now).items()}
-        figures = {**ages, **driver.actuation.drive._asdict()}
+        figures = {**ages, **driver.actuation.drive._asdict(), "brake_limit": driver.brake_limit}
         rounded = {name: f"{value:.4g}" for name, value in figures.items()}
         self._health.publish({**rounded, "estop": driver.watchdog.estop})
 
@@ -225,13 +235,11 @@ def _condition(tick: Tick, driver: Driver) -> tuple[bytes, str, str]:
 
 def _check_topics(settings: DriverSettings) -> None:
     optional = ("pose_topic", "opponent_drive_topic", "joy_topic", "scan_topic")
-    for key in ("odom_topic", "opponent_topic", "drive_topic", *optional):
-        topic = getattr(settings, key)
-        try:
-            if topic or key not in optional:
-                validate_topic_name(topic)
-        except NameValidationException:
-            raise InputError(f"{key} must be a ROS topic name, not {topic!r}") from None
+    for key in ("odom_topic", "drive_topic", *optional):
+        if (topic := getattr(settings, key)) or key not in optional:
+            topics.check_name(key, topic)
+    for topic in settings.opponent_topics:
+        topics.check_name("opponent_topic", topic)
 
 
 def main() -> int:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from track_description import Track
-from vehicle_driver.readings import JUMP, Locator, Reading, usable_curvature
+from vehicle_driver.readings import FASTEST, JUMP, Locator, Reading, usable_curvature
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Car, State, Vehicle
 from vehicle_model.dynamics import frenet_rates
@@ -18,8 +18,6 @@ WINDOW = 0.3
 """A velocity is the least-squares slope of the positions over this time [s]."""
 SHORTEST_WINDOW = 0.06
 """Until a car has been seen for this long, it is taken to stand still [s]."""
-FASTEST = 15.0
-"""A pose that moves faster than this, and by more than `JUMP`, has jumped [m/s]."""
 IN_VIEW = 0.25
 """A car that has not been seen for this long has dropped out of view [s]."""
 
@@ -40,14 +38,18 @@ class OpponentTracker:
     def __init__(self, track: Track, vehicle: Vehicle, settings: DriverSettings) -> None:
         self._track, self._vehicle, self._settings = track, vehicle, settings
         self._opponents: dict[str, _Opponent] = {}
+        self._topics: dict[str, str] = {}
+        """Where each name was first heard. On another topic it is another car's."""
         self.held: list[str] = []
         """The cars that were out of view at the last call of `cars`."""
         self.off_track: list[str] = []
         """Those that it left out, because they are far off the track."""
 
-    def add(self, reading: Reading) -> None:
+    def add(self, reading: Reading, topic: str) -> None:
         """Take a reading that has passed its checks. A repeated or late one changes nothing."""
         name = reading.name or "opponent"
+        if self._topics.setdefault(name, topic) != topic:
+            name = f"{name} on {topic}"
         known = self._opponents.get(name)
         if known is None:
             locator = Locator(self._track, self._settings.off_track_margin)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from track_description import Track
 from vehicle_model import State
 
-MAP = "map"
+MAP, BASE_LINK = "map", "base_link"
 NOT_A_NUMBER = "holds NaN or an infinite value"
+NO_ORIENTATION = "has an orientation of all zeros"
 OLDEST_STAMP = 1.0
 """A reading that arrives later than this after its stamp comes from another clock [s]."""
 NEWEST_STAMP = 0.25
@@ -20,6 +21,8 @@ LARGEST = 1e8
 """No position, speed or command is this large. Squares of such numbers still fit in a float."""
 JUMP = 1.0
 """A pose that moves further than this from one reading to the next is searched for afresh [m]."""
+FASTEST = 15.0
+"""No car is faster [m/s]."""
 LEAST_STRETCH = 0.1
 
 
@@ -96,7 +99,7 @@ def objection(reading: Reading, now: float, use: Use) -> str:
         )
         return f"has a pose in the frame {reading.frame!r}, not in {MAP!r}{remedy}"
     if use in (Use.POSE, Use.ODOMETRY) and not reading.has_heading:
-        return "has an orientation of all zeros"
+        return NO_ORIENTATION
     return stamp_objection(reading.stamp, now)
 
 

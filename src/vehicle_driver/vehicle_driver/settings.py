@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from racing_common.fields import setting, validate
 
+LONGEST_EXIT = 3.0
+"""On a signal, the driver and the backstop get this long to stop the car [s]."""
+
 
 def _offset(doc: str) -> float:
     return setting(0.0, doc, unit="m", low=-10.0, high=10.0)
@@ -28,15 +31,17 @@ class DriverSettings:
     )
     pose_type: str = setting(
         "PoseStamped",
-        "The message type of `pose_topic`. `TF` reads `map` → `odom` from /tf in its place.",
+        "The message type of `pose_topic`. `TF` follows the links from `map` to the car instead.",
         choices=("PoseStamped", "PoseWithCovarianceStamped", "Odometry", "TF"),
     )
-    opponent_topic: str = setting("opponent_odom", "The opponents' Odometry, in `map`.")
+    opponent_topic: str = setting(
+        "opponent_odom", "The opponents' Odometry, in `map`. Several topics have commas between."
+    )
     drive_topic: str = setting("drive", "Where the car reads AckermannDriveStamped.")
     opponent_drive_topic: str = setting(
         "",
-        "Gets standstill commands while nobody else publishes there: a two-car f1tenth_gym_ros "
-        "does not step without them.",
+        "Gets standstill commands while nobody else publishes there: with two cars, the `main` "
+        "branch of f1tenth_gym_ros does not step without them.",
     )
 
     centre_offset: float = _offset("How far the car's centre is ahead of base_link.")
@@ -121,8 +126,22 @@ class DriverSettings:
     scan_topic: str = setting(
         "", "A LaserScan in which to find the opponents, in place of `opponent_topic`."
     )
-    scan_offset: float = _offset("How far the lidar is ahead of base_link.")
-    scan_timeout: float = _timeout(0.2, "the last scan on `scan_topic`")
+    scan_offset: float = _offset("How far the lidar is ahead of base_link, unless TF says.")
+    scan_yaw: float = setting(
+        0.0,
+        "Where the scan's angle 0 points, to the left of straight ahead, unless TF says.",
+        unit="rad",
+        low=-6.3,
+        high=6.3,
+    )
+    scan_upside_down: bool = setting(False, "Whether the lidar is upside down, unless TF says.")
+    scan_timeout: float = setting(
+        0.2,
+        "Brake when the last scan is older than this, and than 3.5 of the lidar's periods.",
+        unit="s",
+        low=0.02,
+        high=2.0,
+    )
 
     def __post_init__(self) -> None:
         validate(self)
@@ -130,4 +149,17 @@ class DriverSettings:
     @property
     def localiser(self) -> str:
         """Where the pose comes from, for messages. Empty if the odometry has it."""
-        return "map → odom on /tf" if self.pose_type == "TF" else self.pose_topic
+        return "/tf" if self.pose_type == "TF" else self.pose_topic
+
+    @property
+    def opponent_topics(self) -> list[str]:
+        """Each of those in `opponent_topic`, once."""
+        return list(dict.fromkeys(topic.strip() for topic in self.opponent_topic.split(",")))
+
+
+@dataclass(frozen=True)
+class BackstopSettings:
+    """Of the node that stops the car when the driver does not."""
+
+    drive_topic: str = setting("drive", "The driver's. The launchers pass it on.")
+    driver_timeout: float = _timeout(0.15, "the driver's last message on `drive_topic`")

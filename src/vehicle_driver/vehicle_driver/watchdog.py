@@ -10,6 +10,9 @@ from vehicle_driver.settings import DriverSettings
 INPUTS = ("odometry", "pose", "opponents", "command", "joystick")
 DISTRUST = 0.5
 """After a corrupt message the car stops, and waits until there has been none for this long [s]."""
+SCAN_PERIODS = 3.5
+"""A scan is stamped as its sweep begins, so it is two periods old when the next arrives. One more
+may be lost, and half a period is for the transport."""
 
 
 @dataclass
@@ -20,7 +23,7 @@ class Input:
     timeout: float = math.inf
     last: float = -math.inf
     _stamp: float = -math.inf
-    _objection: str = ""
+    objection: str = ""
     _objected: float = -math.inf
 
     def accept(self, now: float, stamp: float) -> None:
@@ -34,7 +37,7 @@ class Input:
 
     def refuse(self, now: float, objection: str) -> None:
         """Note a corrupt message."""
-        self._objection, self._objected = objection, now
+        self.objection, self._objected = objection, now
 
     def check(self, now: float, stamp: float, objection: str) -> bool:
         """Refuse a message if there is an objection, else accept it. Return whether it is sound."""
@@ -44,26 +47,31 @@ class Input:
             self.accept(now, stamp)
         return not objection
 
+    def is_late(self, now: float) -> bool:
+        """Whether the last good message is older than the timeout."""
+        return now - self.last > self.timeout
+
     def fault(self, now: float, moving: bool, due: bool = True) -> str:
         """What is wrong with this input, if anything. It is not late unless a message is ``due``.
 
         A late input is forgiven as soon as it is back. One that sent nonsense may be doing so
         between plausible messages, so that stop runs to its end.
         """
-        if self._objection and (moving or now - self._objected < DISTRUST):
-            return f"{self.topic} {self._objection}"
-        self._objection = ""
-        if now - self.last <= self.timeout or not due:
+        if self.objection and (moving or now - self._objected < DISTRUST):
+            return f"{self.topic} {self.objection}"
+        self.objection = ""
+        if not (due and self.is_late(now)):
             return ""
         if self.last == -math.inf:
             return f"waiting for {self.topic}"
-        return f"nothing new on {self.topic} for {self.timeout:g} s"
+        return f"nothing new on {self.topic} for {self.timeout:.2g} s"
 
 
 class Watchdog:
     """The driver's inputs, and the switches that stop the car whatever they say."""
 
     def __init__(self, settings: DriverSettings) -> None:
+        self._settings = settings
         self.odometry = Input(settings.odom_topic, settings.odom_timeout)
         self.pose = (
             Input(settings.localiser, settings.pose_timeout)
@@ -82,6 +90,12 @@ class Watchdog:
         self.estop = settings.start_stopped
         self.shutting_down = False
         self.drove_backwards = False
+
+    def allow_for_scans(self, period: float) -> None:
+        """Wait long enough for a lidar of this period [s], and for a localiser that reads it."""
+        self.opponents.timeout = max(self._settings.scan_timeout, SCAN_PERIODS * period)
+        if self.pose is not self.odometry:
+            self.pose.timeout = max(self._settings.pose_timeout, SCAN_PERIODS * period)
 
     def switches(self) -> str:
         """The reason to stop that no fresh input can lift, if any."""

@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
@@ -94,6 +95,17 @@ def _spin(node: Node, received: list[int]) -> None:
         gc.freeze()  # or a full collection walks every imported module, in the middle of a tick
         while not received:
             executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
+
+
+def spin_until(node: Node, done: Callable[[], bool], timeout: float) -> bool:
+    """In `destroy_node`, go on for at most `timeout` [s] of real time. Returns whether `done`."""
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+    deadline = time.monotonic() + timeout
+    while not done() and time.monotonic() < deadline:
+        executor.spin_once(timeout_sec=_SIGNAL_LATENCY)
+    executor.shutdown()
+    return done()
 
 
 def every(node: Node, period: float, callback: Callable[[], None]) -> None:

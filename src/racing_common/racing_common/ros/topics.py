@@ -9,13 +9,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.duration import Duration
+from rclpy.exceptions import NameValidationException
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
+from rclpy.validate_topic_name import validate_topic_name
 from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
 
+from racing_common.errors import InputError
 from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray, Plan, Sight
 
 FRAME = "map"
@@ -26,6 +30,8 @@ LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RECENT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Lets a logger that asks for it have what was sent while discovery went on."""
+LAST_DELIVERY = 0.5
+"""How long a node's last message may take to be acknowledged [s]."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,19 @@ class Topic:
     def subscribe(self, node: Node, callback: Callable[[Any], None]) -> Subscription:
         """Let ``node`` hand each message of this topic to ``callback``."""
         return node.create_subscription(self.type, self.name, callback, self.requested)
+
+
+def check_name(key: str, topic: str) -> None:
+    """Raise `InputError` if the setting ``key`` holds a name that ROS would refuse."""
+    try:
+        validate_topic_name(topic)
+    except NameValidationException:
+        raise InputError(f"{key} must be a ROS topic name, not {topic!r}") from None
+
+
+def deliver(publisher: Publisher) -> None:
+    """Wait until what was published has arrived, before the node ends."""
+    publisher.wait_for_all_acked(Duration(seconds=LAST_DELIVERY))
 
 
 EGO_STATE = Topic("ego/state", FrenetState, RELIABLE, LATEST)
