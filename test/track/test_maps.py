@@ -32,6 +32,7 @@ from track_description import (
     load_grid,
     load_raceline,
     load_track,
+    migrated,
     require_origin_yaw,
 )
 from track_description.maps import grid
@@ -278,6 +279,12 @@ def test_free_thresh_decides_on_a_grey_floor(threshold, width, tmp_path):
     )
     assert width_at(track, 10, 4.4) == pytest.approx(width, abs=0.1)
     assert width_at(track, 10, 7.7) == pytest.approx(1.4, abs=0.1)
+
+
+def test_a_map_that_an_earlier_release_stored_keeps_its_walls(tmp_path):
+    path = Hall().oval().box(8, 3.05, 12, 3.95, 200).save(tmp_path, free_thresh=0.3)
+    path.write_bytes(migrated(path))
+    assert width_at(load_track(path), 10, 4.4) == pytest.approx(1.0, abs=0.1)
 
 
 @pytest.mark.parametrize("yaw", ["nan", "-nan", ".NaN", "'-nan'", "-nan(ind)", "1e-9"])

@@ -7,7 +7,7 @@ import pytest
 from track.halls import FREE, LAP, OCCUPIED, RESOLUTION, UNEXPLORED, Hall, at, pixels_taken_in
 
 from racing_tools.cli import main
-from track_description import NoCircuitError, blame_specks, load_track
+from track_description import NoCircuitError, blame_specks, load_raceline, load_track
 from vehicle_model import State, load_vehicle
 from vehicle_sim.lidar import Lidar
 from vehicle_sim.walls import Walls
@@ -71,6 +71,16 @@ def test_the_lidar_and_the_referee_meet_a_speck_unless_it_is_dropped(tmp_path):
     assert met[0] == (pytest.approx(2.0, abs=0.05), True)
     assert met[1][0] > 7 and not met[1][1]
     assert "Dropped 1 speck(s) on the road, at x, y = 30.05, -26.30" in track.adjustments[1]
+
+
+def test_a_raceline_is_led_round_a_speck(tmp_path, save):
+    clear = load_track(Hall().oval().save(tmp_path))
+    x, y, _ = clear.to_cartesian(clear.s[::4], -0.6)
+    track = load_track(with_specks(Hall().oval(), [(10, 3.85)]).save(tmp_path))
+    line = load_raceline(save(np.c_[x, y, np.ones(len(x))], "x,y,v"), track)
+    s = track.to_frenet(*at(10, 4.4))[0]
+    assert track.to_cartesian(s, np.interp(s, line.s, line.e_y))[1] > at(10, 3.95)[1]
+    assert "Moved the raceline" in line.notes[0]
 
 
 def test_specks_that_leave_no_lane_are_named(tmp_path, capsys):

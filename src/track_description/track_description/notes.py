@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from racing_common import InputError
-from track_description import polyline
-from track_description.polyline import Array
 from track_description.raceline import Raceline
 from track_description.track import Track
 from track_description.wording import DROP_SPECKS, SAY_ORIGIN_YAW, listed_points
-
-NEAR = 1.5  # Track widths within which a speck may be what narrows a place.
 
 
 def reading_notes(track: Track, raceline: Raceline | None = None) -> list[str]:
@@ -31,10 +27,7 @@ def require_origin_yaw(track: Track) -> None:
 
 def blame_specks(track: Track, s: float) -> str:
     """An ending for a message that the car does not fit at `s`. Empty if no speck is near."""
-    width = polyline.norms(track.left_wall - track.right_wall).mean()
-    near: Array = track.specks[
-        polyline.norms(track.specks - track.to_cartesian(s)[:2]) < NEAR * width
-    ]
+    near = track.specks_near(s)
     if not len(near):
         return ""
     return f". The map has {len(near)} speck(s) there, {listed_points(near)}. {DROP_SPECKS}"

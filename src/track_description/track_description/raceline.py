@@ -66,6 +66,8 @@ def load_raceline(path: str | os.PathLike[str], track: Track, *, scale: float = 
     left, right = track.left(s), track.right(s)
     outside = np.maximum(e_y - left, -e_y - right)
     for index in np.flatnonzero(outside > OFF_TRACK * (left + right)):
+        if len(track.specks_near(s[index])):
+            continue  # The line was made without the speck, and is led round it.
         yaw = f". The map's origin has a yaw, which was ignored. {SAY_ORIGIN_YAW}"
         raise file.error(
             f"{places[index]}: the raceline is {outside[index]:.3g} m off the track "

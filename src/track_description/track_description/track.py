@@ -19,6 +19,7 @@ MAX_PROJECTION_STEPS = 200
 PROJECTION_TOLERANCE = 1e-9  # m
 LEAST_STRETCH = 0.1  # Floor on 1 - curvature x e_y, for points beyond the centre of a bend.
 SAME_STRETCH = 4.0  # Half-widths along the lap within which two projections count as one place.
+SPECK_REACH = 3.0  # Half-widths over which the road gives way to a speck.
 
 
 def _wrapped(value: Any, period: float) -> Any:
@@ -97,6 +98,11 @@ class Track:
         """How far `s_to` is ahead of `s_from`, the short way round: in [-length/2, length/2)."""
         difference: Values = _wrapped(s_to - s_from, self.length)
         return difference
+
+    def specks_near(self, s: float) -> Array:
+        """Those of `specks` that may narrow the road at `s`."""
+        distances = polyline.norms(self.specks - self.to_cartesian(s)[:2])
+        return self.specks[distances < SPECK_REACH * self._half_width]
 
     def to_cartesian(
         self, s: Values, e_y: Values | float = 0.0, e_psi: Values | float = 0.0
