@@ -18,6 +18,7 @@ from racing_tools.report.events import Kind
 from racing_tools.report.folder import read_folder
 from racing_tools.report.trace_file import read_trace
 from vehicle_sim.scenario import Scenario, Start
+from vehicle_sim.verdict import Stuck
 
 
 def edit(path, change):
@@ -55,6 +56,18 @@ def test_a_run_that_was_cut_short_is_judged_from_its_trace(story, folder):
     assert run.events[-1].t == pytest.approx(whole.events[-1].t, abs=0.02)
     assert "cut short" in run.notes[0]
     assert facts.figures(run)["Overtakes"] == facts.UNKNOWN
+
+
+def test_being_stuck_is_marked_until_the_car_has_gained_its_length(story):
+    run = read_folder(story)
+    verdict = replace(run.verdict, stuck=1, stuck_events=(Stuck(0.5, 0.3, 0.0, "standing"),))
+
+    def end(s):
+        stood = replace(run, verdict=verdict, ego=replace(run.ego, s=s))
+        return next(event.end for event in stood.events if event.kind is Kind.STUCK)
+
+    assert end(0 * run.ego.t) == run.end
+    assert end((run.ego.t - 6).clip(0)) == pytest.approx(6.4, abs=0.03)
 
 
 def test_a_wall_is_found_without_the_referee(tmp_path):

@@ -73,7 +73,7 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
 def _moments(run: Run) -> list[tuple[float, str]]:
     """Choose the faults first, then the closest approaches. A lone car shows its tightest turn."""
     moments = [(e.t, e.text) for e in run.events if e.kind in (Kind.CONTACT, Kind.WALL)]
-    moments += [(min(e.end, run.end), e.text) for e in run.events if e.kind is Kind.STUCK]
+    moments += [((e.t + e.end) / 2, "stuck") for e in run.events if e.kind is Kind.STUCK]
     approaches = sorted(
         (distance.min(), float(t[distance.argmin()]), name)
         for name, (t, distance) in run.distances.items()

@@ -150,10 +150,17 @@ class Run:
         for kind, text in ((Kind.FALLBACK, "Fallback"), (Kind.RECOVERING, "Inside a margin")):
             active = np.array([step.status == kind for step in self.steps], dtype=bool)
             events += episodes(self._step_times, active, kind, text)
-        # The race is won between two rows of the trace, and may have no later one.
-        return sorted(
-            e._replace(t=min(e.t, self.end)) if e.kind is Kind.NEWS else e for e in events
-        )
+        return sorted(map(self._on_trace, events))
+
+    def _on_trace(self, event: Event) -> Event:
+        """Fit an event of the referee's, who keeps only when each began, to the trace."""
+        if event.kind is Kind.NEWS:  # A race may be won just after its last row.
+            return event._replace(t=min(event.t, self.end))
+        if event.kind is Kind.STUCK:  # It lasts until the ego has gained its own length.
+            ego = self.ego
+            freed = (ego.t > event.end) & (ego.s > np.interp(event.end, ego.t, ego.s) + ego.size[0])
+            return event._replace(end=float(ego.t[freed].min(initial=self.end)))
+        return event
 
     def _touches(self) -> list[Event]:
         """Find contacts with cars, obstacles and walls in the samples, where no referee has."""
