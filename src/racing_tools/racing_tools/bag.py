@@ -27,9 +27,7 @@ from track_description import Track, migrated
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.ros.course import Course
 
-FORMAT_VERSION = 1
-COURSE_VERSIONS = (FORMAT_VERSION, 2, 3)
-"""A bag has the lowest that can say how its track is read."""
+COURSE_VERSIONS = "1", "2", "3"
 COURSE_RECORD = "mpc_cbf_racing/course"
 """The MCAP metadata record that names the track and the car. Their files are attachments."""
 
@@ -233,7 +231,7 @@ def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicl
     record = contents.course
     if not record:
         return None, None
-    if (version := record.get("format_version")) not in [str(known) for known in COURSE_VERSIONS]:
+    if (version := record.get("format_version")) not in COURSE_VERSIONS:
         raise InputError(f"{path}: format_version must be 1, 2 or 3, not {version}")
     with scratch_folder() as folder:
 
