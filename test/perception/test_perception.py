@@ -85,13 +85,30 @@ def test_the_egos_own_motion_during_a_scan_is_allowed_for():
     assert worst(1) < 0.03 < 0.05 < worst(0)
 
 
-def test_a_box_is_a_parked_car_that_covers_it():
-    scene = Scene(Opponent(0, 0.4, 2), Opponent(4, -0.3, 0))
-    scene.sensing.lidar.outline = 0.22 * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+def passed_box(length, width, yaw=0.0):
+    scene = Scene(Opponent(1.5, 0.65, 4), Opponent(6, -0.3, 0))
+    corners = np.array([1, -1, -1, 1]) * length / 2 + np.array([1j, 1j, -1j, -1j]) * width / 2
+    scene.sensing.lidar.outline = corners * cmath.rect(1.0, yaw)
     (box,) = scene.run(1.0)[-1].cars
     assert (box.state.v_x, box.state.v_y) == (0, 0)
-    assert box.width == pytest.approx(0.44, abs=0.03)
-    assert box.state.s - box.length / 2 == pytest.approx(4 - 0.22, abs=0.02)
+    return box
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(0.35, 0.35, 0.0), (0.44, 0.44, 0.0), (0.5, 0.25, 0.0), (0.4, 0.9, 0), (0.8, 0.6, 0.6)],
+)
+def test_a_box_has_its_true_size(shape):
+    box = passed_box(*shape)
+    assert (box.length, box.width, box.state.e_psi) == pytest.approx(shape, abs=0.04)
+    assert (box.state.s, box.state.e_y) == pytest.approx((6.0, -0.3), abs=0.025)
+
+
+@pytest.mark.parametrize(("side", "width"), [(0.12, CAR.width), (0.2, 0.2)])
+def test_a_box_that_could_be_a_car_s_target_keeps_a_car_s_length(side, width):
+    box = passed_box(side, side)
+    assert (box.length, box.width) == pytest.approx((CAR.length, width), abs=0.02)
+    assert box.state.s - box.length / 2 == pytest.approx(6 - side / 2, abs=0.02)
 
 
 def test_a_car_against_a_wall_and_two_abreast_are_found():

@@ -23,6 +23,8 @@ BREAK = 0.25
 """Points that are further apart than this, and three beams, are on different surfaces."""
 SLACK = 1.15
 """A cluster may be this many times as large as a car."""
+LARGEST_BOX = 6.0
+"""One that shows two clean faces may measure this much from end to end."""
 ANGLE_ERROR = 0.004
 """What the match leaves of the error in yaw [rad]."""
 FASTEST = 4.0
@@ -46,7 +48,7 @@ class Cluster(NamedTuple):
 
 
 def clusters(sweep: Sweep, relief: Relief, vehicle: Vehicle) -> list[Cluster]:
-    """Everything on the track. What is larger than a car comes in several pieces."""
+    """Everything on the track. What is larger than a car comes in pieces, unless it is a box."""
     width, diagonal = vehicle.width, math.hypot(vehicle.length, vehicle.width)
     excess = relief.depth - ANGLE_ERROR * sweep.ranges - (TOLERANCE * width + 2 * relief.roughness)
     standing_out = np.flatnonzero(excess > 0.0)
@@ -67,8 +69,10 @@ def clusters(sweep: Sweep, relief: Relief, vehicle: Vehicle) -> list[Cluster]:
         needed = 0.0 if apart else BULGE * width
         if not joined[first:last].any() or excess[first : last + 1].max() <= needed:
             continue
-        ends = list(_pieces(sweep.points, gaps, first, last, SLACK * diagonal))
-        for start, end in ends:
+        largest = SLACK * diagonal
+        if apart and _is_one_box(sweep, first, last, joined, largest, 4.0 * relief.roughness):
+            largest = LARGEST_BOX * width
+        for start, end in _pieces(sweep.points, gaps, first, last, largest):
             middle = (start + end) // 2
             beam = sweep.beams.item(middle)
             origin = sweep.origin(beam)
@@ -148,6 +152,25 @@ def _is_convex(points: Points, origin: complex, width: float) -> bool:
     across = np.exp(-1j * np.angle(points[-1] - points[0]))
     away = -np.sign(((origin - points[0]) * across).imag)
     return bool((away * ((points - points[0]) * across).imag).max() < BREAK * width)
+
+
+def _is_one_box(
+    sweep: Sweep, first: int, last: int, joined: np.ndarray, car: float, tolerance: float
+) -> bool:
+    """Whether a run that is longer than a ``car`` is one unbroken face, or two at a near corner."""
+    points = sweep.points[first : last + 1] - sweep.points[first]
+    if abs(points[-1]) <= car or not joined[first:last].all():
+        return False
+    across = (points / points[-1]).imag * abs(points[-1])
+    across *= np.sign(((sweep.origin(0) - sweep.points[first]) / points[-1]).imag)
+    corner = int(across.argmax())
+    if abs(across).max() < tolerance:
+        return True
+    return across[corner] >= tolerance and all(
+        abs(((face - face[0]) / (face[-1] - face[0])).imag).max() * abs(face[-1] - face[0])
+        < tolerance
+        for face in (points[: corner + 1], points[corner:])
+    )
 
 
 def _completed(

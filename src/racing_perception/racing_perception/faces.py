@@ -14,6 +14,8 @@ from vehicle_model import Vehicle
 
 SMALL = 0.7
 """A body that is narrower than this share of a car is its target, and as long as it is wide."""
+LARGEST_TARGET = 1.3 * TARGET
+"""One that is narrower than this share is a target even if it has never moved."""
 GUESS = 0.1
 """The error of a size that has not been measured, as a share of it."""
 SIZE_SAMPLES = 20
@@ -58,14 +60,25 @@ class Body:
         return length, width
 
     @property
+    def size_at_rest(self) -> tuple[float, float]:
+        """The same for what has never moved. It may be a box, and so is as large as it shows [m].
+
+        But a target, and whatever could be a larger one, may have the rest of a car before it.
+        """
+        (length, width), car = self._shown, self._car
+        if width < LARGEST_TARGET * car[1]:
+            return max(length, car[0]), car[1]
+        return max(length, car[0]) if width < SMALL * car[1] else length, width
+
+    @property
     def has_shown_its_width(self) -> bool:
         """Whether it has measured as wide as a car, and so is not turned by a quarter."""
         return bool(self._samples[1]) and SMALL < self._shown[1] / self._car[1] <= SLACK
 
     @property
-    def nose(self) -> float:
-        """How far ahead of the centre the body ends [m]."""
-        return self._shown[0] - self.size[0] / 2
+    def shown_length(self) -> float:
+        """From its tail to where it no longer returns the beams [m]."""
+        return self._shown[0]
 
     def fit(self, cluster: Cluster, expected: float, doubt: float) -> Fit:
         """The faces give the yaw but for quarter turns, which the ``expected`` one settles."""

@@ -27,7 +27,7 @@ LONGEST_GAP = 0.5
 
 
 class Perception:
-    """Finds and follows the other cars. They are taken to be at least as large as the ego."""
+    """Finds and follows the other cars. What has moved is at least as large as the ego."""
 
     def __init__(
         self, track: Track, vehicle: Vehicle, offset: complex = 0j, car_offset: float = 0.0
@@ -112,7 +112,9 @@ class Perception:
     def _lose(self, seen: Seen) -> None:
         del self._seen[seen]
         if seen.name:
-            self._hidden.append(Hidden(*seen.report(), seen.body.nose, self._track, self._vehicle))
+            car, sighting = seen.report()
+            nose = seen.body.shown_length - car.length / 2
+            self._hidden.append(Hidden(car, sighting, nose, self._track, self._vehicle))
 
     def _report(self, seen: Seen) -> tuple[Car, Sighting]:
         """A car that has just been confirmed takes the name of a hidden one that it could be."""

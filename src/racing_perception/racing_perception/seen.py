@@ -16,6 +16,8 @@ CONFIRMING = (3, 10)
 """A car is reported once it has been in this many scans, with this many points in all."""
 STANDING = 0.04
 """Below this share of the unit of speed, a speed that noise explains is none."""
+CREEPING = 4.0
+"""A box may seem to move at this many times that, while its size is being learnt."""
 
 
 class Seen:
@@ -34,6 +36,7 @@ class Seen:
         self._begin(cluster, track.heading(self._s))
         self.name, self.visible = "", True
         self._scans, self._points = 1, len(cluster.points)
+        self._found_at, self._has_moved = self.filter.position, False
 
     @property
     def confirmed(self) -> bool:
@@ -61,6 +64,7 @@ class Seen:
             self._begin(cluster, own.yaw + math.copysign(math.pi / 2, v_y))
             self.filter.state[V_X] = abs(v_y)
         self.visible = True
+        self._has_moved |= abs(self.filter.position - self._found_at) > self.body.size[0]
         self._scans += 1
         self._points += len(cluster.points)
 
@@ -73,12 +77,15 @@ class Seen:
     def report(self) -> tuple[Car, Sighting]:
         """The car as the controller gets it."""
         own, track = self.filter, self._track
-        s, e_y, e_psi = track.to_frenet(own.position.real, own.position.imag, own.yaw, self._s)
-        self._s, heading = s, own.yaw - e_psi
         v_x, v_y, yaw_rate = own.state[[V_X, V_Y, YAW_RATE]].tolist()
         if math.hypot(v_x, v_y) < min(3.0 * own.doubt(V_X), self._standing):
             v_x = v_y = yaw_rate = 0.0
-        car = Car(self.name, own.stamp, State(v_x, v_y, yaw_rate, e_psi, s, e_y), *self.body.size)
+        may_be_a_box = not self._has_moved and math.hypot(v_x, v_y) < CREEPING * self._standing
+        size = self.body.size_at_rest if may_be_a_box else self.body.size
+        centre = own.position + cmath.rect((size[0] - self.body.size[0]) / 2, own.yaw)
+        s, e_y, e_psi = track.to_frenet(centre.real, centre.imag, own.yaw, self._s)
+        self._s, heading = s, own.yaw - e_psi
+        car = Car(self.name, own.stamp, State(v_x, v_y, yaw_rate, e_psi, s, e_y), *size)
         doubts = own.position_doubt(heading), own.position_doubt(heading + math.pi / 2)
         return car, Sighting(self.visible, *doubts, own.doubt(V_X))
 
