@@ -8,9 +8,11 @@ import sys
 import numpy as np
 import pytest
 from mcap.reader import make_reader
+from PIL import Image
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from track.halls import save_yaml
 
 from racing_common import InputError
 from racing_tools.bag import is_bag, read_bag
@@ -104,6 +106,20 @@ def test_a_bag_keeps_its_track_and_car_after_their_files_are_gone(types, tmp_pat
     assert (read.track.length, read.track.left(0.0)) == pytest.approx((62.8, 1.5), rel=0.01)
 
 
+@pytest.mark.parametrize("origin_yaw", [True, False])
+def test_a_bag_keeps_how_its_map_was_read(types, tmp_path, origin_yaw):
+    ring = np.hypot(*np.mgrid[-50:50, -50:50])
+    image = np.uint8(254 * (abs(ring - 35) < 9))
+    image[50, 88] = 0  # a speck
+    Image.fromarray(image).save(tmp_path / "hall.pgm")
+    path = save_yaml(tmp_path, resolution=0.1, origin=[-5.0, -5.0, 0.3])
+    course = Course(str(path), track_origin_yaw=origin_yaw, track_drop_specks=origin_yaw)
+    bag = write(types, tmp_path / "bag", [1.0])
+    bag.add_course(course)
+    bag.close()
+    assert read_bag(bag.folder).track.right_wall == pytest.approx(course.load_track().right_wall)
+
+
 def test_another_recorder_s_bag_is_read_without_a_track(types, tmp_path):
     with Writer(tmp_path / "bag", version=9, storage_plugin=StoragePlugin.MCAP) as writer:
         topic = writer.add_connection("/car/ego/state", STATE, typestore=types)
@@ -169,7 +185,7 @@ def test_a_recorder_leaves_a_readable_bag_however_it_ends(graph, tmp_path, end):
         "mpc_cbf_controller", namespace="car", context=graph.node.context
     )
     graph.node.executor.add_node(controller)
-    Parameters(controller, Course(track="clover", vehicle="f1tenth"))
+    Parameters(controller, Course(track="clover", vehicle="f1tenth", track_reverse=True))
     ego = Car("ego", 7.0, State(1.0, 0.1, 0.2, 0.3, 4.0, 0.5), 0.58, 0.31)
     rival = ego._replace(name="rival", stamp=6.75)
     path = FrenetPath(s=[1.0, 2.0], e_y=[0.0, 0.5])
@@ -205,5 +221,5 @@ def test_a_recorder_leaves_a_readable_bag_however_it_ends(graph, tmp_path, end):
     (step,) = bag.plans
     assert (step["t"], step["status"], step["min_barrier"]) == (0.25, "solved", None)
     assert step["outlines"] == [step["prediction"]] == [[[1.0, 0.0], [2.0, 0.5]]]
-    assert bag.track.length == load_track("clover").length
+    assert bag.track.heading(1.0) == load_track("clover", reverse=True).heading(1.0)
     assert count_by_other_readers(folder) >= 4

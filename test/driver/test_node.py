@@ -3,6 +3,7 @@
 import math
 import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
@@ -11,13 +12,18 @@ from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Quaternion
 from nav_msgs.msg import Odometry
+from PIL import Image
 from rclpy.node import Node
 from sensor_msgs.msg import Joy
 from std_msgs.msg import Bool
+from track.halls import save_yaml
 
+from mpc_cbf_controller.stack import DRIVER, define_stack
+from racing_common import InputError
 from racing_common.ros.stamps import to_header
 from racing_common.ros.topics import LATCHED, LATEST
 from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray
+from track_description import reading_notes
 from vehicle_driver.messages import to_reading
 
 NODE = "vehicle_driver.node"
@@ -127,6 +133,24 @@ def test_a_bad_parameter_is_named_with_exit_status_2(graph, bad):
     node = graph.start_node(NODE, **bad)
     assert node.wait(90) == 2
     assert f"{next(iter(bad))} must be" in graph.output(node)
+
+
+def test_a_map_with_a_yaw_needs_it_said_and_the_notes_are_logged(graph, tmp_path):
+    ring = np.hypot(*np.mgrid[-50:50, -50:50])
+    Image.fromarray(np.uint8(254 * (abs(ring - 35) < 8))).save(tmp_path / "hall.pgm")
+    track = save_yaml(tmp_path, resolution=0.1, origin=[-5.0, -5.0, 0.3])
+    (tmp_path / "race.yaml").write_text("track: hall.yaml\nvehicle: f1tenth\n")
+    with pytest.raises(InputError, match="track_origin_yaw"):
+        define_stack(str(tmp_path / "race.yaml"), driver="ackermann")
+    unsaid = graph.fork_node(NODE, track=str(track))
+    graph.wait(lambda: "error: hall: the map's origin has a yaw of 0.3" in graph.output(unsaid))
+
+    (tmp_path / "car.yaml").write_text("/**: {ros__parameters: {track_origin_yaw: true}}")
+    options = {"driver": "ackermann", "params_file": str(tmp_path / "car.yaml")}
+    stack = define_stack(str(tmp_path / "race.yaml"), **options)
+    said = graph.fork_node(NODE, **stack.nodes[DRIVER])
+    notes = reading_notes(stack.scenario.load_track())
+    graph.wait(lambda: notes and all(note in graph.output(said) for note in notes), "the notes")
 
 
 def test_the_backstop_stops_the_car_while_the_driver_hangs(graph):

@@ -162,4 +162,4 @@ class BackstopSettings:
     """Of the node that stops the car when the driver does not."""
 
     drive_topic: str = setting("drive", "The driver's. The launchers pass it on.")
-    driver_timeout: float = _timeout(0.15, "the driver's last message on `drive_topic`")
+    driver_timeout: float = _timeout(0.2, "the driver's last message on `drive_topic`")
