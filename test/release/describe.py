@@ -8,7 +8,7 @@ from typing import get_type_hints
 from release import interfaces, names, pins
 from release.stored import json_lines
 
-from racing_tools.campaign.generator import generate
+from racing_tools.campaign.traffic.generator import generate
 from vehicle_model import load_vehicle, save_vehicle
 from vehicle_sim import load_scenario, save_scenario
 

@@ -19,6 +19,7 @@ from mpc_cbf_controller.racing.model_file import load_model
 from racing_tools.bag import read_bag
 from racing_tools.cli import main
 from racing_tools.race import prepare
+from racing_tools.report.events import events_of
 from racing_tools.report.folder import read_folder
 from racing_tools.report.json_files import read_summary
 from vehicle_model import Command, State, load_vehicle
@@ -93,14 +94,16 @@ def test_the_plans_open_whole(run):
 def test_a_summary_opens_whole(run):
     stored = json.loads((run / "summary.json").read_bytes())
     read = read_folder(run)
-    assert read.judged_clearance == stored["min_clearance"]
+    assert read.verdict.min_clearance == stored["min_clearance"]
     expected = [(t, "wall", []) for t in stored["off_track_times"]]
     for event in stored["contact_events"]:
         expected.append((event["t"], "contact", [event["car"], *["behind"] * event["from_behind"]]))
     for event in stored["overtake_events"]:
         expected.append((event["t"], "overtake", [event["car"], event["side"]]))
     assert expected or run.name == "map_run"
-    for (t, kind, words), event in zip(sorted(expected), sorted(read.verdict), strict=True):
+    for (t, kind, words), event in zip(
+        sorted(expected), sorted(events_of(read.verdict)), strict=True
+    ):
         assert (event.t, event.kind) == (t, kind)
         assert all(word in event.text for word in words)
 

@@ -79,7 +79,7 @@ def _results() -> bytes:
         "feasibility": [
             asdict(each) for gamma in feasibility.GAMMAS for each in feasibility.overlaps(gamma)
         ],
-        "race": overtaking.race().summary,
+        "race": overtaking.race().summary.stored(),
     }
     return (json.dumps(results, indent=2, ensure_ascii=False) + "\n").encode()
 

@@ -13,10 +13,11 @@ from matplotlib.transforms import Affine2D
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing import Decision, Settings
 from racing_tools.race import run_race
-from racing_tools.records import Json, Verdict, from_json
+from racing_tools.records import Summary
 from vehicle_model import State
 from vehicle_sim import Simulation
 from vehicle_sim.scenario import PAPER_RACE
+from vehicle_sim.verdict import Verdict
 
 SETTINGS = Settings(preset="paper", compile=False)
 EGO_COLOUR, OPPONENT_COLOUR, WALL_COLOUR = "saddlebrown", "orange", "tab:blue"
@@ -33,12 +34,13 @@ class Race:
     """Of arrays over time."""
     opponents: list[State]
     decisions: list[Decision]
-    summary: Json
+    summary: Summary
 
     @property
     def verdict(self) -> Verdict:
         """What the referee found."""
-        return from_json(Verdict, self.summary)
+        assert self.summary.verdict
+        return self.summary.verdict
 
     def abreast(self, opponent: int) -> int:
         """The step at which the ego is most nearly beside an opponent, counted from 0."""
@@ -53,7 +55,7 @@ def race() -> Race:
     def note(simulation: Simulation, decision: Decision) -> None:
         steps.append((simulation.time, simulation.states(), decision))
 
-    summary = run_race(PAPER_RACE, SETTINGS, on_step=note).summary
+    summary = run_race(PAPER_RACE, SETTINGS, on_step=note).record
     times, states, decisions = zip(*steps, strict=True)
     ego, *opponents = (State(*car.T) for car in np.swapaxes(states, 0, 1))
     return Race(np.array(times), ego, opponents, list(decisions), summary)
