@@ -8,6 +8,7 @@ mpc_cbf_controller: >
   SafetyFilter() SafetyFilter.gamma SafetyFilter.solve() SafetyFilter.reset()
   Plan.status Plan.solved Plan.first_input Plan.states Plan.inputs Plan.barriers Plan.gamma
   Plan.cost Plan.iterations Plan.solve_time Plan.handed_over Plan.reason Plan.conflict
+  Plan.cause NotFinite.function NotFinite.step
   Conflict.constraint Conflict.step Conflict.shortfall Conflict.against Conflict.note
   Status.SOLVED Status.INFEASIBLE Status.OUT_OF_TIME Status.FAILED UnsolvedError InputError
   relative_degrees() simulate() simulate().states simulate().inputs simulate().barriers

@@ -12,17 +12,19 @@ The best δ is max(0, V(x⁺) - (1 - α)·V(x)). Putting that into the cost leav
 and another terminal cost, which is how it is solved here.
 """
 
+import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.extended import extended
 from mpc_cbf_controller.mpc_cbf import MpcCbf
-from mpc_cbf_controller.plan import Plan
+from mpc_cbf_controller.plan import NotFinite, Plan, Status
 from mpc_cbf_controller.problem import GAMMA, Problem, Values, column, named
 from mpc_cbf_controller.solvers import SolverOptions
+from mpc_cbf_controller.wrapping import extended
 from racing_common import InputError
 from racing_common.fields import Spec
 
@@ -67,8 +69,14 @@ class DclfDcbf:
         """Plan one step from a state."""
         measured = self.problem.state_vector(state)
         table = self.problem.parameter_table(parameters)
-        ceiling = np.full(len(table), float(self._ceiling(measured, table[0])))
-        return self._mpc.solve(measured, np.column_stack([table, ceiling]))
+        ceiling = float(self._ceiling(measured, table[0]))
+        finite = math.isfinite(ceiling)
+        ceilings = np.full(len(table), ceiling if finite else 0.0)
+        plan = self._mpc.solve(measured, np.column_stack([table, ceilings]))
+        if finite:
+            return plan
+        cause = partial(NotFinite, "terminal_cost", step=0, order=0, value=ceiling)
+        return replace(plan, status=Status.FAILED, diagnose=cause)
 
 
 def _ceiling_function(problem: Problem, alpha: float) -> ca.Function:
@@ -85,6 +93,8 @@ def _without_slack(problem: Problem, slack_weight: float) -> Problem:
     wider = extended(problem, 1)
 
     def slack_cost(x: Any, p: Any) -> ca.SX:
-        return slack_weight * ca.fmax(column(wider.terminal_cost(x, p)) - p[-1], 0.0) ** 2
+        excess = column(wider.terminal_cost(x, p)) - p[-1]
+        # A maximum skips what is not a number, but a sum does not.
+        return slack_weight * ((excess + ca.fabs(excess)) / 2.0) ** 2
 
     return replace(wider, terminal_cost=slack_cost)

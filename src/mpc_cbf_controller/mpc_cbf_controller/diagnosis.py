@@ -11,9 +11,10 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.labels import Label
-from mpc_cbf_controller.plan import Conflict
+from mpc_cbf_controller.not_finite import NotFiniteSearch
+from mpc_cbf_controller.plan import Cause, Conflict, Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers import Iterate
+from mpc_cbf_controller.solvers import Iterate, Result
 from mpc_cbf_controller.solvers.derivatives import ALLOWANCE, QUIET, assemble, derivative_kernels
 from mpc_cbf_controller.transcription import Programme
 
@@ -32,10 +33,18 @@ class _Row(NamedTuple):
     value: ca.MX
 
 
-def first_conflict(programme: Programme, parameters: Array, start: Iterate) -> Conflict | None:
-    """None if every limit can hold, or if even these programmes cannot be solved."""
-    found = step_by_step(programme, parameters, start)
-    return found if isinstance(found, Conflict) else None
+def cause(programme: Programme, parameters: Array, start: Iterate, result: Result) -> Cause:
+    """Why a solve from ``start`` had this result: a conflict, or a function that is not finite."""
+
+    def conflict(status: Status) -> Conflict | None:
+        found = step_by_step(programme, parameters, start) if result.status is status else None
+        return found if isinstance(found, Conflict) else None
+
+    if found := conflict(Status.INFEASIBLE):
+        return found
+    search, ended = NotFiniteSearch(programme, parameters), result.iterate.variables
+    point = ended if np.isfinite(ended).all() else start.variables
+    return search.along(point) or conflict(Status.FAILED) or search.beside(point)
 
 
 def step_by_step(

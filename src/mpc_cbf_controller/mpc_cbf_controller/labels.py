@@ -39,6 +39,8 @@ class Labels(NamedTuple):
     states: Sequence[Label] = ()
     last_states: Sequence[Sequence[Label]] = ()
     """Of the lower and of the upper bounds at k = N."""
+    barriers: Sequence[str] = ()
+    """Of the values of h."""
 
 
 def warn_if_out_of_reach(labels: Labels, horizon: int) -> None:

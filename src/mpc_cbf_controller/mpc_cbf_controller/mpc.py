@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.diagnosis import first_conflict
+from mpc_cbf_controller.diagnosis import cause
 from mpc_cbf_controller.high_order import with_preview
 from mpc_cbf_controller.labels import warn_if_out_of_reach
 from mpc_cbf_controller.plan import Plan, Status
@@ -80,7 +80,7 @@ class Mpc(ABC):
         states = np.concatenate([stages[:, :size], last[None]])
         decay = stages[:, end] if self._relaxed else np.zeros(len(stages))
         (barriers,) = self._barriers(states, table)
-        stuck = result.status in (Status.INFEASIBLE, Status.FAILED)
+        diagnose = None if usable else partial(cause, self.programme, given, start, result)
         return Plan(
             status=result.status,
             states=states,
@@ -91,7 +91,7 @@ class Mpc(ABC):
             iterations=result.iterations,
             solve_time=time.perf_counter() - began,
             handed_over=result.handed_over,
-            diagnose=partial(first_conflict, self.programme, given, start) if stuck else None,
+            diagnose=diagnose,
         )
 
     def _start(self, measured: Array, guess: tuple[Array, Array] | None, shift: bool) -> Iterate:

@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
@@ -24,9 +25,9 @@ class UnsolvedError(RuntimeError):
     plan: "Plan | None" = None
 
     def __str__(self) -> str:
-        """The conflict is looked for only here, so catching the error takes no time."""
-        conflict = self.plan and self.plan.conflict
-        return super().__str__() + (f": {conflict}" if conflict else "")
+        """The cause is looked for only here, so catching the error takes no time."""
+        cause = self.plan and self.plan.cause
+        return super().__str__() + (f": {cause}" if cause else "")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,26 @@ class Conflict:
 
 
 @dataclass(frozen=True)
+class NotFinite:
+    """A function of the problem that is NaN or infinite where the solver needs it."""
+
+    function: str
+    """As the problem has it, such as `dynamics` or `barriers[0]`."""
+    step: int
+    order: int
+    """0 for the function's value, and 1 or 2 for a derivative."""
+    value: float
+
+    def __str__(self) -> str:
+        subject = ("", "the derivative of ", "the second derivative of ")[self.order]
+        kind = "NaN" if math.isnan(self.value) else "infinite"
+        return f"{subject}{self.function} is not finite at step {self.step}: it is {kind}."
+
+
+Cause = Conflict | NotFinite | None
+
+
+@dataclass(frozen=True)
 class Plan:
     """An open-loop plan. Unless it is `solved`, its arrays are the solver's last iterate."""
 
@@ -69,8 +90,8 @@ class Plan:
     """[s]"""
     handed_over: bool = False
     """Whether the chosen solver gave up, and this is IPOPT's answer."""
-    diagnose: Callable[[], Conflict | None] | None = field(default=None, repr=False, compare=False)
-    """Finds the `conflict`."""
+    diagnose: Callable[[], Cause] | None = field(default=None, repr=False, compare=False)
+    """Finds the `cause`."""
 
     @property
     def solved(self) -> bool:
@@ -87,9 +108,14 @@ class Plan:
         return self.inputs[0]
 
     @cached_property
-    def conflict(self) -> Conflict | None:
-        """What cannot hold, if the plan is infeasible. The first use takes up to N+1 solves."""
+    def cause(self) -> Cause:
+        """Why the plan is not solved, if that is found. The first use takes up to N+1 solves."""
         return self.diagnose() if self.diagnose else None
+
+    @property
+    def conflict(self) -> Conflict | None:
+        """What cannot hold, if the plan is infeasible."""
+        return self.cause if isinstance(self.cause, Conflict) else None
 
     @property
     def reason(self) -> str:
@@ -97,4 +123,4 @@ class Plan:
         if self.solved:
             return ""
         ending = f"the solve ended as {self.status.value}"
-        return f"{ending}: {self.conflict}" if self.conflict else ending
+        return f"{ending}: {self.cause}" if self.cause else ending

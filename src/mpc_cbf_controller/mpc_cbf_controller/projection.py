@@ -30,6 +30,9 @@ class Projection:
         x, nominal, table, gamma = arguments = roll_out.mx_in()
         about, hessian = ca.MX.sym("about", len(weights)), ca.diag(ca.DM(weights))
         margins, slopes = linearise(x, about, table, gamma)
+        # DAQP raises an error at a NaN. It is given none, and its answer is then not used.
+        finite = ca.sumsqr(margins) + ca.sumsqr(slopes) < np.inf
+        margins, slopes = (ca.if_else(finite, each, 0.0) for each in (margins, slopes))
         shapes = {"h": hessian.sparsity(), "a": slopes.sparsity()}
         change = ca.conic("nearest", "daqp", shapes, _DAQP)(
             h=hessian, a=slopes, lba=slopes @ (about - nominal) - margins, uba=np.inf
@@ -38,7 +41,8 @@ class Projection:
         u = ca.fmin(ca.fmax(nominal + change, lower), upper)
         states, barriers, _, violation = roll_out(x, u, table, gamma)
         unsettled = ca.norm_1(u - about) / (1.0 + ca.norm_1(u)) if curved else 0.0
-        report = ca.vertcat(violation + unsettled, ca.bilin(hessian, change, change))
+        cost = ca.bilin(hessian, change, change)
+        report = ca.vertcat((violation + unsettled) / (finite * (cost < np.inf)), cost)
         results = [states, u, barriers, report]
         self._project = Buffered(ca.Function("project", [*arguments, about], results))
         self._tolerance, self._most = tolerance, MOST_PROJECTIONS if curved else 1

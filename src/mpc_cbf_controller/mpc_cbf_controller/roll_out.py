@@ -11,7 +11,7 @@ def roll_out(programme: Programme, problem: Problem) -> ca.Function:
     """(x_0, inputs, parameters, γ) → (states, barriers, margins, violation). Nothing is relaxed.
 
     The margins are every inequality and finite bound, as values that must not be negative. The
-    violation is the sum of those that are.
+    violation is the sum of those that are, and is not finite if a margin or a state is not.
     """
     horizon, size = programme.horizon, programme.state_size
     start, inputs = ca.SX.sym("x", size), ca.SX.sym("u", len(problem.inputs), horizon)
@@ -31,6 +31,6 @@ def roll_out(programme: Programme, problem: Problem) -> ca.Function:
     margins, path = ca.vertcat(*rows), ca.horzcat(*states)
     barriers = barrier_values(problem)(path, table[: len(problem.parameters), :])
     # A maximum skips what is not a number, but a sum does not.
-    violation = ca.sum1(ca.fabs(margins) - margins) / 2.0
+    violation = ca.sum1(ca.fabs(margins) - margins) / 2.0 / (ca.sumsqr(path) < np.inf)
     results = [ca.densify(each) for each in (path, barriers, margins, violation)]
     return ca.Function("roll_out", [start, inputs, table, gamma], results, {"cse": True})

@@ -18,7 +18,6 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.extended import extended
 from mpc_cbf_controller.high_order import with_preview
 from mpc_cbf_controller.mpc_cbf import MpcCbf
 from mpc_cbf_controller.plan import Plan, Status
@@ -26,6 +25,7 @@ from mpc_cbf_controller.problem import GAMMA, Array, Problem, Relaxation, Values
 from mpc_cbf_controller.projection import Projection
 from mpc_cbf_controller.roll_out import roll_out
 from mpc_cbf_controller.solvers import SolverOptions
+from mpc_cbf_controller.wrapping import extended
 from racing_common import InputError
 from racing_common.fields import Spec, refuse_unknown
 

@@ -18,6 +18,7 @@ import numpy as np
 from mpc_cbf_controller.between_samples import coefficients
 from mpc_cbf_controller.high_order import HighOrder
 from mpc_cbf_controller.labels import Labels, barrier_name, label, value_names
+from mpc_cbf_controller.norms import with_rounded_norms
 from mpc_cbf_controller.problem import Array, Problem, Relaxation, column, limits, named
 from racing_common import InputError
 
@@ -33,6 +34,8 @@ class Programme:
     """(x, w, p, p_next, γ) → (x_next, cost, inequalities)."""
     terminal: ca.Function
     """(x, p) → (cost, inequalities)."""
+    barriers: ca.Function
+    """(x, p) → h."""
     lower: Array
     upper: Array
     """Bounds of the variables. Those of x_0 are set to the measured state at each solve."""
@@ -41,6 +44,8 @@ class Programme:
     preview: int = 0
     """How many later steps' parameters each p holds."""
     labels: Labels = field(default_factory=Labels)
+    has_norms: bool = False
+    """Whether it holds a norm, whose tip is then rounded."""
 
     @cached_property
     def state_size(self) -> int:
@@ -74,7 +79,8 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
 
     With a relaxation, w is (u, 1 - ω, the constraints' slack, a slack for each barrier).
     """
-    barriers = problem.all_barriers
+    stated, problem = problem, with_rounded_norms(problem)
+    barriers, has_norms = problem.all_barriers, problem is not stated
     x, u = ca.SX.sym("x", len(problem.states)), ca.SX.sym("u", len(problem.inputs))
     p, p_next = (ca.SX.sym(name, len(problem.parameters)) for name in ("p", "p_next"))
     gamma = ca.SX.sym("gamma")
@@ -105,10 +111,13 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     later = [ca.SX.sym("p_later", p.numel()) for _ in range(order - 1)]
 
     rows, row_names = [column(problem.constraints(*arguments)) + constraint_slack], []
+    heights, height_names = [], []
     for name, barrier, slack in zip(names, barriers, barrier_slacks, strict=True):
         h, h_next = column(barrier.function(state, given)), column(barrier.function(*following))
         rate = relaxed_gamma(gamma, decay) if barrier.gamma is None else barrier.gamma
         values = value_names(name, h.numel())
+        heights.append(h)
+        height_names += values
         if name in high:
             for index, now, then in high[name].pairs(x, x_next, [p, p_next, *later], rate):
                 rows.append(condition(now, then, rate) + slack)
@@ -133,6 +142,7 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
         column(problem.terminal_set(state, given)),
     ]
     terminal = ca.Function("terminal", [x, p], ending, options)
+    h = ca.Function("barriers", [x, p], [ca.vertcat(ca.SX(0, 1), *heights)])
 
     x_lower, x_upper = limits(problem.states, problem.state_bounds)
     end_lower, end_upper = problem.last_bounds()
@@ -140,8 +150,10 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     upper = np.concatenate([np.tile(np.r_[x_upper, w_upper], problem.horizon), end_upper])
     priced = np.tile(np.r_[np.zeros(x.numel() + u.numel()), prices], problem.horizon)
     priced = np.r_[priced, np.zeros(x.numel())]
-    labels = label(problem, stage, terminal, row_names)
-    return Programme(problem.horizon, stage, terminal, lower, upper, priced, preview, labels)
+    labels = label(problem, stage, terminal, row_names)._replace(barriers=height_names)
+    return Programme(
+        problem.horizon, stage, terminal, h, lower, upper, priced, preview, labels, has_norms
+    )
 
 
 def _high_orders(problem: Problem, names: list[str], condition: Condition) -> dict[str, HighOrder]:

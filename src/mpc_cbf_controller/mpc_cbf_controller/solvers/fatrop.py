@@ -19,6 +19,8 @@ TUNING = {"mu_init": 0.1, "bound_push": 1e-6}
 LIMIT_SHARES = (1.0, 1 / 2, 1 / 4, 1 / 8, 1 / 16)
 """Of `max_iterations`: the limits that a solve may get when its time is limited."""
 PACES_KEPT = 5
+HUGE = 1e20
+"""A value or a derivative of this size counts as infinite, as a bound does for IPOPT."""
 
 
 class Fatrop:
@@ -39,7 +41,8 @@ class Fatrop:
         self._time_limit = options.time_limit or math.inf
         self._paces = deque([0.0], maxlen=PACES_KEPT)
         horizon, states = programme.horizon, programme.state_size
-        whole = assemble(programme, kernels)
+        exact = assemble(programme, kernels)
+        whole = _kept_finite(exact)
         settings = {
             "structure_detection": "manual",
             "N": horizon,
@@ -54,22 +57,44 @@ class Fatrop:
             limit = math.ceil(share * options.max_iterations)
             own = {"print_level": 0, "tolerance": options.tolerance, "max_iter": limit, **TUNING}
             self._calls[limit] = Nlpsol(programme, "fatrop", whole, {**settings, "fatrop": own})
-        size = ca.sumsqr(ca.vertcat(whole.f, whole.g, whole.gradient)) + ca.sumsqr(whole.jacobian)
-        self._size = Buffered(ca.Function("size", [whole.x, whole.p], [size]))
+        size = ca.sumsqr(ca.vertcat(exact.f, exact.g, exact.gradient)) + ca.sumsqr(exact.jacobian)
+        self._size = Buffered(ca.Function("size", [exact.x, exact.p], [size]))
 
     def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
         """Solve with x_0 fixed to ``state``."""
-        # From a start at which the functions are not finite, Fatrop never returns.
-        if not math.isfinite(self._size(start.variables, parameters)[0][0]):
-            return Result(Status.FAILED, start, math.nan, 0)
         pace, began = statistics.median(self._paces), time.perf_counter()
         fitting = (limit for limit in self._calls if limit * pace <= self._time_limit)
         limit = max(fitting, default=min(self._calls))
-        iterate, cost, stats = self._calls[limit](state, parameters, start)
+        try:
+            iterate, cost, stats = self._calls[limit](state, parameters, start)
+        except RuntimeError:  # One of its own assertions, at a point far out.
+            return Result(Status.FAILED, start, math.nan, 0)
         iterations = stats["iter_count"]
         self._paces.append((time.perf_counter() - began) / max(iterations, 1))
+        if not self._size(iterate.variables, parameters)[0][0] < HUGE**2:
+            return Result(Status.FAILED, iterate, math.nan, iterations)
         unsolved = Status.OUT_OF_TIME if iterations >= limit else Status.FAILED
         return Result(Status.SOLVED if stats["success"] else unsolved, iterate, cost, iterations)
+
+
+def _kept_finite(whole: Expressions) -> Expressions:
+    """Fatrop never returns once it has met a NaN, so it is shown none.
+
+    Such a value becomes so bad that the step to it is shortened, and such a derivative is zero.
+    """
+
+    def or_zero(matrix: ca.MX) -> ca.MX:
+        entries = matrix.nz[:]
+        return ca.MX(matrix.sparsity(), ca.if_else(ca.fabs(entries) < HUGE, entries, 0.0))
+
+    return whole._replace(
+        f=ca.fmax(ca.fmin(whole.f, HUGE), -HUGE),
+        g=ca.fmin(ca.fmax(whole.g, -HUGE), HUGE),
+        gradient=or_zero(whole.gradient),
+        jacobian=or_zero(whole.jacobian),
+        slope=or_zero(whole.slope),
+        hessian=or_zero(whole.hessian),
+    )
 
 
 def _derivatives(whole: Expressions) -> dict[str, ca.Function]:

@@ -23,6 +23,9 @@ TUNING = {
     # The linear systems are small, and well enough posed to need no refinement.
     "fast_step_computation": "yes",
 }
+WITH_NORMS = {"mu_strategy": "adaptive"}
+"""The most slack in a limit on a norm is at its tip, where Newton's method crawls. IPOPT's usual
+rule waits there for each barrier problem to converge, and this one does not."""
 _STATUSES = {
     "Solve_Succeeded": Status.SOLVED,
     "Infeasible_Problem_Detected": Status.INFEASIBLE,
@@ -56,6 +59,7 @@ class Ipopt:
             "max_iter": options.max_iterations,
             "acceptable_iter": 0,
             **TUNING,
+            **(WITH_NORMS if programme.has_norms else {}),
         }
         if options.time_limit is not None:
             settings["max_wall_time"] = options.time_limit

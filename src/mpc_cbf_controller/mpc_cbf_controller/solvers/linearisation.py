@@ -25,6 +25,8 @@ class Standing(NamedTuple):
     """The sum of the amounts by which constraints are broken."""
     error: float
     """The largest residual of the optimality conditions."""
+    size: float
+    """The sum of the squares in the model. Unlike a maximum, it shows if one is not finite."""
 
 
 class Linearisation(NamedTuple):
@@ -32,7 +34,7 @@ class Linearisation(NamedTuple):
 
     name: str
     function: ca.Function
-    """(v, (λ, z), x_next, λ_next, p, p_next, γ, 1 if x is free) → (model, c, *`Standing`)."""
+    """(v, (λ, z), x_next, λ_next, p, p_next, γ, x is free) → (model, c, cost, violation, error)."""
     model: Packed
 
 

@@ -179,5 +179,5 @@ def _whole_horizon(stage: ca.Function, end: ca.Function, horizon: int) -> ca.Fun
     staged = stage.map(horizon)(*own, *following, p[:, :-1], p[:, 1:], gamma, free)
     final = end(*last, ca.MX(0, 1), ca.MX(0, 1), p[:, -1], p[:, -1], gamma, 1.0)
     model, rows, costs, violations, errors = map(ca.veccat, staged, final)
-    summary = ca.vertcat(ca.sum1(costs), ca.sum1(violations), ca.mmax(errors))
+    summary = ca.vertcat(ca.sum1(costs), ca.sum1(violations), ca.mmax(errors), ca.sumsqr(model))
     return ca.Function("linearise", [*symbols, parameters], [model, rows, summary])
