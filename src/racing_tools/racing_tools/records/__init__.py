@@ -7,6 +7,5 @@ needs a default, for the files that lack it.
 from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
 from racing_tools.records.summary import Summary
-from vehicle_sim.verdict import Verdict  # GOING
 
-__all__ = ["Json", "Step", "Summary", "Verdict", "from_json", "to_json"]
+__all__ = ["Json", "Step", "Summary", "from_json", "to_json"]
