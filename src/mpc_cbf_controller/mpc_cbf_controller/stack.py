@@ -195,17 +195,17 @@ def parameter_arguments(parameters: Mapping[str, object]) -> list[str]:
 def _nodes(
     car: NodeType, given: Mapping[str, Mapping[str, Any]], course: Course, sim_time: bool
 ) -> dict[NodeType, dict[str, Any]]:
-    """Each node's parameters. The backstop needs no course, and listens where the driver sends."""
+    """Each node's parameters. A real car also has a backstop, which listens to its driver."""
     of_course = {spec.name for spec in describe(Course)}
 
-    def own(node: NodeType) -> dict[str, Any]:
-        values = {name: each for name, each in given[node.name].items() if name not in of_course}
-        return {**values, "use_sim_time": sim_time}
+    def parameters(node: NodeType) -> dict[str, Any]:
+        own = {name: each for name, each in given[node.name].items() if name not in of_course}
+        return {**own, **course.parameters(), "use_sim_time": sim_time}
 
-    nodes = {node: {**own(node), **course.parameters()} for node in (car, CONTROLLER, MARKERS)}
+    nodes = {node: parameters(node) for node in (car, CONTROLLER, MARKERS)}
     if car is DRIVER:
         topic = nodes[DRIVER].get("drive_topic", DriverSettings.drive_topic)
-        nodes[BACKSTOP] = {**own(BACKSTOP), "drive_topic": topic}
+        nodes[BACKSTOP] = {**parameters(BACKSTOP), "drive_topic": topic}
     return nodes
 
 
