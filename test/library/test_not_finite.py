@@ -157,7 +157,7 @@ def test_a_norm_changes_only_at_its_tip_and_other_roots_not_at_all():
         lambda x: x.vx**2 + 2 * x.x,
     ):
         problem = puck(terminal_cost=lambda x, p, inside=inside: ca.sqrt(inside(x)))
-        assert with_rounded_norms(problem) is problem
+        assert not MpcCbf(problem).programme.has_norms
 
 
 def floor(x, p):

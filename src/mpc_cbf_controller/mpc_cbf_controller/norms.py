@@ -28,9 +28,13 @@ _PASSIVE = (ca.OP_INPUT, ca.OP_OUTPUT, ca.OP_CONST)
 _ARITHMETIC = (ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_NEG, ca.OP_SQ, ca.OP_TWICE)
 
 
+def holds_a_norm(function: ca.Function) -> bool:
+    """Whether a function of CasADi's holds one."""
+    return bool(_from_first_norm(function))
+
+
 def with_rounded_norms(problem: Problem) -> Problem:
-    """The problem itself if it holds no norm, and otherwise one whose norms are rounded."""
-    found = []
+    """The same problem, with the tip of each norm rounded."""
 
     def round_norms(field: str, function: Any, arguments: Arguments) -> Any:
         symbols = [ca.SX.sym("argument", len(names)) for names in arguments]
@@ -38,7 +42,6 @@ def with_rounded_norms(problem: Problem) -> Problem:
         operations = _from_first_norm(ca.Function("given", symbols, [values]))
         if not operations:
             return function
-        found.append(function)
         tip = COST_TIP if field.endswith("_cost") else TIP
         rounded = _rebuilt(values, operations, partial(_rounded, tip))
         exact = _rebuilt(values, operations, _exact)
@@ -46,8 +49,7 @@ def with_rounded_norms(problem: Problem) -> Problem:
         graph = ca.Function("rounded", symbols, [rounded / (ca.fabs(exact) < np.inf)])
         return wraps(function)(lambda *given: graph(*map(column, given)))
 
-    changed = wrapped(problem, round_norms)
-    return changed if found else problem
+    return wrapped(problem, round_norms)
 
 
 def _rounded(tip: float, square: ca.SX, q: float) -> ca.SX:

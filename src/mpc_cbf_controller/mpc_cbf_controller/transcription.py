@@ -9,7 +9,7 @@ Solvers that exploit the structure rely on that.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import casadi as ca
@@ -18,7 +18,7 @@ import numpy as np
 from mpc_cbf_controller.between_samples import coefficients
 from mpc_cbf_controller.high_order import HighOrder
 from mpc_cbf_controller.labels import Labels, barrier_name, label, value_names
-from mpc_cbf_controller.norms import with_rounded_norms
+from mpc_cbf_controller.norms import holds_a_norm, with_rounded_norms
 from mpc_cbf_controller.problem import Array, Problem, Relaxation, column, limits, named
 from racing_common import InputError
 
@@ -79,8 +79,16 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
 
     With a relaxation, w is (u, 1 - ω, the constraints' slack, a slack for each barrier).
     """
-    stated, problem = problem, with_rounded_norms(problem)
-    barriers, has_norms = problem.all_barriers, problem is not stated
+    exact = _transcribed(problem, condition, relaxation)
+    if not any(map(holds_a_norm, (exact.stage, exact.terminal, exact.barriers))):
+        return exact
+    return replace(_transcribed(with_rounded_norms(problem), condition, relaxation), has_norms=True)
+
+
+def _transcribed(
+    problem: Problem, condition: Condition, relaxation: Relaxation | None
+) -> Programme:
+    barriers = problem.all_barriers
     x, u = ca.SX.sym("x", len(problem.states)), ca.SX.sym("u", len(problem.inputs))
     p, p_next = (ca.SX.sym(name, len(problem.parameters)) for name in ("p", "p_next"))
     gamma = ca.SX.sym("gamma")
@@ -151,9 +159,7 @@ def transcribe(problem: Problem, condition: Condition, relaxation: Relaxation | 
     priced = np.tile(np.r_[np.zeros(x.numel() + u.numel()), prices], problem.horizon)
     priced = np.r_[priced, np.zeros(x.numel())]
     labels = label(problem, stage, terminal, row_names)._replace(barriers=height_names)
-    return Programme(
-        problem.horizon, stage, terminal, h, lower, upper, priced, preview, labels, has_norms
-    )
+    return Programme(problem.horizon, stage, terminal, h, lower, upper, priced, preview, labels)
 
 
 def _high_orders(problem: Problem, names: list[str], condition: Condition) -> dict[str, HighOrder]:
