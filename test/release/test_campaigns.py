@@ -11,6 +11,7 @@ from release.stored import assert_holds, copy_of, json_lines, scenario_values
 from racing_tools.cli import main
 
 FINISHED = [folder for folder in pins.folders("campaign") if "unfinished" not in folder.name]
+CRAWLING = "acceleration_weight=1e4,line=least_curvature,solver=sqp,compile=false,rate=5"
 
 
 def options_of(stored):
@@ -50,9 +51,7 @@ def test_a_seed_stands_for_the_race_that_the_release_drew(old, tmp_path):
     shutil.rmtree(new / "failures")
     seed = drawn["seed"]
     options = re.sub(r"--races \d+", f"--seeds {seed}:{seed + 1}", options_of(old)).split()
-    main(
-        ["campaign", *options, "--compare", "acceleration_weight=1e4,solver=sqp", "--out", str(new)]
-    )
+    main(["campaign", *options, "--compare", CRAWLING, "--out", str(new)])
     (saved,) = new.glob(f"failures/*/{stored.name}")
     drawn["controller"] = {"delay": drawn["controller"]["delay"]}
     assert_holds(drawn, scenario_values(saved))

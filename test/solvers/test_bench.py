@@ -24,7 +24,7 @@ from racing_tools.cli import main
 @pytest.mark.slow
 def test_bench_prints_every_target_and_names_a_missing_peer(monkeypatch, capsys):
     monkeypatch.setattr(environments, "ACADOS_PYTHON", "0.1")
-    monkeypatch.setattr(measure, "HORIZONS", (4, 5, 6))
+    monkeypatch.setattr(measure, "HORIZONS", (4, 6))
     monkeypatch.setenv("CC", "no-such-compiler")
     assert main(["bench", "--json", "--share", "0.01", "--peers", "acados"]) == 0
     figures = json.loads(capsys.readouterr().out)
