@@ -137,11 +137,12 @@ def test_a_log_that_a_full_disk_cut_resumes(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_log_that_was_cut_or_saved_by_an_editor_is_added_to(tmp_path, encoding):
+@pytest.mark.parametrize("ending", ['\r\n{"settings": "', "", "\n\n \n"])
+def test_a_log_that_was_cut_or_saved_by_an_editor_is_added_to(tmp_path, encoding, ending):
     first, second = (Outcome("γ", seed, 0, []) for seed in range(2))
     opened(tmp_path)
     line = json.dumps(asdict(first), ensure_ascii=False)
-    (tmp_path / "results.jsonl").write_bytes(f"{line}\r\n{line[:20]}".encode(encoding))
+    (tmp_path / "results.jsonl").write_bytes((line + ending).encode(encoding))
     with open_logbook(tmp_path, TRAFFIC) as book:
         book.add_result(second, Scenario())
     assert list(opened(tmp_path).results.values()) == [first, second]

@@ -119,11 +119,17 @@ class Logbook(Generic[ResultT, TimedT]):
             return []
         entries, lines = [], bytearray()
         for number, line in enumerate(bounded.read_lines(path), start=1):
-            if line.endswith("\n"):
-                entries.append(_entry(line, kind, f"{path}: line {number}"))
-                lines += line.encode()
-        # A kill may have cut the last line short, or an editor saved the file in its own way.
-        if path.stat().st_size != len(lines):
+            place = f"{path}: line {number}"
+            try:
+                entries.append(from_json(kind, bounded.parse_object(line)))
+                lines += f"{line.rstrip()}\n".encode()
+            except json.JSONDecodeError:
+                # A blank line holds nothing, and a kill may have cut the last one short.
+                if line.strip() and line.endswith("\n"):
+                    raise InputError(f"{place} is not JSON; delete the line") from None
+            except ValueError as error:
+                raise InputError(f"{place} is not as a campaign writes it: {error}") from None
+        if path.read_bytes() != lines:
             write_whole(path, bytes(lines))
         return entries
 
@@ -168,15 +174,6 @@ def _file_hashes(courses: Sequence[Course]) -> dict[str, str]:
             files.update(scenario.track_files())
         files.update(named.values())
     return {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}
-
-
-def _entry(line: str, kind: type[Entry], place: str) -> Entry:
-    try:
-        return from_json(kind, bounded.parse_object(line))
-    except json.JSONDecodeError:
-        raise InputError(f"{place} is not JSON; delete the line") from None
-    except ValueError as error:
-        raise InputError(f"{place} is not as a campaign writes it: {error}") from None
 
 
 def _file_name(label: str) -> str:
