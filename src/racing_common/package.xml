@@ -10,7 +10,8 @@
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
-  <exec_depend version_gte="5.4">python3-yaml</exec_depend>
+  <exec_depend version_gte="4.10">python3-bs4</exec_depend>
+  <exec_depend version_gte="0.17">python3-ruamel.yaml</exec_depend>
   <exec_depend>racing_msgs</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -7,6 +7,7 @@
   <maintainer email="maintainers@mpc-cbf-racing.example">The mpc-cbf-racing project</maintainer>
   <license>MIT</license>
 
+  <!-- msgspec has no key: install it with pip. -->
   <exec_depend version_gte="1.21">python3-numpy</exec_depend>
   <exec_depend version_gte="9.0">python3-pil</exec_depend>
   <exec_depend version_gte="1.8">python3-scipy</exec_depend>

@@ -121,12 +121,12 @@ BROKEN = {
     "mixed units": (lambda r: text(r * [0.01, 0.01, 1, 1]), "Are both in metres"),
     "binary": (lambda r: b"PK\x03\x04" + bytes(range(200)), "not a text file"),
     "open segments": (lambda r: OVAL.replace("6.2832,2\n6", "5,2\n6"), "line 4.*segments.*open"),
-    "bad JSON": (lambda r: '{"X": [1,\n}', "line 2, column 1: not valid JSON"),
-    "JSON under a title": (lambda r: '// track\n{"X": [1]}', "line 1, column 1: not valid JSON"),
+    "bad JSON": (lambda r: '{"X": [1,\n}', "line 2: not valid JSON"),
+    "JSON under a title": (lambda r: '// track\n{"X": [1]}', "line 1: not valid JSON"),
     "other JSON": (lambda r: '{"a": 1}', "not a known"),
     "deep JSON": (lambda r: '{"X":' + "[" * 100_000, "nested too deeply"),
-    "JSON NaN": (lambda r: '{"X": [1, NaN]}', r"X\[1\]: the value nan"),
-    "JSON key twice": (lambda r: '{"X": [1], "X": [2]}', "'X' appears twice"),
+    "JSON NaN": (lambda r: '{"X": [1, NaN]}', r"X\[1\]: Expected `float`"),
+    "JSON key missing": (lambda r: '{"X": [1]}', "Y is missing"),
     "long line": (lambda r: "1," * 10_000, "line 1: longer than the limit"),
     "too many": (lambda r: "1,2\n" * (table.MAX_POINTS + 2000), "limit of 200000 points"),
     "too long": (lambda r: text(r * [1e4, 1e4, 1, 1]), "limits of 3 to 10000 widths"),
@@ -208,10 +208,10 @@ def test_mpcc_walls_are_kept_on_their_sides(direction, circuits, save):
 
 def test_forza_waypoints(rows, reference, save):
     points = [dict(zip(("x_m", "y_m", "d_right", "d_left"), row, strict=True)) for row in rows]
-    document = {"centerline_waypoints": {"wpnts": points}}
+    document = {"unread": [np.nan, -np.inf, '\\"[{'], "centerline_waypoints": {"wpnts": points}}
     assert_same(load_track(save(json.dumps(document))), reference)
     del points[4]["d_left"]
-    with pytest.raises(InputError, match=r"wpnts\[4\].d_left: the value is missing"):
+    with pytest.raises(InputError, match=r"wpnts\[4\]: .*missing.*d_left"):
         load_track(save(json.dumps(document)))
 
 

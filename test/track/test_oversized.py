@@ -8,34 +8,37 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from racing_common import InputError
-from track_description import json_limits, load_track, table
+from racing_common.text import MAX_FILE_BYTES
+from track_description import table
 from track_description.track_file import TrackFile
 
 MB = 10**6
 MOST_MEMORY = 400 * MB
 WIDE = "\U0001f3c1"  # One of these makes Python store four bytes for each character of a string.
 
-# Each is a reader, the start of a file, what is repeated up to 60 MB, and the cause.
+# Each is a reader, the start of a file, what is repeated up to the largest size, and the cause.
 OVERSIZED = {
-    "rows": ("track", "", "1.5,2.5,1,1\n", "200000 points"),
-    "short rows": ("raceline", "x,y,v\n", "1,2\n", "200000 points"),
-    "segments": ("track", "length,radius\n", "1,0\n", "200000 points"),
-    "comments": ("track", "", "# a\n", "200000 points"),
+    "rows": ("track", "", "1.50,2.50,1.0,1.0\n", "200000 points"),
+    "short rows": ("raceline", "x,y,v\n", "1,2\n", "2097152 lines"),
+    "comments": ("track", "", "# a comment of some length\n", "200000 points"),
     "one line": ("track", WIDE, "1,", "10000 characters"),
-    "columns": ("track", "", "12," * 3000 + "\n", "10000000 cells"),
-    "columns between spaces": ("track", "", "12 " * 3000 + "\n", "10000000 cells"),
+    "columns": ("track", "", "1," * 3000 + "\n", "10000000 cells"),
+    "columns between spaces": ("track", "", "1 " * 3000 + "\n", "10000000 cells"),
     "separators": ("track", "", ",,\n", "2097152 lines"),
     "line ends": ("track", WIDE, "\r", "2097152 lines"),
-    "wide rows": ("track", "", f"1,2,{'a' * 400}{WIDE}\n", "64 MiB"),
-    "UTF-16": ("track", WIDE, "1,2\r\n", "200000 points"),
+    "wide rows": ("track", "", f"1,2,{'a' * 110}{WIDE}\r\n", "200000 points"),
+    "UTF-16": ("track", WIDE, "1,2\r\n", "2097152 lines"),
     "UTF-32": ("track", WIDE, "1,2\r\n", "200000 points"),
-    "JSON numbers": ("track", '{"X": [', "1.5,", "2000000 values"),
-    "JSON objects": ("raceline", '{"X": [', '{"a": 1},' + " " * 60, "600000 objects"),
-    "JSON texts": ("track", '{"X": [', f'"{"a" * 40}\\"",', "600000 objects"),
-    "JSON keys": ("track", "{", '"a": 1.5,' + " " * 30, "10000 keys"),
-    "JSON depth": ("track", '{"X":', "[" + " " * 40, "100 levels"),
-    "wide JSON": ("track", '{"X": "' + WIDE, "a", "16777216 characters"),
+    "JSON numbers": ("track", '{"X": [', "1,", "200000 points"),
+    "JSON waypoints": (
+        "raceline",
+        '{"global_traj_wpnts_iqp": {"wpnts": [',
+        '{"x_m":1,"y_m":1,"vx_mps":1},',
+        "length <= 200000",
+    ),
+    "JSON objects": ("raceline", '{"a": [', "{},", "not a raceline"),
+    "JSON depth": ("track", '{"X":', "[", "nested too deeply"),
+    "wide JSON": ("raceline", '{"a": ["' + WIDE + '",', '"a",\r\n', "not a raceline"),
     "scenario": ("scenario", "opponents:\n", "- {s: 1}\n", "1 MiB"),
     "vehicle": ("vehicle", "mass: ", "1", "1 MiB"),
     "model": ("model", "A: ", "[", "1 MiB"),
@@ -102,22 +105,34 @@ def oversized(kind):
     _, start, repeated, _ = OVERSIZED[kind]
     encoding = f"{kind}-LE" if kind.startswith("UTF") else "utf-8"
     unit = repeated.encode(encoding)
-    return ("\ufeff" + start).encode(encoding) + unit * (60 * MB // len(unit))
+    head = ("\ufeff" + start).encode(encoding)
+    body = unit * ((MAX_FILE_BYTES - len(head) - 3) // len(unit))
+    if kind.startswith(("JSON", "wide JSON")):
+        return head + body.rstrip(b",\r\n") + (b"]" * start.count("[")) + b"}" * start.count("{")
+    return head + body
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", OVERSIZED)
-def test_60_mb_are_refused_within_400(kind, refusal, tmp_path):
+def test_the_largest_files_are_refused_within_400_mb(kind, refusal, tmp_path):
     reader, _, _, cause = OVERSIZED[kind]
     path = tmp_path / "large.txt"
     path.write_bytes(oversized(kind))
     message = refusal(reader, path)
     path.unlink()
-    assert message.startswith(str(path)) and f"limit of {cause}" in message
+    assert message.startswith(str(path)) and cause in message
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("reader", "limit"), [("track", 64), ("model", 1)])
+def test_a_table_of_60_mb_is_refused_within_400(refusal, tmp_path):
+    path = tmp_path / "large.csv"
+    path.write_bytes(b"1.5,2.5,1,1\n" * (5 * MB))
+    assert "larger than the limit of 24 MiB" in refusal("track", path)
+    path.unlink()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("reader", "limit"), [("track", 24), ("model", 1)])
 def test_a_pipe_without_end(reader, limit, refusal):
     with subprocess.Popen(["yes", "1,2"], stdout=subprocess.PIPE) as writer:
         own_end = Path("/proc/self").resolve() / f"fd/{writer.stdout.fileno()}"
@@ -137,7 +152,7 @@ GROWING = {
     "aliases": (
         "model",
         f"a: &a {'x' * 200_000}\nb: &b [{'*a,' * 200}]\nformat_version: [{'*b,' * 20}]",
-        "4194304 characters",
+        "1048576 characters",
     ),
     "digits": ("model", f"format_version: {'1' * 200_000}x", "format_version must be 1"),
     "name": ("parameters", f"? a{'*a' * 100_000}\n: {{ros__parameters: }}", "512 characters"),
@@ -153,18 +168,7 @@ def test_a_small_file_cannot_grow_large(kind, refusal, save):
 
 @pytest.mark.slow
 def test_the_most_points_are_read_at_full_precision(save):
-    row = ";".join([f"{-np.pi:.18e}"] * 7) + "\n"
-    file = TrackFile(save("s;x;y;psi;kappa;vx;ax\n" + row * table.MAX_POINTS))
+    row = ";".join([f"{-np.pi:.18e}"] * 4) + "\n"
+    file = TrackFile(save("x;y;right;left\n" + row * table.MAX_POINTS))
     assert len(file.table.rows) == table.MAX_POINTS
     assert file.table.rows[-1] == row.strip().split(";")
-
-
-def test_brackets_and_quotes_in_json_text_are_not_structure(circuits, save):
-    fields = ("x_m", "y_m", "d_right", "d_left")
-    points = [dict(zip(fields, row, strict=True)) for row in circuits.circle()]
-    note = '\\"[{' * json_limits.MAX_NESTING * 2 + "\\"
-    document = {"note": note, "centerline_waypoints": {"wpnts": points}}
-    assert load_track(save(json.dumps(document))).length == pytest.approx(20 * np.pi, rel=1e-3)
-    document["deep"] = json.loads("[" * json_limits.MAX_NESTING + "]" * json_limits.MAX_NESTING)
-    with pytest.raises(InputError, match="limit of 100 levels"):
-        load_track(save(json.dumps(document)))

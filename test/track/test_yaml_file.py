@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 from racing_common import InputError
+from racing_common.fields import Spec
 from racing_common.text import read_text
 from racing_common.yaml_file import read_yaml
 
@@ -24,7 +25,8 @@ def test_encodings_and_line_endings(encoding, ending, save):
         ("-.5", -0.5),
         ("010", 10),
         ("1:30", "1:30"),
-        ("1_5", "1_5"),
+        ("no", "no"),
+        ("=", "="),
         ("'1e-2'", "1e-2"),
         ("2024-01-02", "2024-01-02"),
         ("true", True),
@@ -45,6 +47,19 @@ def test_what_pyyaml_writes_reads_back(seed, save):
 
 def test_no_break_spaces_from_a_web_page(save):
     assert read_yaml(save("ego:\n\u00a0\u00a0speed:\u00a01")) == {"ego": {"speed": 1}}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("content", ["track: é.csv", "# 20°C ±1 €\nmass: 3", '{"é:": "é#"}'])
+def test_short_files_are_not_misread(content, encoding, save):
+    assert read_text(save(content.encode(encoding))) == content
+
+
+@pytest.mark.parametrize(("word", "meant"), [("yes", True), ("Off", False), ("null", None)])
+def test_a_switch_takes_the_words_that_ros_takes(word, meant, save):
+    switch = Spec("key", None, "")
+    assert switch.checked(read_yaml(save(f"key: {word}"))["key"]) is meant
+    assert switch.checked(word) is meant
 
 
 def test_merge_keys_and_a_file_of_comments(save):
@@ -69,10 +84,10 @@ LAUGHS = "a0: &a0 [1, 1]\n" + "".join(
         ("a: 1\n---\na: 2", "2 documents"),
         ("a: !!python/name:os.system", "line 1"),
         ("a: !!int x", "not valid YAML"),
-        ("a: " + "[" * 5000, "nested deeper than the limit"),
-        ("a: &a [*a]", "inside its own anchor"),
+        ("a: " + "[" * 5000, "limit of 20 levels"),
+        ("a: &a [*a]", "limit of 20 levels"),
         (LAUGHS, "limit of 50000 values"),
-        ("a: &a 1\nb: [" + "*a, " * 2000 + "]", "limit of 1000 aliases"),
+        ("a: &a {x: 1}\nb: {<<: *a, y: 1, y: 2}", "line 2: the key 'y' is already set"),
         ("#" * 2**21, "larger than the limit of 1 MiB"),
     ],
     ids=lambda value: value[:20],
@@ -85,5 +100,5 @@ def test_refusals(content, cause, save):
 
 
 def test_a_truncated_utf16_file_is_refused(save):
-    with pytest.raises(InputError, match="not valid UTF-16"):
+    with pytest.raises(InputError, match="not a text file"):
         read_text(save("a: 12".encode("utf-16")[:-1]))

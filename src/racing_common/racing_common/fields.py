@@ -18,6 +18,7 @@ Instance = TypeVar("Instance")
 
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 _LONGEST_QUOTE = 60
+_SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Spec:
         # ROS reads the null of a dumped parameter as text.
         if self.default is None and value in (None, "null"):
             return None
+        if self.kind is bool:
+            value = as_switch(value)
         if not self._accepts(value):
             raise InputError(
                 f"{_prefix(where)}{self.name} must be {self.allowed}, not {_quoted(value)}"
@@ -89,6 +92,11 @@ class Spec:
             and (self.high is None or number <= self.high)
             and (self.above is None or number > self.above)
         )
+
+
+def as_switch(value: object) -> object:
+    """True or false for the words that ROS takes for them, which are text in YAML 1.2."""
+    return _SWITCH_WORDS.get(value.lower(), value) if isinstance(value, str) else value
 
 
 def setting(

@@ -112,7 +112,7 @@ def raceline_rows(file: TrackFile) -> tuple[Array, tuple[str, ...]] | None:
     """Rows of x, y and speed with the place of each, if the file is plainly a raceline."""
     table = file.table
     if table is None:
-        return file.waypoints(FORZA_KEY, "x_m", "y_m", "vx_mps") if FORZA_KEY in file.json else None
+        return file.waypoints(FORZA_KEY, "x_m", "y_m", "vx_mps")
     if table.has("x", "y", "speed"):
         return table.named("x", "y", "speed"), table.places
     # Without its header, TUM's s, x, y, psi, kappa, vx, ax shows in s being the distance run.

@@ -5,14 +5,13 @@ from __future__ import annotations
 import csv
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from racing_common import InputError
-from racing_common.text import MAX_FILE_BYTES, WIDEST_CHARACTER
 from track_description.columns import Column, recognise
 from track_description.polyline import Array
 
@@ -115,19 +114,11 @@ class Table:
         raise InputError(f"{self.path}: line {line}, column {column}: {cause}")
 
 
-def parse_table(text: str | Iterable[str], path: str) -> Table:
-    """Find the delimiter, the header and the rows. Titles, comments and blank rows are skipped.
-
-    The text may come in pieces. No more of them are taken once it is past a limit.
-    """
-    lines = _filled_lines([text] if isinstance(text, str) else text, path)
+def parse_table(text: str, path: str) -> Table:
+    """Find the delimiter, the header and the rows. Titles, comments and blank rows are skipped."""
+    lines = _filled_lines(text, path)
     content = [line for _, line in lines if not _is_comment(line)]
     delimiter = max(_DELIMITERS, key=lambda d: _score(content[-SAMPLE_LINES:], d))
-    cells = 0
-    for line in content:
-        cells += len(line.split()) if delimiter == " " else line.count(delimiter) + 1
-        _check_cells(cells, path)
-
     header, columns, start = _header(lines, delimiter, path)
     body = [(number, line) for number, line in lines[start:] if not _is_comment(line)]
     if not body:
@@ -136,7 +127,8 @@ def parse_table(text: str | Iterable[str], path: str) -> Table:
         raise InputError(f"{path}: more than the limit of {MAX_POINTS} points")
     header, columns = _completed(header, columns, _split(body[0][1], delimiter), delimiter)
     count = len(header) or len(_split(body[0][1], delimiter))
-    _check_cells(count * len(body), path)
+    if count * len(body) > MAX_CELLS:
+        raise InputError(f"{path}: more than the limit of {MAX_CELLS} cells; drop unused columns")
 
     fractions = points = 0
     for number, line in body:
@@ -166,45 +158,23 @@ def _completed(
     return header + [""] * (len(row) - len(header)), columns
 
 
-def _check_cells(count: int, path: str) -> None:
-    if count > MAX_CELLS:
-        raise InputError(f"{path}: more than the limit of {MAX_CELLS} cells; drop unused columns")
-
-
-def _lines(pieces: Iterable[str]) -> Iterator[str]:
-    """The lines of a text. One that is too long may be cut short, and is then the last."""
-    rest = ""
-    for piece in pieces:
-        text = rest + piece
-        for typeset, plain in _TYPOGRAPHY.items():
-            text = text.replace(typeset, plain)
-        *whole, rest = text.split("\n")
-        yield from whole
-        if len(rest) > MAX_LINE_LENGTH:
-            break
-    yield rest
-
-
-def _filled_lines(pieces: Iterable[str], path: str) -> list[tuple[int, str]]:
-    lines, size = [], 0
-    for number, line in enumerate(_lines(pieces), start=1):
+def _filled_lines(text: str, path: str) -> list[tuple[int, str]]:
+    """The lines that hold something, with their numbers."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: more than the limit of {MAX_LINES} lines")
+    lines = []
+    for number, found in enumerate(re.finditer("^.*", text, re.MULTILINE), start=1):
+        if found.end() - found.start() > MAX_LINE_LENGTH:
+            cause = f"longer than the limit of {MAX_LINE_LENGTH} characters"
+            raise InputError(f"{path}: line {number}: {cause}")
+        line = found[0]
+        if not line.isascii():
+            for typeset, plain in _TYPOGRAPHY.items():
+                line = line.replace(typeset, plain)
         if line.strip(' \t\f,;|"'):
             lines.append((number, line))
-            size += len(line) * (1 if line.isascii() else WIDEST_CHARACTER)
-        if len(line) > MAX_LINE_LENGTH:
-            cause = f"longer than the limit of {MAX_LINE_LENGTH} characters"
-        elif len(lines) > MAX_POINTS + MAX_PREAMBLE:
-            cause = f"more than the limit of {MAX_POINTS} points"
-        elif number > MAX_LINES:
-            cause = f"more than the limit of {MAX_LINES} lines"
-        elif size > MAX_FILE_BYTES:
-            cause = (
-                f"more than the limit of {MAX_FILE_BYTES / 2**20:g} MiB, in which a line that is "
-                f"not all ASCII counts {WIDEST_CHARACTER} times"
-            )
-        else:
-            continue
-        raise InputError(f"{path}: line {number}: {cause}")
+            if len(lines) > MAX_POINTS + MAX_PREAMBLE:
+                raise InputError(f"{path}: more than the limit of {MAX_POINTS} points")
     if not lines:
         raise InputError(f"{path}: the file is empty; expected a row for each point of the lap")
     return lines
@@ -252,10 +222,15 @@ def _header(
     The header is the last line above the numbers that names columns, even if it is a comment.
     Every line after it is a row, so that a first row with a mistake cannot pass for a title.
     """
-    top = ([] if _is_comment(line) else _split(line, delimiter) for _, line in lines[:MAX_PREAMBLE])
-    numbers, widths = zip(*((sum(map(_is_number, row)), len(row)) for row in top), strict=True)
-    end = len(widths)
-    clean = next((i for i in range(end) if numbers[i] == widths[i] > 1), end)
+    numbers, widths = [], []
+    clean = end = min(len(lines), MAX_PREAMBLE)
+    for index, (_, line) in enumerate(lines[:end]):
+        row = [] if _is_comment(line) else _split(line, delimiter)
+        numbers.append(sum(map(_is_number, row)))
+        widths.append(len(row))
+        if numbers[-1] == widths[-1] > 1:
+            clean = index
+            break
     for index in reversed(range(clean)):
         number, line = lines[index]
         for candidate in (delimiter, *_DELIMITERS):

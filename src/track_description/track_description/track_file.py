@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from contextlib import suppress
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from racing_common import InputError
-from racing_common.text import read_pieces
-from track_description.json_limits import bounded_json
+from racing_common.text import read_text
+from racing_common.yaml_file import MAX_YAML_BYTES
 from track_description.polyline import Array
 from track_description.pose import Pose
 from track_description.table import MAX_POINTS, Table, parse_table
 
-LARGEST_NUMBER = 1e300
 SNIFFED = 1_000  # Characters in which JSON under a stray line is still reported as JSON.
 
+_Number = Annotated[float, msgspec.Meta(gt=-1e300, lt=1e300)]
 _IMAGE = re.compile(rb"P[25]\n|\x89PNG")
 _MAP_KEY = re.compile(
     r"""(?:^|[{,]) *["']?(image|resolution|origin|negate|occupied_thresh|free_thresh)["']?\s*:""",
@@ -31,7 +30,7 @@ _MAP_KEY = re.compile(
 def is_map(path: str | os.PathLike[str]) -> bool:
     """Whether this is a file, and the YAML of an occupancy map."""
     try:
-        return os.path.isfile(path) and _is_map(next(read_pieces(path)))
+        return os.path.isfile(path) and _is_map(read_text(path, MAX_YAML_BYTES))
     except InputError:
         return False
 
@@ -48,9 +47,9 @@ def _refuse_image(path: str) -> None:
                 )
 
 
-def _is_map(top: str) -> bool:
+def _is_map(text: str) -> bool:
     """One key is not enough: a table may have a title such as "origin: the pit wall"."""
-    keys = set(_MAP_KEY.findall(top))
+    keys = set(_MAP_KEY.findall(text, 0, MAX_YAML_BYTES))
     return len(keys) > 2 or (len(keys) == 2 and "image" in keys)
 
 
@@ -70,23 +69,23 @@ class TrackFile:
         path: For messages.
         options: What the user said about it.
         is_map: Whether it is the YAML of an occupancy map.
-        json: The top-level object of a JSON file; empty for any other.
         table: The table; None for any other file.
     """
 
     def __init__(self, path: str | os.PathLike[str], options: Options | None = None) -> None:
         self.path, self.options = str(path), options or Options()
-        self.json: dict[str, Any] = {}
+        self._json: bytes | None = None
         self.table: Table | None = None
         _refuse_image(self.path)
-        pieces = read_pieces(path)
-        top = next(pieces)
-        text = chain([top], pieces)
-        self.is_map = _is_map(top)
+        text = read_text(path)
+        self.is_map = _is_map(text)
         if self.is_map:
             return
-        if re.match(r"\s*\{", top) or re.search(r'^ *\{\s*"', top[:SNIFFED], re.MULTILINE):
-            self.json = self._parse_json(bounded_json(text, self.path))
+        if re.match(r"\s*\{", text) or re.search(r'^ *\{\s*"', text[:SNIFFED], re.MULTILINE):
+            self._json = text.encode()
+            # Python writes these, though JSON lacks them. They may stand in a field that is unread.
+            for word in (b"NaN", b"-Infinity", b"Infinity"):
+                self._json = self._json.replace(word, b"null")
         else:
             self.table = parse_table(text, self.path)
 
@@ -94,47 +93,37 @@ class TrackFile:
         """An error that names this file."""
         return InputError(f"{self.path}: {cause}")
 
-    def json_list(self, *keys: str) -> list[Any]:
-        """The list under a chain of keys."""
-        value: Any = self.json
-        for key in keys:
-            value = value.get(key) if isinstance(value, dict) else None
-        if not isinstance(value, list) or not value:
-            raise self.error(f"{'.'.join(keys)}: expected a list with an entry for each point")
-        if len(value) > MAX_POINTS:
-            raise self.error(f"{'.'.join(keys)}: more than the limit of {MAX_POINTS} points")
-        return value
-
-    def json_numbers(self, values: list[Any], place: str) -> Array:
-        """The values as an array. `place` names one of them, with {} for its index."""
-        for index, value in enumerate(values):
-            if type(value) not in (int, float) or not abs(value) < LARGEST_NUMBER:
-                found = "is missing" if value is None else f"{value!r:.40} is not a finite number"
-                raise self.error(f"{place.format(index)}: the value {found}")
-        return np.array(values, dtype=float)
-
-    def waypoints(self, key: str, *fields: str) -> tuple[Array, tuple[str, ...]]:
-        """Fields of the waypoint array message under `key`, and the place of each waypoint."""
-        points = [p if isinstance(p, dict) else {} for p in self.json_list(key, "wpnts")]
-        columns = [
-            self.json_numbers([point.get(field) for point in points], f"{key}.wpnts[{{}}].{field}")
-            for field in fields
-        ]
-        return np.column_stack(columns), tuple(f"{key}.wpnts[{i}]" for i in range(len(points)))
-
-    def _parse_json(self, text: str) -> dict[str, Any]:
-        def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-            mapping: dict[str, Any] = {}
-            for key, value in pairs:
-                if key in mapping:
-                    raise ValueError(f"the key {key!r:.60} appears twice in one object")
-                mapping[key] = value
-            return mapping
-
+    def json_field(self, key: str, kind: Any) -> Any:
+        """A top-level field as that type, or None if there is none. Nothing else is built."""
+        if self._json is None:
+            return None
+        holder = msgspec.defstruct("File", [(key, kind, None)])
         try:
-            return dict(json.loads(text, object_pairs_hook=without_repeats))
-        except json.JSONDecodeError as error:
-            place = f"line {error.lineno}, column {error.colno}"
-            raise self.error(f"{place}: not valid JSON: {error.msg}") from None
-        except ValueError as error:
-            raise self.error(str(error)) from None
+            return getattr(msgspec.json.decode(self._json, type=holder), key)
+        except msgspec.ValidationError as error:
+            cause, _, place = str(error).removesuffix("`").partition(" - at `$.")
+            raise self.error(f"{place or key}: {cause}") from None
+        except msgspec.DecodeError as error:
+            byte = re.search(r"\(byte (\d+)\)", str(error))
+            line = self._json.count(b"\n", 0, int(byte[1]) if byte else None) + 1
+            raise self.error(f"line {line}: not valid JSON: {error}") from None
+        except RecursionError:
+            raise self.error("the JSON is nested too deeply to be a track") from None
+
+    def json_numbers(self, key: str) -> Array | None:
+        """A top-level list with a number for each point, or None if there is none."""
+        if (raw := self.json_field(key, msgspec.Raw)) is None:
+            return None
+        if bytes(raw).count(b",") >= MAX_POINTS:
+            raise self.error(f"{key}: more than the limit of {MAX_POINTS} points")
+        return np.array(self.json_field(key, Annotated[list[_Number], msgspec.Meta(min_length=1)]))
+
+    def waypoints(self, key: str, *fields: str) -> tuple[Array, tuple[str, ...]] | None:
+        """Fields of the waypoint array message under `key`, and the place of each waypoint."""
+        point = msgspec.defstruct("Point", [(field, _Number) for field in fields], gc=False)
+        points = Annotated[list[point], msgspec.Meta(min_length=1, max_length=MAX_POINTS)]  # type: ignore[valid-type]
+        message = self.json_field(key, msgspec.defstruct("Message", [("wpnts", points)]))
+        if message is None:
+            return None
+        rows = np.array([msgspec.structs.astuple(each) for each in message.wpnts])
+        return rows, tuple(f"{key}.wpnts[{index}]" for index in range(len(rows)))

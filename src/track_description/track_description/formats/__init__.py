@@ -27,7 +27,7 @@ def read_layout(file: TrackFile) -> Layout:
             return layout
 
     if file.table is None:
-        found = f"JSON with the keys {list(file.json)!r:.200}"
+        found = "JSON with none of the keys of a track"
     elif file.table.header:
         found = f"above line {file.table.lines[0]}: the columns {file.table.header!r:.200}"
     else:

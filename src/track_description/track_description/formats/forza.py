@@ -10,8 +10,9 @@ DESCRIPTION = "JSON with centerline_waypoints.wpnts"
 
 def read(file: TrackFile) -> Layout | None:
     """The centreline and its widths. The raceline in the same file is `load_raceline`'s."""
-    if "centerline_waypoints" not in file.json:
+    found = file.waypoints("centerline_waypoints", "x_m", "y_m", "d_left", "d_right")
+    if found is None:
         return None
-    rows, places = file.waypoints("centerline_waypoints", "x_m", "y_m", "d_left", "d_right")
+    rows, places = found
     left, right = rows[:, 2:].T
     return Layout(rows[:, :2], left, right, places=places)

@@ -15,9 +15,12 @@ KEYS = ("X", "Y", "X_i", "Y_i", "X_o", "Y_o")
 
 def read(file: TrackFile) -> Layout | None:
     """The inner wall may be on either side: the geometry says which."""
-    if not any(key in file.json for key in KEYS):
+    found = {key: file.json_numbers(key) for key in KEYS}
+    arrays = [array for array in found.values() if array is not None]
+    if not arrays:
         return None
-    arrays = [file.json_numbers(file.json_list(key), key + "[{}]") for key in KEYS]
+    for key in (key for key in KEYS if found[key] is None):
+        raise file.error(f"{key} is missing: expected a list with an entry for each point")
     for key, array in zip(KEYS, arrays, strict=True):
         if len(array) != len(arrays[0]):
             raise file.error(f"{key} has {len(array)} values, but X has {len(arrays[0])}")

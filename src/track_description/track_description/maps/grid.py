@@ -15,14 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from racing_common import InputError
-from racing_common.fields import describe, setting, updated
-from racing_common.text import MAX_FILE_BYTES
+from racing_common.fields import as_switch, describe, setting, updated
 from racing_common.yaml_file import read_yaml
 from track_description.maps.unexplored import unexplored
 from track_description.polyline import Array
 from track_description.pose import checked_pose
 from track_description.wording import SAY_ORIGIN_YAW
 
+MAX_IMAGE_BYTES = 64 * 2**20
 MAX_PIXELS = 20_000_000
 LEAST_YAW = 1e-6  # rad. Less is rounding.
 IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF")  # PPM is Pillow's name for PGM too.
@@ -121,7 +121,7 @@ def load_grid(path: str | os.PathLike[str], *, origin_yaw: bool | None = None) -
     else:
         advice = f" {SAY_ORIGIN_YAW}." if origin_yaw is None else ""
         notes.append(f"Ignored the yaw of the map's origin, {yaw:g} rad.{advice}")
-    negate = _unquoted(values.get("negate", 0))
+    negate = as_switch(_unquoted(values.get("negate", 0)))
     if negate not in (0, 1):
         raise InputError(f"{path}: negate must be 0 or 1, not {negate!r:.60}")
 
@@ -179,8 +179,8 @@ def _decoded(path: Path, where: str) -> tuple[NDArray[np.uint16], Mask]:
 
     too_large = f"{where}: more than the limit of {MAX_PIXELS} pixels; crop it, or scale it down"
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{where}: larger than the limit of {MAX_FILE_BYTES / 2**20:g} MiB")
+        if path.stat().st_size > MAX_IMAGE_BYTES:
+            raise InputError(f"{where}: larger than the limit of {MAX_IMAGE_BYTES / 2**20:g} MiB")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(path, formats=IMAGE_FORMATS)
