@@ -16,7 +16,7 @@ from track_description.layout import Layout
 from track_description.maps.corridor import corridor
 from track_description.maps.grid import Mask, NoCircuitError, OccupancyGrid
 from track_description.maps.loops import Loop, find_loops, joined
-from track_description.maps.mesh import triangulate
+from track_description.maps.mesh import Mesh, triangulate
 from track_description.maps.specks import loop_past, on_road
 from track_description.pose import Pose
 from track_description.wording import DROP_SPECKS, listed_points
@@ -51,6 +51,32 @@ def circuit_layout(grid: OccupancyGrid, start: Pose | None, drop_specks: bool, p
             close it.
     """
     mesh = triangulate(grid, path)
+    loop, choices = _chosen(mesh, grid, start, path)
+    notes = [*grid.notes, *choices]
+    layout = corridor(loop)
+    if specks := on_road(mesh.specks, layout):
+        middles = np.array([speck.mean(axis=0) for speck in specks])
+        named = f"{len(specks)} speck(s) on the road, {listed_points(grid.to_metres(middles))}"
+        if drop_specks:
+            notes.append(f"Dropped {named}.")
+        elif (past := loop_past(specks, layout)) and past.gates.min() > LEAST_NECK * loop.width:
+            notes.append(f"Took {named}, for obstacles: the walls go round them. {DROP_SPECKS}.")
+            doubt = f"The walls go round {named}. {DROP_SPECKS}"
+            layout = replace(corridor(past), specks=middles, doubt=doubt)
+        else:
+            cause = f"no lane is left between the {named}. {DROP_SPECKS}"
+            raise NoCircuitError(f"{path}: {cause}", [grid.to_metres(loop.middle)])
+    layout = layout.transformed(grid.to_metres, grid.resolution)
+    if start is None:
+        layout, note = _from_origin(layout, loop.holds(grid.to_pixels(np.zeros(2))))
+        notes.append(note)
+    return replace(layout, notes=tuple(notes), unsaid_yaw=grid.unsaid_yaw)
+
+
+def _chosen(
+    mesh: Mesh, grid: OccupancyGrid, start: Pose | None, path: str
+) -> tuple[Loop, list[str]]:
+    """The loop that is the circuit, and a note on any that were passed over."""
     candidates = _ranked([loop for loop in find_loops(mesh) if _is_road(loop)])
     loops = [candidate.loop for candidate in candidates]
     candidates = _ranked(loops + _combined(loops[:MOST_COMBINED]))
@@ -59,7 +85,7 @@ def circuit_layout(grid: OccupancyGrid, start: Pose | None, drop_specks: bool, p
     def refusal(cause: str, drawn: list[_Candidate]) -> NoCircuitError:
         return NoCircuitError(f"{path}: {cause}", [grid.to_metres(c.loop.middle) for c in drawn])
 
-    notes = list(grid.notes)
+    notes = []
     if start is not None:
         point = grid.to_pixels(np.array(start[:2]))
         through = [c for c in circuits if c.loop.holds(point)]
@@ -86,25 +112,7 @@ def circuit_layout(grid: OccupancyGrid, start: Pose | None, drop_specks: bool, p
         best = _raced(best, circuits)
         if others := _others(best, circuits):
             notes.append(f"Passed over {_listed(others, grid)}. To take one, {START_HINT}.")
-
-    loop = best.loop
-    layout = corridor(loop)
-    if specks := on_road(mesh.specks, layout):
-        middles = np.array([speck.mean(axis=0) for speck in specks])
-        named = f"{len(specks)} speck(s) on the road, {listed_points(grid.to_metres(middles))}"
-        if drop_specks:
-            notes.append(f"Dropped {named}.")
-        elif (past := loop_past(specks, layout)) and past.gates.min() > LEAST_NECK * loop.width:
-            notes.append(f"Took {named}, for obstacles: the walls go round them. {DROP_SPECKS}.")
-            doubt = f"The walls go round {named}. {DROP_SPECKS}"
-            layout = replace(corridor(past), specks=middles, doubt=doubt)
-        else:
-            raise refusal(f"no lane is left between the {named}. {DROP_SPECKS}", [best])
-    layout = layout.transformed(grid.to_metres, grid.resolution)
-    if start is None:
-        layout, note = _from_origin(layout, loop.holds(grid.to_pixels(np.zeros(2))))
-        notes.append(note)
-    return replace(layout, notes=tuple(notes), unsaid_yaw=grid.unsaid_yaw)
+    return best.loop, notes
 
 
 def _is_road(loop: Loop) -> bool:

@@ -19,7 +19,7 @@ from racing_common.fields import as_switch, describe, setting, updated
 from racing_common.yaml_file import read_yaml
 from track_description.maps.unexplored import unexplored
 from track_description.polyline import Array
-from track_description.pose import checked_pose
+from track_description.pose import Pose, checked_pose
 from track_description.wording import SAY_ORIGIN_YAW
 
 MAX_IMAGE_BYTES = 64 * 2**20
@@ -106,21 +106,8 @@ def load_grid(path: str | os.PathLike[str], *, origin_yaw: bool | None = None) -
         for key in ("occupied_thresh", "free_thresh")
         if key not in given
     ]
-    origin = values["origin"]
-    if isinstance(origin, list):
-        origin = [*map(_unquoted, origin)]
-        # Some map savers take the yaw from a quaternion of zeros.
-        if len(origin) == 3 and _NAN.fullmatch(str(origin[2])):
-            origin[2] = 0.0
-            notes.append("The yaw of the map's origin is NaN: took it for none.")
-    x, y, yaw = checked_pose(origin, f"{path}: origin")
-    if abs(math.remainder(yaw, math.tau)) < LEAST_YAW:
-        yaw = 0.0
-    elif origin_yaw:
-        notes.append(f"Turned the map by the yaw of its origin, {yaw:g} rad.")
-    else:
-        advice = f" {SAY_ORIGIN_YAW}." if origin_yaw is None else ""
-        notes.append(f"Ignored the yaw of the map's origin, {yaw:g} rad.{advice}")
+    (x, y, yaw), on_yaw = _origin(values["origin"], origin_yaw, f"{path}: origin")
+    notes += on_yaw
     negate = as_switch(_unquoted(values.get("negate", 0)))
     if negate not in (0, 1):
         raise InputError(f"{path}: negate must be 0 or 1, not {negate!r:.60}")
@@ -151,6 +138,26 @@ def load_grid(path: str | os.PathLike[str], *, origin_yaw: bool | None = None) -
         yaw=yaw if origin_yaw else 0.0,
         unsaid_yaw=yaw if origin_yaw is None else 0.0,
     )
+
+
+def _origin(origin: object, origin_yaw: bool | None, where: str) -> tuple[Pose, list[str]]:
+    """The origin's pose, and a note on what becomes of its yaw."""
+    notes = []
+    if isinstance(origin, list):
+        origin = [*map(_unquoted, origin)]
+        # Some map savers take the yaw from a quaternion of zeros.
+        if len(origin) == 3 and _NAN.fullmatch(str(origin[2])):
+            origin[2] = 0.0
+            notes.append("The yaw of the map's origin is NaN: took it for none.")
+    x, y, yaw = checked_pose(origin, where)
+    if abs(math.remainder(yaw, math.tau)) < LEAST_YAW:
+        yaw = 0.0
+    elif origin_yaw:
+        notes.append(f"Turned the map by the yaw of its origin, {yaw:g} rad.")
+    else:
+        advice = f" {SAY_ORIGIN_YAW}." if origin_yaw is None else ""
+        notes.append(f"Ignored the yaw of the map's origin, {yaw:g} rad.{advice}")
+    return (x, y, yaw), notes
 
 
 def image_path(path: str | os.PathLike[str], image: object) -> Path:
