@@ -23,23 +23,36 @@ ROSDEP_KEYS = {
     "mcap": "mcap-ros2-support",
     "PIL": "python3-pil",
     "rosbags": "python3-rosbags-pip",
+    "ruamel": "python3-ruamel.yaml",
     "zstandard": "mcap-ros2-support",
 }
-PYPI_NAMES = {"pil": "pillow", "skimage": "scikit-image", "yaml": "pyyaml"}
+PYPI_NAMES = {"bs4": "beautifulsoup4", "pil": "pillow", "skimage": "scikit-image", "yaml": "pyyaml"}
 OLDEST_FROM_APT = {
+    "beautifulsoup4": "4.10",
     "joblib": "0.17",
     "matplotlib": "3.5",
     "numpy": "1.21",
     "pillow": "9.0",
     "pyyaml": "5.4",
+    "ruamel.yaml": "0.17",
     "scikit-image": "0.18",
     "scipy": "1.8",
     "shapely": "1.8",
     "tqdm": "4.57",
 }
 """What rosdep installs on Humble's Ubuntu 22.04."""
-OPTIONAL = {"viser", "websockets", "dask", "distributed", "do_mpc", "acados", "cbfpy", "jax"}
-"""These have no rosdep key. The command that needs one says how to get it."""
+OPTIONAL = {
+    "viser",
+    "websockets",
+    "dask",
+    "distributed",
+    "do_mpc",
+    "acados",
+    "cbfpy",
+    "jax",
+    "msgspec",
+}
+"""These have no rosdep key. The command that needs one, or docs/install.md, says how to get it."""
 
 
 def colcon_build(source, workspace, *options):
@@ -156,7 +169,7 @@ def test_package_xml_declares_what_the_package_imports(setup):
 @pytest.mark.parametrize("setup", sorted(ROOT.glob("src/*/setup.py")), ids=lambda p: p.parent.name)
 def test_package_xml_has_the_floors_of_pip_and_apt_meets_them(setup):
     listed = (ROOT / "pyproject.toml").read_text().partition("optional-dependencies")[0]
-    floors = dict(re.findall(r'"([\w-]+)>=([\d.]+)"', listed))
+    floors = dict(re.findall(r'"([\w.-]+)>=([\d.]+)"', listed))
     for each in ElementTree.parse(setup.with_name("package.xml")).iter("exec_depend"):
         name = each.text.removeprefix("python3-").removesuffix("-pip")
         if name != each.text:

@@ -67,7 +67,7 @@ def test_a_blind_stop_in_a_corner_stays_on_the_track():
             simulation.send(controller.stop(simulation.time))
             simulation.advance(0.1)
         assert simulation.states()[0].v_x == 0.0
-        assert simulation.referee.verdict()["off_track"] == 0
+        assert simulation.referee.result().off_track == 0
 
 
 def test_an_old_state_is_moved_on_to_the_present():

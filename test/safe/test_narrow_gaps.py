@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from safe.races import f1tenth, fresh, race
 
-from racing_tools.campaign.duels.halls import hall_file
+from racing_tools.campaign.halls import hall_file
 from racing_tools.race import run_race
 from vehicle_model import load_vehicle
 from vehicle_sim.scenario import Opponent, Start, Weave

@@ -7,7 +7,7 @@ import pytest
 from safe.races import FAST, PASS, f1tenth, race, row
 
 from mpc_cbf_controller.racing import Mode
-from racing_tools.campaign.duels.halls import hall_file
+from racing_tools.campaign.halls import hall_file
 from vehicle_model import load_vehicle
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Brake, Opponent, Start, Weave

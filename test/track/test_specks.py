@@ -1,13 +1,15 @@
 """A speck on the road is an obstacle, unless the user says that it is noise."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from track.halls import FREE, LAP, OCCUPIED, RESOLUTION, UNEXPLORED, Hall, at, pixels_taken_in
 
+from mpc_cbf_controller.racing import make_controller
 from racing_tools.cli import main
-from track_description import NoCircuitError, blame_specks, load_raceline, load_track
+from track_description import InputError, NoCircuitError, blame_specks, load_raceline, load_track
 from vehicle_model import State, load_vehicle
 from vehicle_sim.lidar import Lidar
 from vehicle_sim.walls import Walls
@@ -97,3 +99,5 @@ def test_specks_are_blamed_for_a_lane_that_is_too_narrow_for_the_car(tmp_path):
     s = track.s[np.argmin(track.left(track.s) + track.right(track.s))]
     assert "4 speck(s) there, at x, y = 64.05, -53.25" in blame_specks(track, s)
     assert blame_specks(track, s + track.length / 2) == ""
+    with pytest.raises(InputError, match=r"no line fits at .* 4 speck.*--drop-specks"):
+        make_controller(track, replace(load_vehicle("f1tenth"), width=track.min_width))

@@ -12,7 +12,7 @@ from racing_line.profile import line_through
 from racing_line.programme import SolveError
 from racing_line.rolling import LOCK_SHARE, SMOOTHING, roll, slip_at
 from racing_line.stations import Mask, Stations
-from track_description import Raceline, Track
+from track_description import Raceline, Track, blame_specks
 from track_description.polyline import Array
 from vehicle_model import Vehicle
 
@@ -154,6 +154,7 @@ def _refusal(stations: Stations, start: Line, worst: int, least: float) -> Excep
         f"{stations.track.name}: no line fits the corner at {_place(stations.track, apex)}: it "
         f"needs a turning radius of {needed:.3g} m or less, and the car's is {own:.3g} m. "
         f"Widen the corner, or give the car a max_steering of {math.ceil(100 * enough) / 100} rad"
+        + blame_specks(stations.track, apex)
     )
 
 
@@ -163,6 +164,7 @@ def _too_narrow(stations: Stations, s: float, least: float) -> InputError:
         f"{track.name}: no line fits at {_place(track, s)}: the track is "
         f"{track.left(s) + track.right(s):.3g} m wide there, too narrow for a car of "
         f"{vehicle.length:g} by {vehicle.width:g} m with {least:.2g} m on each side"
+        + blame_specks(track, s)
     )
 
 

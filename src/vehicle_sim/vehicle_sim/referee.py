@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,11 +117,6 @@ class Referee:
             standings=classification.standings(),
             retirements=tuple(classification.retirements),
         )
-
-    def verdict(self) -> dict[str, Any]:
-        """Return the `result` as plain values."""
-        values = asdict(self.result())
-        return {key: list(each) if type(each) is tuple else each for key, each in values.items()}
 
     def _watch_box(self, motion: Motion, watch: _BoxWatch) -> NDArray[np.bool_]:
         """Return the instants at which the ego touches a box."""

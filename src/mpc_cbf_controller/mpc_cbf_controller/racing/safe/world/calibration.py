@@ -134,7 +134,7 @@ class Calibrator:
             np.maximum(self._noise, self._least_noise),
             elapsed,
         )
-        braking = self._braking(pedals, expected[:, 0], after.state.v_x, elapsed)
+        braking = self._braking(pedals, expected[:, 0], before, after)
         self._brakes.observe(braking)
         if braking.falls_short_of(braking.expected):
             return  # Saturated brakes say nothing of the drive, the delay or the noise.
@@ -145,9 +145,9 @@ class Calibrator:
         unexplained = excess[self._evidence.sum(axis=1).argmax()]
         self._noise += elapsed / self._driven * (unexplained - self._noise)
 
-    def _braking(self, pedals: Array, expected: Array, speed: float, elapsed: float) -> Braking:
-        """From each τ's commands and ``expected`` v_x, and the measured ``speed``."""
-        known = self.calibration
+    def _braking(self, pedals: Array, expected: Array, before: Car, after: Car) -> Braking:
+        """From each τ's commands and ``expected`` v_x, and two measurements."""
+        known, speed, elapsed = self.calibration, after.state.v_x, after.stamp - before.stamp
         off, drive = abs(self._delays - known.delay), known.response.drive
         plausible, row = off <= MOTOR_DOUBT + 2.0 * known.delay_doubt + 1e-9, off.argmin()
         modelled = -drive * known.acting(pedals[row]).mean()
@@ -157,7 +157,9 @@ class Calibrator:
         return Braking(
             asked=-weakest * pedals[plausible].mean(axis=1).max(),
             expected=weakest / drive * modelled,
-            shown=modelled + (expected[row] - speed) / elapsed,
+            # Behind a speed loop, the tyres' drag does not add to the brakes.
+            shown=max(modelled * elapsed + expected[row], before.state.v_x) / elapsed
+            - speed / elapsed,
             deviation=math.sqrt(max(self._noise[0], self._least_noise[0])) / elapsed,
         )
 
