@@ -173,8 +173,6 @@ class SimulatorNode(Node):
             cars = [car._replace(stamp=self._now) for car in self._simulation.cars()]
             twin.publish(self._now, cars)
         if self._simulation.finished:
-            figures = ", ".join(f"{name} {value}" for name, value in self._score().items())
-            self.get_logger().info(f"the race is over: {figures}")
             raise SystemExit(0)
 
     def _awaited(self) -> list[str]:
@@ -202,7 +200,8 @@ class SimulatorNode(Node):
         referee = self._simulation.referee
         if verdict:
             level = DiagnosticStatus.ERROR if self.faults() else DiagnosticStatus.OK
-            self._health.set(level, "the race is over")
+            score = ", ".join(f"{name} {value}" for name, value in self._score().items())
+            self._health.set(level, "the race is over", score)
         elif referee.contacts or referee.excursions:
             self._health.set(DiagnosticStatus.ERROR, "the ego has touched a car, a box or a wall")
         elif referee.headway.stuck:
