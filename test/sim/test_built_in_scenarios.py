@@ -15,12 +15,15 @@ from vehicle_sim.motion import EGO
 
 COMPETITION = {"qualifying": 1, "head_to_head": 2, "final": 4}
 """With the number of cars."""
+CLEAR_LAPS = {"switchback": 18.15, "hall": 11.22, "arena": 9.16}
+"""Of the duels and the events (s). To time them would take as long as the races do."""
 
 
 @functools.cache
 def raced(name):
     """The scenario, its summary, and the ego's state at each step."""
     scenario, settings = prepare(name)
+    scenario = replace(scenario, clear_lap=CLEAR_LAPS.get(scenario.load_track().name, 0.0))
     states = []
     result = run_race(
         scenario, settings, on_step=lambda simulation, _: states.append(simulation.states()[EGO])
@@ -41,7 +44,9 @@ def test_each_runs_clean(name):
 def test_the_first_lap_of_each_event_is_clean_and_has_a_winner(name):
     scenario, settings = prepare(name, ["solver=sqp"])
     assert scenario.plant.lidar and scenario.laps > 1
-    verdict = run_race(replace(scenario, laps=1, clear_lap=9.2), settings).record.verdict
+    verdict = run_race(
+        replace(scenario, laps=1, clear_lap=CLEAR_LAPS["arena"]), settings
+    ).record.verdict
     assert not verdict.faults and not verdict.retirements
     assert len(verdict.standings) == COMPETITION[name]
     assert verdict.winner == verdict.standings[0].car
