@@ -159,7 +159,9 @@ def test_the_slower_the_lidar_the_shorter_the_sight_and_a_silent_one_still_stops
     ranges = []
     for rate in (50.0, 10.0, 5.0):
         bench = Scanning({"rate": rate, "turning": 1})
-        bench.run(1.4)
+        bench.run(2.0 / rate + PERIOD)
+        assert bench.driver.sight.range == 0.0  # Two scans report no car.
+        bench.run(1.4 - 2.0 / rate - PERIOD)
         ranges.append(bench.driver.sight.range)
         bench.spoil = lambda scan: None
         assert "nothing new on scan" in bench.run(max(0.2, 2.8 / rate) + PERIOD)[-1].stop

@@ -50,6 +50,8 @@ class Perception:
         self.sight = Sight(0.0, {})
         self.sweep: Sweep | None = None
         """Of the last scan."""
+        self.scans = 0
+        """How many have come since the start, or since the last long gap."""
 
     def add(self, scan: Scan, ego: Car) -> None:
         """Take a scan, and the ego's state at about its time. A late or faulty one is ignored."""
@@ -57,10 +59,10 @@ class Perception:
         if scan.stamp <= self._stamp or scan.fault:
             return
         if scan.stamp - self._stamp > LONGEST_GAP:
-            self._path = EgoPath(self._track)
+            self._path, self.scans = EgoPath(self._track), 0
             for seen in list(self._seen):
                 self._lose(seen)
-        self._stamp = scan.stamp
+        self._stamp, self.scans = scan.stamp, self.scans + 1
         motion, jump = self._path.update(ego, scan.stamp)
         if any(jump):
             self.walls.allow_for(jump.turn)

@@ -139,8 +139,8 @@ class Sweep:
     @property
     def view(self) -> float:
         """How far the walls let the lidar see ahead, within its reach [m]."""
-        ahead = np.cos(self.scan.angles(self.beams)) > 0.0
-        return min(float(self.ranges[ahead].max(initial=0.0)), self.reach)
+        ahead = np.cos(self.scan.angles(np.arange(len(self._clear)))) > 0.0
+        return min(float(np.fmax.reduce(self._clear[ahead], initial=0.0)), self.reach)
 
     def time(self, beam: float) -> float:
         """When a beam was fired [s]."""

@@ -117,7 +117,7 @@ class Scans:
     def _range(self, now: float) -> float:
         """How far the lidar sees, less what the car covers before a car there is reported [m]."""
         sweep, period = self._perception.sweep, self._period
-        if sweep is None:
+        if sweep is None or self._perception.scans < CONFIRMING[0]:
             return 0.0
         age = max(now - sweep.scan.stamp - period, sweep.scan.duration)
         delay = age + CONFIRMING[0] * max(period - USUAL_PERIOD, 0.0)
