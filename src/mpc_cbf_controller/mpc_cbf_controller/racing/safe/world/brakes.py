@@ -22,13 +22,15 @@ class Braking(NamedTuple):
     """The least that the commands can have asked for, whatever the delay."""
     expected: float = 0.0
     """The least that the model expects, with the limit that is known."""
-    shown: float = 0.0
+    least: float = 0.0
+    most: float = 0.0
+    """What the brakes have shown lies between these."""
     deviation: float = 0.0
     """The standard deviation of what was shown."""
 
     def falls_short_of(self, deceleration: float) -> bool:
         """Whether the car clearly braked less than that."""
-        most = max(self.shown, 0.0) + CONFIDENCE * self.deviation
+        most = max(self.most, 0.0) + CONFIDENCE * self.deviation
         return most < (1.0 - TOLERANCE) * deceleration
 
 
@@ -42,11 +44,11 @@ class BrakeLimit:
 
     def observe(self, braking: Braking) -> None:
         """Take the next interval between two measurements."""
-        short = 0.0 < braking.shown < (1.0 - TOLERANCE) * braking.expected
+        short = 0.0 < braking.least <= braking.most < (1.0 - TOLERANCE) * braking.expected
         self._short = [*self._short, braking] if short else []
         # The brakes may still be biting in the first interval. Over the rest, the noise cancels.
         if held := self._short[1:]:
             mean = Braking(*np.mean(held, axis=0).tolist())
             if mean._replace(deviation=mean.deviation / len(held)).falls_short_of(mean.asked):
-                self.limit = mean.shown
-        self.limit = max(self.limit, braking.shown - CONFIDENCE * braking.deviation)
+                self.limit = mean.least
+        self.limit = max(self.limit, braking.least - CONFIDENCE * braking.deviation)

@@ -153,13 +153,14 @@ class Calibrator:
         modelled = -drive * known.acting(pedals[row]).mean()
         if min(expected[row], speed) <= modelled * elapsed / 2.0:
             return Braking()  # It may have come to rest.
+        # The tyres' drag adds to the brakes, unless a speed loop makes up for it.
+        shown = modelled + (expected[row] - speed) / elapsed, (before.state.v_x - speed) / elapsed
         weakest = drive - 2.0 * known.doubt.drive
         return Braking(
             asked=-weakest * pedals[plausible].mean(axis=1).max(),
             expected=weakest / drive * modelled,
-            # Behind a speed loop, the tyres' drag does not add to the brakes.
-            shown=max(modelled * elapsed + expected[row], before.state.v_x) / elapsed
-            - speed / elapsed,
+            least=min(shown),
+            most=max(shown),
             deviation=math.sqrt(max(self._noise[0], self._least_noise[0])) / elapsed,
         )
 
