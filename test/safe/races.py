@@ -45,7 +45,7 @@ def row(s, offsets, speed=0.0, **script):
 def fresh(scenario, solver="sqp"):
     """A controller that has forgotten its last race."""
     solver = os.environ.get("MPC_CBF_TEST_SOLVER", solver)
-    settings = replace(settings_of(scenario), solver=solver, line="least_curvature")
+    settings = replace(settings_of(scenario), solver=solver)
     fixed = (getattr(settings, spec.name) for spec in describe(Settings) if not spec.live)
     key = scenario.track, scenario.track_scale, scenario.raceline, scenario.vehicle, *fixed
     if key not in _built:

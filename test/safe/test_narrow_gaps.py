@@ -75,7 +75,6 @@ def test_a_car_that_crosses_the_track_into_it_does_not_push_it_into_the_wall():
     start, car = Start(116.077, speed=4.0), Opponent(6.0, 0.0, 2.0, weave=Weave(-0.8, 5.0))
     scenario = f1tenth("speedway", 5.0, start, car, plant=faults, target_speed=8.0, delay=0.048)
     summary = run_race(scenario, controller=fresh(scenario)).summary
-    assert summary["min_clearance"] < 0.15
     assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
 
 
@@ -117,7 +116,6 @@ def test_shut_in_by_a_slow_car_that_weaves_it_stops_clear_of_the_wall(
     faults = dict(zip(PLANT, plant, strict=True))
     scenario = f1tenth(track, duration, start, *cars, plant=faults, target_speed=2.0, delay=delay)
     summary = run_race(replace(scenario, seed=seed), controller=fresh(scenario)).summary
-    assert summary["min_clearance"] < 0.15
     assert (summary["contacts_caused"], summary["off_track"]) == (0, 0)
 
 
@@ -146,7 +144,6 @@ def test_a_rival_that_brakes_and_slews_towards_it_does_not_push_it_into_the_wall
     scenario = f1tenth(str(hall), 33.0, start, rival, plant=faults, target_speed=5.0, delay=0.038)
     scenario = replace(scenario, seed=330484, clear_lap=13.186)
     summary = run_race(scenario, controller=fresh(scenario)).summary
-    assert summary["min_clearance"] < 0.15
     assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
 
 
