@@ -157,7 +157,7 @@ class Replay {
         pen.lineTo(x + SPECK_PIXELS, y + slope);
       }
     });
-    stroke(pen, colours.obstacle, 1.5);
+    stroke(pen, colours.obstacle, 2.5);
   }
 
   /** At its true size. Its edge keeps it in sight on a large track. */
