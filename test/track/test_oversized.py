@@ -78,7 +78,7 @@ for line in sys.stdin:
 def refusal():
     """The message of a reader in another process, which must not pass `MOST_MEMORY` for it.
 
-    The process is shared, to save its imports. It is replaced once its peak is of no more use.
+    The process is shared, to save its imports. A large read leaves a heap, so that ends it.
     """
     if not Path("/proc/self/status").exists():
         pytest.skip("peak memory is read from Linux's /proc")
@@ -91,7 +91,7 @@ def refusal():
         running.append(process)
         print(json.dumps([reader, str(path)]), file=process.stdin, flush=True)
         message, peak = json.loads(process.stdout.readline())
-        if peak >= MOST_MEMORY:
+        if peak >= 0.6 * MOST_MEMORY:
             running.pop().communicate()
         assert peak < MOST_MEMORY, message
         return message
