@@ -17,7 +17,7 @@ from vehicle_sim.simulation import Simulation
 
 RUN_UP = 4.0  # s
 LONGEST_RUN = 150.0  # s; the rest of a longer lap is reckoned from this much of it
-TIMED_LAPS = 4
+TIMED_LAPS = 6
 TOLERANCE = 0.03  # of a twin's lap time: so small an error is corrected without another lap
 FASTEST_TWIN = 100.0  # m/s
 
@@ -85,7 +85,7 @@ def twin_speed(scenario: Scenario, pace: float, own: Mapping[str, Any], lend: Le
             break
         slope = (lap - known[1]) / (slowness - known[0] or np.inf)
         known = slowness, lap
-        slowness += (goal - lap) / np.clip(slope, lap / slowness / 4, lap / slowness)
+        slowness += (goal - lap) / np.clip(slope, lap / slowness / 4, 4 * lap / slowness)
         slowness = max(float(slowness), known[0] / 2, 1 / FASTEST_TWIN)
         if abs(lap / goal - 1) < TOLERANCE:
             return round(1 / slowness, 3)
