@@ -26,6 +26,14 @@ TUNING = {
 WITH_NORMS = {"mu_strategy": "adaptive"}
 """The most slack in a limit on a norm is at its tip, where Newton's method crawls. IPOPT's usual
 rule waits there for each barrier problem to converge, and this one does not."""
+WITH_RELAXATION = {
+    "mu_strategy": "adaptive",
+    "warm_start_bound_push": 1e-2,
+    "warm_start_slack_bound_push": 3e-2,
+    "warm_start_mult_bound_push": 30.0,
+}
+"""When a constraint has moved past the last solution, multipliers must grow to a relaxation's
+price. From close to the bounds, that takes scores of tiny steps."""
 _STATUSES = {
     "Solve_Succeeded": Status.SOLVED,
     "Infeasible_Problem_Detected": Status.INFEASIBLE,
@@ -60,6 +68,7 @@ class Ipopt:
             "acceptable_iter": 0,
             **TUNING,
             **(WITH_NORMS if programme.has_norms else {}),
+            **(WITH_RELAXATION if programme.prices.any() else {}),
         }
         if options.time_limit is not None:
             settings["max_wall_time"] = options.time_limit
