@@ -17,7 +17,7 @@ def test_the_draw_gives_as_many_stops_as_asked_of_every_cause():
 @pytest.mark.slow
 @pytest.mark.parametrize("car", ["plant", "CommonRoad"])
 def test_stops_from_racing_speed_into_a_bend_touch_no_wall(car):
-    places = list(zip((12.0, 16.0, 20.0, 24.0, 28.0), CAUSES, strict=True))
+    places = list(zip((12.0, 16.0, 19.0, 21.0, 28.0), CAUSES, strict=True))
     stops = run(Lap("speedway", car, 8.0, 0.02, places))
     assert len(stops) == len(places)
     for stop in stops:

@@ -9,26 +9,31 @@ import yaml
 
 import racing_line
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.tactics import line as tactic
-from mpc_cbf_controller.racing.safe.tactics.line import Line
+from mpc_cbf_controller.racing.safe.world import line as tactic
+from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.world.line import Line
 from racing_tools.cli import main
-from vehicle_model import save_vehicle
+from vehicle_model import load_vehicle, save_vehicle
 
 FAST = Settings(target_speed=6.0)
 CHEAP = replace(FAST, line="least_curvature")
 
 
+def e_y(line, s):
+    return line.at(s, Limits.of(load_vehicle("f1tenth"), FAST))[0]
+
+
 def steps(line, target, s, count):
-    offsets = [line.shape(s)[0]]
+    offsets = [e_y(line, s)]
     for _ in range(count):
         line.aim_for(target)
-        offsets.append(line.shape(s)[0])
+        offsets.append(e_y(line, s))
     return np.array(offsets)
 
 
 def test_nothing_is_solved_for_a_low_speed_or_a_cheap_line(oval, car, cache):
-    assert not Line(oval, car, replace(FAST, target_speed=2.0)).shape(oval.s)[0].any()
-    assert abs(Line(oval, car, CHEAP).shape(oval.s)[0]).max() > 0.3
+    assert not e_y(Line(oval, car, replace(FAST, target_speed=2.0)), oval.s).any()
+    assert abs(e_y(Line(oval, car, CHEAP), oval.s)).max() > 0.3
     assert not cache.exists()
 
 
@@ -59,9 +64,7 @@ def test_in_real_time_it_drives_the_cheap_line_until_the_search_ends(oval, car, 
 
     monkeypatch.setattr(tactic, "Search", Pending)
     with closing(Line(oval, car, FAST, realtime=True)) as line:
-        assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(
-            Line(oval, car, CHEAP).shape(oval.s)[0]
-        )
+        assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(e_y(Line(oval, car, CHEAP), oval.s))
         line.aim_for(7.0)
         first, second = searches
         assert first.cancelled and second.request[2].top_speed == 7.0
@@ -77,7 +80,7 @@ def test_a_failed_solve_leaves_the_cheap_line(oval, car, monkeypatch, caplog):
         raise racing_line.SolveError("no luck")
 
     monkeypatch.setattr(racing_line, "fastest_line", fail)
-    assert (Line(oval, car, FAST).shape(oval.s)[0] == Line(oval, car, CHEAP).shape(oval.s)[0]).all()
+    assert (e_y(Line(oval, car, FAST), oval.s) == e_y(Line(oval, car, CHEAP), oval.s)).all()
     assert "no luck" in caplog.text
 
 

@@ -7,15 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from driver.bench import TRACK, VEHICLE, Bench
+from safe.rig import rig_with
 
 from mpc_cbf_controller.nodes.inputs import Inputs
 from mpc_cbf_controller.racing import Settings, make_controller
-from mpc_cbf_controller.racing.safe.tactics.line import Line
-from mpc_cbf_controller.racing.safe.tactics.route import Route
 from mpc_cbf_controller.racing.safe.tactics.sight_line import NOTICING, sight_speed
-from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.opponents import Tracker
-from track_description import load_track
 from vehicle_model import Car, Sight, Sighting, State
 from vehicle_sim.sensing import Sensing
 
@@ -74,26 +70,23 @@ def test_the_controller_waits_for_sound_and_fresh_doubts_once_it_has_had_any():
     assert not take(1.7, sight).problem
 
 
-def test_doubt_widens_the_envelope_and_a_hidden_car_teaches_nothing():
-    settings = Settings(target_speed=4.0, line="least_curvature")
-    limits, template = Limits.of(VEHICLE, settings), Line(TRACK, VEHICLE, settings).template
+def test_doubt_widens_the_reachable_set_and_a_hidden_car_teaches_nothing():
+    rig = rig_with(target_speed=4.0)
 
-    def traffic(sighting, s=22.0):
-        tracker = Tracker(TRACK, template)
+    def met(sighting, s=4.0):
+        tracker = rig.tracker()
         for t in np.arange(20) / 10:
-            car = Car("a", t, State(3.0, s=20 + 3 * t, e_y=0.2 * t), VEHICLE.length, VEHICLE.width)
-            tracker.observe([car], settings, limits, Sight(10.0, {"a": sighting}))
-        return tracker.traffic(t, State(3.0, s=s), settings, limits)
+            car = rig.car("a", t, v_x=3.0, s=2 + 3 * t, e_y=0.2 * t)
+            tracker.observe([car], rig.limits, Sight(10.0, {"a": sighting}))
+        return rig.world(now=t, tracker=tracker, v_x=3.0, s=s).traffic.cars
 
     sightings = Sighting(), Sighting(True, 0.5, 0.2, 1.0), Sighting(visible=False)
-    sure, unsure, hidden = (traffic(each).envelope for each in sightings)
-    (exact, _), (wide, _) = (
-        each.beside(np.array([26.0]), np.array([1.0])) for each in (sure, unsure)
-    )
-    assert wide.rear < exact.rear - 1.1 and wide.front > exact.front + 0.9
-    assert wide.left - wide.right > exact.left - exact.right + 0.7
-    assert sure.unknown < 0.99 and hidden.unknown == 1.0
-    assert traffic(Sighting(), s=26.6) and not traffic(Sighting(False, 1.0, 0.5), s=26.6)
+    (exact,), (wide,), (hidden,) = map(met, sightings)
+    assert wide.rearmost(1.0) < exact.rearmost(1.0) - 1.1
+    assert wide.foremost(1.0) > exact.foremost(1.0) + 0.5
+    assert wide.flanks[:, 5].sum() > exact.flanks[:, 5].sum() + 0.7
+    assert hidden.spread[0, 12] != exact.spread[0, 12]
+    assert met(Sighting(), s=8.6) and not met(Sighting(False, 1.0, 0.5), s=8.6)
 
 
 @pytest.mark.parametrize("reach", [3.0, 30.0])
@@ -104,9 +97,9 @@ def test_the_speed_in_a_blind_bend_lets_the_ego_stop_within_what_it_sees(tmp_pat
     np.savetxt(
         tmp_path / "ring.csv", rows, delimiter=",", header="x_m,y_m,w_tr_right_m,w_tr_left_m"
     )
-    ring, settings = load_track(tmp_path / "ring.csv"), Settings()
-    route, limits = Route(Line(ring, VEHICLE, settings)), Limits.of(VEHICLE, settings)
-    speeds = sight_speed(ring, route, limits, reach, np.array([5.0, 6.0]), 8.0)
+    rig = rig_with(tmp_path / "ring.csv", target_speed=0.6)
+    world, limits = rig.world(s=4.0), rig.limits
+    speeds = sight_speed(rig.track, rig.router(world).line, world, reach, np.array([5.0, 6.0]), 8.0)
     seen = min(2 * radius * math.acos(1 - half_width / radius), reach)
     spare = seen - VEHICLE.length / 2 - limits.stopping_distance(speeds, limits.reaction + NOTICING)
     assert (spare > 0).all() and (spare < VEHICLE.length).all()

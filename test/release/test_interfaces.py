@@ -4,6 +4,17 @@ import pytest
 from release import interfaces, pins
 
 SLOW = pytest.mark.slow
+NEW_DEFAULTS = {"horizon": "'int 12'", "reverse": "'bool False'"}
+"""The controller's parameters whose default has changed, with the old one."""
+
+
+def is_announced(loss):
+    """Whether it is such a change, and CHANGELOG.md gives the step that undoes it."""
+    changelog = (pins.TREE / "CHANGELOG.md").read_text(encoding="utf-8")
+    return any(
+        loss.endswith(f"/mpc_cbf_controller/{name} has lost {old}") and f"`{name}: " in changelog
+        for name, old in NEW_DEFAULTS.items()
+    )
 
 
 @pytest.mark.parametrize(
@@ -19,7 +30,8 @@ def test_nothing_that_was_released_is_lost(describe, request):
     for release in pins.RELEASES:
         pinned = pins.read(release, "interfaces")[describe.__name__]
         assert pinned
-        assert list(interfaces.lost(pinned, now, release.name)) == []
+        losses = interfaces.lost(pinned, now, release.name)
+        assert [loss for loss in losses if not is_announced(loss)] == []
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ opponents:
   - {s: 40, e_y: 0.7, speed: 0, weave: {amplitude: 1, period: 8}}
 obstacles: [{s: 20, e_y: -0.5, size: [0.5, 0.25], until: 3}]
 plant: {grip_patches: [{from: 22, to: 26, grip_scale: 0.6}]}
-controller: {compile: false}
+controller: {compile: false, reverse: false}
 """
 
 

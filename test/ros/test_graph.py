@@ -99,7 +99,7 @@ def test_rates_frames_and_what_rviz_sees_when_it_joins_late(graph):
     place = np.array([ego.pose.position.x, ego.pose.position.y])
 
     (prediction,) = graph.wait(lambda: drawn(heard["markers/prediction"], "prediction"), "a plan")
-    assert len(prediction.points) == 13
+    assert len(prediction.points) == 21
     assert np.linalg.norm(xy(prediction)[0] - place) < 0.6
     assert np.argmax(rgb(prediction)) == 0
     (path,) = drawn(heard["markers/path"], "path")

@@ -9,19 +9,19 @@ from mpc_cbf_controller import Status
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.safe.guard.path import PathMaker
 from mpc_cbf_controller.racing.safe.guard.stop import StopLaw
+from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory
 from mpc_cbf_controller.racing.safe.programme.planner import Proposal
-from mpc_cbf_controller.racing.safe.tactics.line import Line
-from mpc_cbf_controller.racing.safe.tactics.on_route import on_route
-from mpc_cbf_controller.racing.safe.tactics.racecraft import Racecraft
-from mpc_cbf_controller.racing.safe.tactics.route import Route
+from mpc_cbf_controller.racing.safe.tactics.route import Router
+from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
 from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.nominal import Trajectory, nominal
+from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.margins import Margins
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.opponents import Tracker
+from mpc_cbf_controller.racing.safe.world.opponents import Tracker, Traffic
 from mpc_cbf_controller.racing.safe.world.road import Road
 from track_description import load_track
-from vehicle_model import Car, State, load_vehicle
+from vehicle_model import Car, Command, State, load_vehicle
 
 
 def steady(s, e_y=0.0, speed=0.0):
@@ -36,33 +36,19 @@ class Rig:
         self.track, self.vehicle, self.settings = load_track(track), load_vehicle(vehicle), settings
         self.size = self.vehicle.length, self.vehicle.width
         self.limits = Limits.of(self.vehicle, settings)
-        self.road = Road(self.track, self.limits)
+        self.margins = Margins.of(self.vehicle, settings)
+        self.road = Road(self.track, self.vehicle)
         self.line = Line(self.track, self.vehicle, settings)
         self.paths = PathMaker(self.road, settings)
         self.bend = float(self.track.s[np.argmax(abs(self.track.curvature(self.track.s)))])
 
     @cached_property
-    def template(self):
-        template = self.line.template()
-        template.aim_for(self.settings.target_speed)
-        return template
-
-    @cached_property
     def law(self):
         return StopLaw(self.track, self.limits, self.paths, "never")
 
-    @cached_property
-    def racecraft(self):
-        return Racecraft(self.road, self.line, self.limits, "never")
-
     def racing(self, s, speed):
         """The script of a car on the racing line."""
-        line, track = self.template.at(self.track.s).e_y, self.track
-        s_table, e_table = np.append(track.s, track.length), np.append(line, line[0])
-        return lambda t: (
-            s + speed * t,
-            np.interp((s + speed * t) % track.length, s_table, e_table),
-        )
+        return lambda t: (s + speed * t, self.line.template(np.array([s + speed * t]))[0, 0])
 
     def car(self, name, now=0.0, **state):
         return Car(name, now, State(**state), *self.size)
@@ -78,50 +64,48 @@ class Rig:
 
     def tracker(self, scripts=(), times=()):
         """One that has seen the cars at those times."""
-        tracker = Tracker(self.track, lambda: self.template)
+        tracker = Tracker(self.road, self.line)
         for t in times:
             cars = [self.scripted(script, t, f"car_{n}") for n, script in enumerate(scripts)]
-            tracker.observe(cars, self.settings, self.limits)
+            tracker.observe(cars, self.limits)
         return tracker
 
     def world(self, *scripts, now=0.0, seen=3.0, tracker=None, **ego):
         """After the cars have been ``seen`` for so long [s]."""
         tracker = tracker or self.tracker(scripts, now + 0.1 * np.arange(-round(seen / 0.1), 1))
-        estimate = EgoEstimate(now, now, State(**ego), 0.0)
-        traffic = tracker.traffic(now, estimate.state, self.settings, self.limits)
-        expected = nominal(self.road, self.settings, estimate, None)
-        return World(estimate, self.limits, expected, traffic)
+        estimate = EgoEstimate(now, now, State(**ego), Command())
+        traffic = tracker.traffic(estimate, self.settings, self.limits)
+        return World(estimate, self.limits, self.margins, traffic)
+
+    def router(self, world, distance=30.0):
+        return Router(self.road, self.line, world, distance)
+
+    def tactic(self, world):
+        """The tactic, with no earlier one to keep to."""
+        return Tactician(self.road, self.line).choose(self.settings, world, None)
 
     def clear(self, world):
         """The tactic with no regard for other cars."""
-        return on_route(self.road, Route(self.line), self.settings, world)
-
-    def tactic(self, world):
-        """The tactic in traffic, with no earlier one to keep to."""
-        self.racecraft.reset()
-        return self.racecraft.tactic(self.settings, world, world.traffic)
+        return self.tactic(World(world.ego, self.limits, self.margins, Traffic()))
 
     def straight_on(self, world, acceleration=0.0, status=Status.SOLVED):
         """A proposal that holds the heading, which is right only on a straight."""
-        ego, steps = world.ego.state, self.settings.horizon
+        ego, steps = world.ego.state, self.settings.steps
         t = self.settings.time_step * np.arange(steps + 1)
         travel = ego.v_x * t + acceleration * t**2 / 2
         motion = ego._replace(
             v_x=ego.v_x + acceleration * t,
-            s=travel * np.cos(ego.e_psi),
+            s=ego.s + travel * np.cos(ego.e_psi),
             e_y=ego.e_y + travel * np.sin(ego.e_psi),
         )
-        states = np.column_stack(np.broadcast_arrays(*motion, 0.0))
-        plan = Trajectory(world.ego.now, states, np.tile([acceleration, 0.0], (steps, 1)))
-        return Proposal(status, plan, np.ones(steps + 1), 0.3, 0.001, 5, list, self.clear(world))
+        motion = State(*np.broadcast_arrays(*motion))
+        plan = Trajectory(world.ego.now, motion, 0.0 * t, np.full_like(t, acceleration))
+        plan = plan if status is Status.SOLVED else None
+        return Proposal(self.clear(world), 0.3, status, plan, np.ones(steps + 1), 0.001, 5)
 
     def path(self, world, acceleration=0.0):
-        plan = self.straight_on(world, acceleration).trajectory
-        return self.paths.along(world.ego, self.limits, plan, Route(self.line))
-
-    def lane(self, world):
-        """The path that brakes at once, in the present lane."""
-        return self.paths.lane(world.ego, self.limits)
+        proposal = self.straight_on(world, acceleration)
+        return self.paths.along(world, proposal.trajectory, proposal.tactic.corridor.route)
 
 
 @cache

@@ -1,12 +1,14 @@
 """The check, on stops that are written down by hand."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from safe.rig import steady
 
 from mpc_cbf_controller.racing.safe.guard.check import check
+from mpc_cbf_controller.racing.safe.world.margins import Margins
 from vehicle_model import State
 
 
@@ -17,9 +19,11 @@ def stop(end=5.0, e_y=(0.0, 0.0)):
     return np.column_stack(np.broadcast_arrays(*motion))
 
 
-def verdict(rig, *others, stops=None, **shape):
-    stops = stops or [stop(**shape)]
-    return check(rig.road, rig.world(*others, **State(*stops[0][0])._asdict()), stops, 0.1)
+def verdict(rig, *others, **shape):
+    rows = stop(**shape)
+    return check(
+        rig.road, rig.world(*others, **State(*np.nan_to_num(rows[0]))._asdict()), rows, 0.1
+    )
 
 
 def test_a_clear_stop_passes(rig):
@@ -58,22 +62,20 @@ def test_a_car_ahead_may_brake_at_once(rig):
     assert verdict(rig, steady(4.0, speed=4.0)).risk > 0.0
 
 
-def test_one_stop_must_clear_the_cars(rig):
-    long, short = stop(5.0), stop(3.5)
-    assert verdict(rig, steady(4.5), stops=[long, short]).risk == 0.0
-    assert verdict(rig, steady(4.0), stops=[long, short]).risk > 0.0
-    # A pass can be completed where it is too late to stop.
-    past, into = stop(7.0, (0.0, 1.0 - rig.vehicle.width)), stop(6.9)
-    assert verdict(rig, steady(7.0), stops=[into]).risk > 0.0
-    assert verdict(rig, steady(7.0), stops=[past, into]).risk == 0.0
+def test_a_pass_can_be_completed_where_it_is_too_late_to_stop(rig):
+    assert verdict(rig, steady(7.0), end=6.9).risk > 0.0
+    assert verdict(rig, steady(7.0), end=7.0, e_y=(0.0, 1.0 - rig.vehicle.width)).risk == 0.0
 
 
-@pytest.mark.parametrize("others", [(), (steady(9.0),)], ids=["alone", "in traffic"])
-def test_every_stop_must_clear_the_walls(rig, others):
-    clear, into_wall = stop(), stop(4.0, (0.0, rig.track.left(4.0)))
-    assert verdict(rig, *others, stops=[clear, clear]).risk == 0.0
-    assert verdict(rig, *others, stops=[clear, into_wall]).risk > 0.0
-    assert verdict(rig, *others, stops=[into_wall, clear]).risk > 0.0
+def test_it_leaves_room_for_the_error_that_it_has_measured(rig):
+    close = rig.track.left(4.0) - rig.vehicle.width / 2 - 0.05
+    rows = stop(e_y=(close, close))
+    world = rig.world(**State(*rows[0])._asdict())
+    assert check(rig.road, world, rows, 0.1).risk == 0.0
+    rows[2:, -1] += 0.026
+    assert check(rig.road, world, rows, 0.1).risk == 0.0
+    erring = replace(world, margins=Margins.of(rig.vehicle, rig.settings, course_error=0.05))
+    assert check(rig.road, erring, rows, 0.1).risk > 0.0
 
 
 def test_a_car_behind_must_keep_clear_itself(rig):
@@ -97,4 +99,4 @@ def test_it_cannot_creep_up_to_a_wall_by_halves(rig):
 
 
 def test_a_simulation_that_diverged_fails(rig):
-    assert verdict(rig, stops=[stop(), stop(e_y=(0.0, np.nan))]).risk == np.inf
+    assert verdict(rig, e_y=(0.0, np.nan)).risk == np.inf

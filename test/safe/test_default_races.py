@@ -42,7 +42,7 @@ def fault(shared, name, **changes):
 
 
 def test_creep(shared):
-    _, ego, _ = fault(shared, "creep", duration=12.0)
+    _, ego, _ = fault(shared, "creep", duration=12.0, controller={"reverse": False})
     assert ego.s.max() < 0.005
 
 
@@ -54,7 +54,8 @@ def test_it_gets_under_way(shared, name):
 
 
 def test_askew_without_reverse_is_stuck(shared):
-    assert fault(shared, "askew", duration=6.0, controller={"target_speed": 2.0})[0]["stuck"] == 1
+    settings = {"target_speed": 2.0, "reverse": False}
+    assert fault(shared, "askew", duration=6.0, controller=settings)[0]["stuck"] == 1
 
 
 def test_hidden_delay(shared):

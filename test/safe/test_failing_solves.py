@@ -41,13 +41,16 @@ def test_with_every_solve_failing_it_stops_and_later_resumes(monkeypatch, scenar
 
 
 def test_a_solved_plan_that_would_crash_is_not_used(monkeypatch):
-    blocked = Scenario(duration=8.0, ego=Start(speed=0.6), opponents=row(2.0, [0.0]))
+    blocked = Scenario(
+        duration=8.0, ego=Start(speed=0.6), opponents=row(1.6, [0.0]), controller={"reverse": False}
+    )
     mpc = fresh(blocked).mpc
     solve = mpc.solve
 
     def blind(state, parameters, **options):
-        unseen = {"side_0": 0.0, "edge_0": -1.0, "following": 0.0, "stop_line": 1.0}
-        return solve(state, parameters | unseen | {"line": 0.0, "speed": 0.6}, **options)
+        unseen = {"right_lane": 0.0, "left_lane": 0.0, "following": 0.0, "stop_line": 1.0}
+        straight = {"y": 0.0, "yaw": 0.0, "curvature": 0.0, "speed": 0.6, "speed_limit": 0.6}
+        return solve(state, parameters | unseen | straight, **options)
 
     monkeypatch.setattr(mpc, "solve", blind)
     summary, ego, decisions = race(blocked)

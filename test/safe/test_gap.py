@@ -1,31 +1,9 @@
 """Standing before cars that stand: a gap is worth backing up for, and a closed block is not."""
 
-import numpy as np
 import pytest
 from safe.races import f1tenth, race, row
-from safe.rig import steady
 
-from mpc_cbf_controller.racing.safe.tactics.gap import has_gap
-from mpc_cbf_controller.racing.safe.tactics.lattice import build
 from vehicle_sim.scenario import Opponent, Start
-
-
-@pytest.mark.parametrize(
-    ("cars", "expected"),
-    [
-        ([(8.0, 0.0)], True),
-        ([(8.0, -0.8), (8.0, -0.27), (8.0, 0.27)], True),
-        ([(8.0, 0.8), (8.3, 0.27), (8.6, -0.27)], True),
-        ([(8.0, -0.85), (8.0, -0.45), (8.0, 0.45), (8.0, 0.85)], True),
-        ([(8.0, -0.8), (8.0, -0.27), (8.0, 0.27), (8.0, 0.8)], False),
-        ([(8.0, -0.27), (8.0, 0.27), (8.7, -0.8), (8.7, 0.8)], False),
-        ([(8.0, -0.27), (8.0, 0.27), (13.0, -0.8), (13.0, 0.8)], True),
-    ],
-)
-def test_a_gap_is_a_lane_past_the_whole_block(rig, cars, expected):
-    world, give = rig.world(*(steady(*car) for car in cars), s=6.0), np.zeros((len(cars), 1))
-    lattice = build(rig.road, rig.line, 1.0, world, world.traffic, None, give, size=5)
-    assert has_gap(lattice, 0) == expected
 
 
 @pytest.mark.slow

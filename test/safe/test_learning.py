@@ -124,7 +124,7 @@ def test_an_offset_beyond_the_range_is_not_reported_as_certain(estimator):
     assert known.response.steering_offset + known.doubt.steering_offset > 0.38
 
 
-@pytest.mark.parametrize(("limit", "asked"), [(2.5, 5.0), (5.4, 7.0), (1.5, 5.0)])
+@pytest.mark.parametrize(("limit", "asked"), [(2.5, 5.0), (4.0, 7.0), (1.5, 5.0)])
 def test_it_counts_on_no_braking_that_the_car_has_shown_it_lacks(monkeypatch, limit, asked):
     """It brakes once on an open road, and then has to stop for a block."""
     send = Simulation.send

@@ -1,5 +1,7 @@
 """How far one scripted car is trusted to keep to its forecast."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from safe.rig import rig_with, steady
@@ -8,16 +10,19 @@ from mpc_cbf_controller.racing.safe.world.rival import Rival
 
 
 def watched(rig, script, seconds, noise=0.0):
-    """The rival, and its departure at each tenth of a second."""
-    dice, departures = np.random.default_rng(5), []
-    rival = Rival(rig.scripted(script, 0.0), rig.track, rig.template, rig.limits)
+    """The rival, and at each tenth of a second its spread on a straight and its braking."""
+    dice, rows = np.random.default_rng(5), []
+    rival = Rival(rig.scripted(script, 0.0), rig.road, rig.line, rig.limits)
     for t in np.arange(0.1, seconds, 0.1).tolist():
         car, (along, across) = rig.scripted(script, t), dice.normal(0.0, noise, 2).tolist()
         seen = car.state._replace(s=car.state.s + along, e_y=car.state.e_y + across)
         assert rival.follows_on(car)
         rival.update(car._replace(state=seen))
-        departures.append(rival.departure)
-    return rival, rival.departure._make(np.transpose(departures))
+        familiar = np.isnan(rival.usual(np.array([rival.s])).line[0])
+        rows.append((rival.trust.spread(0.0, familiar), rival.braking))
+    return rival, SimpleNamespace(
+        **dict(zip(("spread", "braking"), np.transpose(rows), strict=True))
+    )
 
 
 def test_trust_is_won_by_holding_a_lane(rig):
@@ -50,13 +55,13 @@ def test_laps_sharpen_the_forecast_of_a_line_of_its_own():
     assert third < first / 2
 
 
-def test_the_errors_of_the_first_lap_are_soon_forgotten_in_the_second():
-    rig = rig_with("l_shape", "paper")
-    lap = rig.track.length
-    departure = watched(rig, lambda t: (t, 0.4 * np.sin(8 * np.pi * t / lap)), 1.8 * lap)[1]
-    first = round(9 * lap)
-    assert departure.wander[-1] < departure.wander[first] / 3
-    assert departure.lapse[-1] < departure.lapse[first] / 3
+def test_only_corners_win_trust_for_corners():
+    rig = rig_with("switchback")
+    straight, cornered = (
+        watched(rig, steady(s, 0.3, 3.0), 4.0)[0].trust for s in (1.0, rig.bend - 8.0)
+    )
+    assert straight.spread(1.0, False) > 1.9 * rig.vehicle.width
+    assert cornered.spread(1.0, False) < 1.3 * rig.vehicle.width
 
 
 def test_unusual_braking_is_seen_at_once(rig):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mpc_cbf_controller.racing.safe.world.limits import COUNTED_ON
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model import State
 
 
@@ -15,8 +15,8 @@ def followed(rig, path, world):
 @pytest.mark.parametrize("speed", [0.3, 2.0, 6.0])
 def test_on_a_straight_it_stops_where_its_braking_says(rig, speed):
     world = rig.world(s=2.0, e_y=0.3, v_x=speed)
-    x, command = followed(rig, rig.lane(world), world)
-    distance = speed**2 / (2 * COUNTED_ON * rig.limits.acceleration)
+    x, command = followed(rig, rig.paths.lane(world), world)
+    distance = speed**2 / (2 * TUNING.counted_on * rig.limits.acceleration)
     assert x.v_x[-1] < 1e-3
     assert x.s[-1] - 2.0 == pytest.approx(distance, abs=0.01)
     assert x.e_y == pytest.approx(0.3, abs=0.005)
@@ -27,7 +27,7 @@ def test_it_drives_the_plan_and_then_brakes(rig):
     world = rig.world(s=2.0, v_x=2.0)
     x, command = followed(rig, rig.path(world, acceleration=1.0), world)
     assert command.acceleration == 1.0
-    assert (x.v_x.argmax(), x.v_x.max()) == (rig.settings.horizon, pytest.approx(3.2, abs=0.01))
+    assert (x.v_x.argmax(), x.v_x.max()) == (rig.settings.steps, pytest.approx(4.0, abs=0.01))
     assert x.v_x[-1] < 1e-3
 
 
@@ -40,7 +40,7 @@ def test_a_path_that_is_cut_short_brakes_from_then(rig):
 def test_it_holds_its_lane_in_a_bend(rig):
     curvature = rig.track.curvature(rig.bend)
     world = rig.world(s=rig.bend, v_x=3.0, yaw_rate=3.0 * curvature)
-    x, command = followed(rig, rig.lane(world), world)
+    x, command = followed(rig, rig.paths.lane(world), world)
     assert abs(x.e_y).max() < 0.1
     assert np.sign(command.steering_angle) == np.sign(curvature)
 

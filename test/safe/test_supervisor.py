@@ -63,13 +63,13 @@ def test_the_next_tick_is_a_control_period_away():
     assert nearest_car(7.0) - nearest_car(10.0) == pytest.approx(5.0 * (1 / 7 - 1 / 10), abs=0.03)
 
 
-def test_with_no_traffic_the_stop_at_the_next_tick_must_clear_the_walls(rig, monkeypatch):
+def test_with_no_traffic_a_backup_must_clear_the_walls(rig, monkeypatch):
     supervisor, decide = supervising(rig)
     follow = supervisor._law.follow
 
     def veering(path, ego, limits):
         rows, command = follow(path, ego, limits)
-        if len(path.accelerations) == 1:
+        if len(path.accelerations):
             rows[-1, -1] = rig.track.left(3.0)
         return rows, command
 
@@ -81,7 +81,7 @@ def test_a_plan_that_is_only_the_least_bad_is_a_fallback(rig):
     _, decide = supervising(rig)
     decision = decide(rig.world(steady(5.0), s=2.0, v_x=6.0), -rig.limits.acceleration)
     assert decision.status is Mode.FALLBACK
-    assert decision.reason.startswith("no option passed the check")
+    assert decision.reason.startswith("no backup passed the check")
 
 
 def test_with_no_new_plan_the_last_one_goes_on_while_it_passes(rig):
@@ -102,17 +102,24 @@ def test_a_plan_from_inside_the_margin_is_a_recovery(rig):
 def test_a_stop_brakes_at_once_and_steers_for_the_path(rig):
     supervisor, decide = supervising(rig)
     world = rig.world(s=2.0, v_x=2.0)
-    assert supervisor.stop(world.ego, rig.limits) == (-rig.limits.acceleration, 0.0)
+    assert supervisor.stop(world) == (-rig.limits.acceleration, 0.0)
     decide(world, acceleration=1.0)
-    command = supervisor.stop(rig.world(now=0.1, s=2.2, v_x=2.1, e_y=0.1).ego, rig.limits)
+    command = supervisor.stop(rig.world(now=0.1, s=2.2, v_x=2.1, e_y=0.1))
     assert command.acceleration == -rig.limits.acceleration
     assert command.steering_angle < 0.0
 
 
-def test_a_plan_that_skids_is_turned_down(rig):
-    supervisor, _ = supervising(rig)
-    world = rig.world(s=2.0, v_x=5.0)
-    proposal = rig.straight_on(world)
-    proposal.trajectory.states[1, 2] = 1.2 * rig.vehicle.peak_acceleration / 5.0  # the yaw rate
-    decision = supervisor.decide(rig.settings, world, proposal)
-    assert (decision.status, decision.reason) == (Mode.FALLBACK, "the plan failed its check")
+def test_too_late_to_stop_for_a_car_it_swerves(rig):
+    supervisor, decide = supervising(rig)
+    world = rig.world(steady(6.0, -0.22), s=2.0, v_x=6.0)
+    assert not decide(world).fallback
+    rows, _ = supervisor._law.follow(supervisor._backup, world.ego, rig.limits)
+    assert rows[-1, -1] > 0.2
+
+
+def test_too_late_to_stop_before_a_lane_closes_it_finishes_the_pass(rig):
+    supervisor, decide = supervising(rig)
+    # The car alongside is making for the ego's lane.
+    closing = rig.world(lambda t: (1.8 + 2.0 * t, -0.62 + 0.4 * max(t + 0.1, 0.0)), s=2.0, v_x=3.0)
+    assert not decide(closing, acceleration=4.0).fallback
+    assert len(supervisor._backup.accelerations) > 1

@@ -11,7 +11,7 @@ from racing_tools.report.page_data import page_data
 
 @pytest.mark.slow
 def test_nose_to_the_wall_with_no_reverse(tmp_path, capsys):
-    ego = "ego: {s: 8, e_y: -0.68, e_psi: -1.1, speed: 0}"
+    ego = "ego: {s: 8, e_y: -0.68, e_psi: -1.1, speed: 0}\ncontroller: {reverse: false}"
     (tmp_path / "askew.yaml").write_text(f"track: speedway\nvehicle: f1tenth\nduration: 7\n{ego}")
     assert main(["race", str(tmp_path / "askew.yaml"), "--out", str(tmp_path / "run")]) == 1
     printed = capsys.readouterr().out

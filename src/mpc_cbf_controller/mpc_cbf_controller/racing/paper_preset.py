@@ -66,11 +66,11 @@ class PaperController:
         self.settings = settings
         self.model = _model(track, vehicle, settings)
         self._track, self._vehicle = track, vehicle
-        self._times = np.arange(settings.horizon + 1) * settings.time_step
+        self._times = np.arange(settings.steps + 1) * settings.time_step
         acceleration = min(vehicle.max_acceleration, settings.max_acceleration)
         self._limits = Command(acceleration, vehicle.max_steering)
         kind = MpcCbf if settings.method == "mpc_cbf" else MpcDc
-        problem = _problem(self._limits, settings.horizon)
+        problem = _problem(self._limits, settings.steps)
         self._mpc = kind(problem, solver=solver_options(settings, realtime))
         entries = np.hstack([self.model.A, self.model.B]).ravel()
         self._entries = dict(zip(_ENTRIES, entries.tolist(), strict=True))

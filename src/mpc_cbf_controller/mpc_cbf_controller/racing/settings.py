@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from mpc_cbf_controller.solvers import SOLVERS
+from racing_common import InputError
 from racing_common.fields import setting, validate
 
+HORIZONS = {"safe": 20, "paper": 12}
 LONGEST_DECLARED = 0.5
 """Of `delay` [s]."""
 
@@ -37,7 +39,9 @@ class Settings:
     target_speed: float = setting(
         0.6, "Speed wherever corners and traffic allow.", unit="m/s", low=0.0, high=100.0, live=True
     )
-    horizon: int = setting(12, "Number of prediction steps.", low=3, high=200)
+    horizon: int = setting(
+        0, "Number of prediction steps, from 3. 0: 20 for `safe`, 12 for `paper`.", low=0, high=200
+    )
     time_step: float = setting(0.1, "Length of a prediction step.", unit="s", low=0.01, high=0.2)
     rate: float = setting(10.0, "Solves and commands a second.", unit="Hz", low=5.0, high=200.0)
     solver: str = setting("ipopt", "The solver of the programme.", choices=tuple(SOLVERS))
@@ -90,7 +94,7 @@ class Settings:
         high=0.3,
     )
     reverse: bool = setting(
-        False, "Let the `safe` preset back out when the car is wedged or askew.", live=True
+        True, "Let the `safe` preset back out when the car is wedged or askew.", live=True
     )
     line: str = setting(
         "minimum_time",
@@ -111,3 +115,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         validate(self)
+        if 0 < self.horizon < 3:
+            raise InputError(f"horizon must be 0 or from 3 to 200, not {self.horizon}")
+
+    @property
+    def steps(self) -> int:
+        """N: the `horizon`, or the preset's own."""
+        return self.horizon or HORIZONS[self.preset]

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from mpc_cbf_controller.racing.decision import Decision
 from mpc_cbf_controller.racing.safe.guard.supervisor import Supervisor
 from mpc_cbf_controller.racing.safe.programme.planner import Planner
-from mpc_cbf_controller.racing.safe.tactics.line import Line
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.commands import Sent
 from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import Observer
 from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, REVERSE
 from mpc_cbf_controller.racing.safe.world.road import Road
@@ -33,10 +33,10 @@ class SafeController:
     ) -> None:
         self.settings = settings
         limits, options = Limits.of(vehicle, settings), solver_options(settings, realtime)
-        road, self._line = Road(track, limits), Line(track, vehicle, settings, raceline, realtime)
-        self._observer = Observer(road, vehicle, settings, self._line.template, options.compile)
-        self._tactician = Tactician(road, self._line, limits, options.compile)
-        self._planner = Planner(limits, settings, options)
+        road, self._line = Road(track, vehicle), Line(track, vehicle, settings, raceline, realtime)
+        self._observer = Observer(road, self._line, vehicle, settings, options.compile)
+        self._tactician = Tactician(road, self._line)
+        self._planner = Planner(road, self._line, limits, settings, options)
         self._supervisor = Supervisor(road, limits, settings, options.compile)
         self.mpc = self._planner.mpc
         self._now, self._realtime = -math.inf, realtime
@@ -47,25 +47,24 @@ class SafeController:
         """Decide the command to send at ``now`` [s]."""
         settings, began = self.settings, time.perf_counter()
         self._measure(now, ego)
+        self._line.aim_for(settings.target_speed)
         world = self._observer.world(settings, now, opponents, sight)
-        tactic = self._tactician.choose(settings, world)
+        tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
         proposal = self._planner.solve(settings, world, tactic)
         decision = self._supervisor.decide(settings, world, proposal)
 
-        # What the next step starts from.
-        self._observer.note_plan(proposal.trajectory)
         # In real time, the step's own duration is part of the delay.
         sent_at = now + (time.perf_counter() - began if self._realtime else 0.0)
         gear = REVERSE if decision.reverse_command else FORWARD
         sent = Sent(sent_at, decision.reverse_command or decision.command, gear)
-        self._observer.note_command(now, sent)
+        self._observer.estimator.note(now, sent)
         return decision
 
     def stop(self, now: float, ego: Car | None = None) -> Command:
         """Brake along the last checked path. With no ``ego``, steer by dead reckoning."""
         self._measure(now, ego)
-        command = self._supervisor.stop(*self._observer.ego(self.settings, now))
-        self._observer.note_command(now, Sent(now, command))
+        command = self._supervisor.stop(self._observer.world(self.settings, now, None))
+        self._observer.estimator.note(now, Sent(now, command))
         return command
 
     def reset(self) -> None:
@@ -83,10 +82,11 @@ class SafeController:
         if now < self._now:
             self.reset()
         self._now = now
-        if ego is not None and not self._observer.measure(ego):
+        if ego is not None and not self._observer.estimator.observe(ego):
             self._forget_plans()
 
     def _forget_plans(self) -> None:
+        self._line.reset()
         self._tactician.reset()
-        self.mpc.reset()
+        self._planner.reset()
         self._supervisor.reset()

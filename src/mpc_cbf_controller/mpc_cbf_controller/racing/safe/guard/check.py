@@ -1,30 +1,27 @@
-"""The check that a plan passes before it is used. It trusts nothing that the solver says.
+"""The check that a backup passes before its first command is sent. It trusts no solver.
 
-It takes the simulated way to a stop, and sweeps the ego's footprint from each sample to the next,
-against the walls and against everywhere that each car may be.
+It takes the simulated way to a stop, and sweeps the ego's true rectangle along it, against the
+walls and against the reachable set of each car.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.footprint import Box, cover, reach
-from mpc_cbf_controller.racing.safe.world.limits import ALONGSIDE, CHECKED_MARGIN
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import Road
+from mpc_cbf_controller.racing.safe.world.road import SLICES, Road
 from vehicle_model import State
 
 ROUNDING = 0.005
 """A change of the room by this share of the checked margin is no change."""
-WALL_WEIGHT = 4.0
-"""A wall is certain, while a car is seldom at the edge of its envelope. So it weighs more."""
+WALL_WEIGHT = 20.0
+"""A wall is certain, while a car is seldom at the edge of its reachable set. So it weighs more."""
 
 
-class Verdict(NamedTuple):
+class Check(NamedTuple):
     """The result of a check."""
 
     risk: float
@@ -33,88 +30,66 @@ class Verdict(NamedTuple):
     """Whether the car starts too close, and was only asked to keep half of the room that it has."""
 
 
-def check(road: Road, world: World, stops: Sequence[Array], tick: float) -> Verdict:
-    """Check that all of ``stops`` keep clear of the walls, and that one keeps clear of the cars.
-
-    Each is rows of the state, a tick apart, from the ego's to rest. A car that starts too close may
-    swing into half of its gap. It must give that back, or it could creep up to anything by halves.
-    From a wall, only the first stop, which is the longest, has to.
-    """
+def check(road: Road, world: World, stop: Array, tick: float) -> Check:
+    """Check rows of the state, a tick apart, from the ego's to rest."""
     limits, traffic = world.limits, world.traffic
-    vehicle = limits.vehicle
-    rows = np.concatenate(stops)
-    if not np.isfinite(rows).all():
-        return Verdict(np.inf, False)
-    # The stops lie end to end, and are checked in one pass.
-    x, ends = State(*rows.T), np.cumsum([len(stop) for stop in stops])
-    steps = np.concatenate([np.arange(len(stop)) for stop in stops])
-    samples, times = np.arange(len(rows)), tick * steps
-    previous = np.maximum(samples - 1, samples - steps)
-    # An overlap that comes an abort time later counts half.
-    severity = (1.0 + abs(x.v_x)) * 0.5 ** (times / limits.abort_time)
+    if not np.isfinite(stop).all():
+        return Check(np.inf, False)
+    pieces = max(math.ceil(2.0 * abs(stop[:, 0]).max() * tick / limits.vehicle.length), 1)
+    ticks = np.arange(pieces * (len(stop) - 1) + 1) / pieces
+    index = np.minimum(ticks.astype(int), len(stop) - 2)
+    x = State(*(stop[index] + (ticks - index)[:, None] * (stop[index + 1] - stop[index])).T)
+    s, e_y = road.footprint(x)
+    times = tick * ticks
+    # The model's error takes time to build up. An overlap an abort time later counts half.
+    wanted = world.margins.checked(x.v_x * np.minimum(times / limits.time_scale, 1.0))
+    severity = (1.0 + abs(x.v_x)) * 0.5 ** (times / limits.abort_time) / pieces
 
-    bend = road.bend(x.s)
-    ego = cover(Box(x.s, x.s, x.e_y, x.e_y), *reach(vehicle.length, vehicle.width, x.e_psi), bend)
-    wanted = CHECKED_MARGIN * limits.margin_at_rest
-    room = _wall_room(road, vehicle.length, rows, ego, previous, wanted)
-    risk = WALL_WEIGHT * _shortfall(room, wanted, ends[:1] - 1) @ severity
-    least = room[:, 0].min()
-
-    if traffic:
-        cars, course = traffic.envelope.beside(x.s, times)
-        across = reach(vehicle.length, vehicle.width, x.e_psi - course)[1] / np.cos(course)
-        lead = x.s - cars.front
-        apart = np.array(
-            [lead, cars.rear - x.s, x.e_y - across - cars.left, cars.right - x.e_y - across]
-        )
-        # The same gap has to be open from one sample to the next.
-        apart = np.minimum(apart, apart.take(previous, -1))
-        # Close behind a car or ahead of it, an overlap that stays as it is leads into the car.
-        in_line = abs(traffic.forecast.place(0.0) - x.s[0]) > ALONGSIDE * vehicle.length
-        in_line &= apart[..., :1].max(axis=0) < wanted
-        apart[2:] = np.where(in_line & (apart[2:] < 0.0), -np.inf, apart[2:])
-        gaps = apart.max(axis=0)
-        # A car that the ego has left behind must keep clear itself, unless the ego backs up.
-        left_behind = (lead > 0.0) | traffic.envelope.behind
-        clear_at = np.where(left_behind & (x.v_x.min() >= 0.0), samples, -1)
-        last_clear = np.maximum.accumulate(clear_at, axis=1).take(previous, -1)
-        gaps[last_clear >= samples - steps] = np.inf
-        room = np.concatenate([gaps, traffic.unseen - ego.front[None]])
-        risks = _shortfall(room, wanted, ends - 1) * severity
-        risk += np.add.reduceat(risks, np.append(0, ends[:-1])).min()
-        least = min(least, room[:, 0].min())
-    return Verdict(float(risk), bool(least < wanted))
+    walls, middle = road.clearance(s, e_y), len(SLICES) // 2
+    centred = road.clearance(s[:, middle, None], e_y[:, middle, None])
+    cars = [_gaps(world, car, x, s, e_y, times) for car in traffic.cars]
+    room = np.array([*cars, traffic.unseen - s.max(axis=(0, 1))])
+    shortfall = WALL_WEIGHT * _shortfall(walls, centred, wanted) + _shortfall(room, room, wanted)
+    least = min(walls[:, 0].min(), room[:, 0].min())
+    return Check(float(shortfall @ severity), bool(least < wanted[0]))
 
 
-def _shortfall(room: Array, wanted: float, given_back: NDArray[np.intp]) -> Array:
-    """Of the least room at each sample, from what is wanted or from what there is at first [m]."""
-    if room.min() >= wanted:
-        return np.zeros(room.shape[1])
-    present = room[:, :1]
-    kept = np.tile(np.minimum(present / 2.0, present - ROUNDING * wanted), room.shape[1])
-    kept[:, given_back] = present - ROUNDING * wanted
-    return np.asarray(np.maximum(np.minimum(wanted, kept) - room, 0.0).max(axis=0))
+def _gaps(world: World, car: Encounter, x: State, s: Array, e_y: Array, times: Array) -> Array:
+    """From the ego's footprint to where the car could be, at each time [m]."""
+    backing = x.v_x.min() < 0.0
+    if car.position is Position.BEHIND and not backing:
+        return np.full(len(times), np.inf)
+    # Each pair of slices bounds one piece of the ego.
+    rear, front = s[:, :-1].min(axis=0), s[:, 1:].max(axis=0)
+    rear, front = np.minimum(rear, s[:, 1:].min(axis=0)), np.maximum(front, s[:, :-1].max(axis=0))
+    tail, nose = car.rearmost(times), car.foremost(times)
+    places = np.clip(s, tail, nose)
+    right, left = (np.interp(places, car.s, flank) for flank in car.flanks)
+    beside = np.array([(e_y - left).min(axis=0), (-right - e_y).min(axis=0)])
+    beside = np.minimum(beside[:, :-1], beside[:, 1:]).max(axis=0)
+
+    exposure = car.exposure(x.v_x[0] - car.speeds[HERE], tail[0] - front[:, 0].max())
+    beside -= car.swerve(np.minimum(times, exposure))
+    # Close behind a car, an overlap that stays as it is leads into the car.
+    if car.position is Position.AHEAD and tail[0] - front[:, 0].max() < world.margins.at_rest:
+        beside = np.where(beside < 0.0, -np.inf, beside)
+    gaps = np.maximum(np.maximum(tail - front, rear - nose), beside).min(axis=0)
+    # A car that the ego has left behind must keep clear itself, unless the ego backs up.
+    left_behind = np.logical_or.accumulate(rear.min(axis=0) > nose) & (not backing)
+    return np.where(left_behind, np.inf, gaps)
 
 
-def _wall_room(
-    road: Road, length: float, rows: Array, ego: Box, previous: NDArray[np.intp], wanted: float
-) -> Array:
-    """The room to the right and to the left, from each sample back to the one before it [m].
+def _shortfall(room: Array, lasting: Array, wanted: Array) -> Array:
+    """Of the least room at each sample, from what is wanted [m].
 
-    Boxes settle most samples. Where they leave less than is ``wanted``, the rectangle is measured.
+    A car that starts too close may swing into half of its gap. It must end with as much of the
+    ``lasting`` room as it had, or it could creep up to anything by halves.
     """
-    s = State(*rows.T).s
-    pieces = max(math.ceil(abs(s - s.take(previous)).max() / length), 2)
-    shares = (np.arange(pieces) / pieces)[:, None]
-    s, right, left = (
-        each + shares * (each.take(previous) - each) for each in (s, ego.right, ego.left)
-    )
-    right_wall, left_wall = road.walls(s)
-    room = np.array([right - right_wall, left_wall - left])
-    piece, sample = np.nonzero(room.min(axis=0) < wanted)
-    if len(sample):
-        between = rows[sample] + shares[piece] * (rows[previous[sample]] - rows[sample])
-        room[:, piece, sample] = np.maximum(
-            room[:, piece, sample], road.clearance(State(*between.T))
-        )
-    return room.min(axis=1)
+    if (room >= wanted).all():
+        return np.zeros(len(wanted))
+    present, rounding = room[:, :1], ROUNDING * wanted[0]
+    kept = np.minimum(present / 2.0, present - rounding)
+    shortfall = np.minimum(wanted, kept) - room
+    lost = np.minimum(wanted[-1], lasting[:, 0] - rounding) - lasting[:, -1]
+    shortfall[:, -1] = np.maximum(shortfall[:, -1], lost)
+    return np.asarray(np.maximum(shortfall, 0.0).max(axis=0))

@@ -12,10 +12,11 @@ import numpy as np
 
 from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.guard.path import Course, PathMaker, StopPath, slip
+from mpc_cbf_controller.racing.safe.guard.path import Columns, PathMaker, StopPath, slip
 from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
-from mpc_cbf_controller.racing.safe.world.limits import COUNTED_ON, STEERING_RATE_SHARE, Limits
+from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.solvers.cache import Build, Compile
 from track_description import Track
 from vehicle_model import Command, State, Vehicle
@@ -71,13 +72,13 @@ class StopLaw:
         # The path began behind the car, but for noise, and s may have wrapped since.
         middle = ego.state.s + limits.vehicle.length - track.length / 2.0
         origin = middle + track.ahead(middle, float(path.origin))
-        brakes = COUNTED_ON * (1.0 - known.doubt.drive / known.response.drive)
+        brakes = TUNING.counted_on * (1.0 - known.doubt.drive / known.response.drive)
         hardest = -known.acting(-limits.acceleration)
         given = _Given(
             origin, path.spacing, path.gear, path.steered, *limits.stop_envelope, brakes, hardest
         )
 
-        last = np.array([*ego.state, 0.0, ego.steering])
+        last = np.array([*ego.state, 0.0, ego.command.steering_angle])
         chunks = [last[None]]
         for first in range(0, CHUNK * LONGEST, CHUNK):
             inputs = np.full((CHUNK, len(Command._fields)), _FREE)
@@ -100,7 +101,7 @@ def _chunk(limits: Limits, paths: PathMaker) -> ca.Function:
         ca.MX.sym("given", len(_Given._fields)),
         ca.MX.sym("response", len(Response._fields)),
     )
-    table = ca.MX.sym("table", len(Course._fields), paths.samples)
+    table = ca.MX.sym("table", len(Columns._fields), paths.samples)
     locate, step = _tick(limits, paths)
     states = []
     for k in range(CHUNK):
@@ -112,7 +113,7 @@ def _chunk(limits: Limits, paths: PathMaker) -> ca.Function:
 
 def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     """Which entries of the table a tick needs, and the tick itself."""
-    vehicle, dt, columns = limits.vehicle, paths.tick, len(Course._fields)
+    vehicle, dt, columns = limits.vehicle, paths.tick, len(Columns._fields)
     x = ca.SX.sym("x", len(State._fields) + len(Command._fields))
     scalars, learnt = (
         ca.SX.sym("given", len(_Given._fields)),
@@ -130,7 +131,9 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     wanted += [("track_curvature", (k + 0.5) / SUBSTEPS) for k in range(SUBSTEPS)]
     places = state.s + state.v_x * dt * ca.DM([share for _, share in wanted])
     position = ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), paths.samples - 1.001)
-    first = columns * ca.floor(position) + ca.DM([Course._fields.index(name) for name, _ in wanted])
+    first = columns * ca.floor(position) + ca.DM(
+        [Columns._fields.index(name) for name, _ in wanted]
+    )
     outputs = [ca.vertcat(first, first + columns), position - ca.floor(position)]
     locate = ca.Function("locate", [x, scalars], outputs)
 
@@ -160,7 +163,7 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     angle = _steer_for(vehicle, response, state, acting, curvature, dt)
     change = _clip(
         _clip(angle, vehicle.max_steering) - steering,
-        STEERING_RATE_SHARE * vehicle.max_steering_rate * dt,
+        TUNING.steering_rate_share * vehicle.max_steering_rate * dt,
     )
     before = steering
     steering = ca.if_else(
@@ -188,7 +191,12 @@ def _steer_for(
     after = predict(vehicle, response, x, Command(acceleration, kinematic), [0.0] * SUBSTEPS, dt)
     speed = slip_speed(vehicle, after.v_x) + ca.fabs(acceleration) * dt / 2.0
     reached = 1.0 - ca.exp(-response.stiffness * vehicle.yaw_damping * dt / speed)
-    slope = axle_loads(vehicle, acceleration)[0] * reached * speed / vehicle.wheelbase
+    slope = (
+        axle_loads(vehicle, response.transfer * acceleration)[0]
+        * reached
+        * speed
+        / vehicle.wheelbase
+    )
     return kinematic + (after.v_x * curvature - after.yaw_rate) / slope
 
 

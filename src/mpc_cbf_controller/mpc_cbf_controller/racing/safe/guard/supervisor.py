@@ -1,6 +1,8 @@
-"""The last stage of a step: send the new plan if it passes the check, or else a way to a stop."""
+"""The last stage of a step: send a command only if a backup from it passes the check.
 
-import math
+This is the gatekeeper, or backup-set, method. A backup drives a plan for a while, and then brakes.
+"""
+
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -10,16 +12,14 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.decision import Decision, Mode
 from mpc_cbf_controller.racing.estimates import Estimates
-from mpc_cbf_controller.racing.safe.guard.check import Verdict, check
+from mpc_cbf_controller.racing.safe.guard.check import Check, check
 from mpc_cbf_controller.racing.safe.guard.path import PathMaker, StopPath
 from mpc_cbf_controller.racing.safe.guard.stop import StopLaw
 from mpc_cbf_controller.racing.safe.programme.planner import Proposal
 from mpc_cbf_controller.racing.safe.tactics import sketch
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.world.calibration import Calibration
-from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
-from mpc_cbf_controller.racing.safe.world.limits import COUNTED_ON, GRIP_RESERVE, Limits
-from mpc_cbf_controller.racing.safe.world.nominal import Trajectory
+from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, REVERSE
 from mpc_cbf_controller.racing.safe.world.road import Road
@@ -28,7 +28,7 @@ from mpc_cbf_controller.solvers.cache import Compile
 from vehicle_model import Command
 
 
-class Option(NamedTuple):
+class Backup(NamedTuple):
     """A path, simulated to its stop and checked."""
 
     path: StopPath
@@ -37,11 +37,11 @@ class Option(NamedTuple):
     states: Array
     command: Command
     """The first."""
-    verdict: Verdict
+    check: Check
 
 
 class Supervisor:
-    """Holds the path that the car is on. Only `decide` puts a new one in its place."""
+    """Holds the last plan that passed, and the backup that it passed with."""
 
     def __init__(self, road: Road, limits: Limits, settings: Settings, compile: Compile) -> None:
         self._road, self._paths = road, PathMaker(road, settings)
@@ -49,25 +49,32 @@ class Supervisor:
         self.reset()
 
     def reset(self) -> None:
-        """Forget the path."""
-        self._path: StopPath | None = None
+        """Forget the paths."""
+        self._plan: StopPath | None = None
+        self._backup: StopPath | None = None
 
     def decide(self, settings: Settings, world: World, proposal: Proposal) -> Decision:
-        """The first option that passes the check. If none does, the one of least risk."""
-        options = []
-        for path, new in self._candidates(world, proposal):
-            options.append(self._assess(world, path, new))
-            if options[-1].verdict.risk == 0.0:
+        """The first backup that passes the check. If none does, the one of least risk."""
+        tactic, plan, ego, backups = proposal.tactic, proposal.trajectory, world.ego, []
+        whole = plan and self._paths.along(world, plan, tactic.corridor.route)
+        for path, new in self._candidates(world, proposal, whole):
+            states, command = self._law.follow(path, ego, world.limits)
+            checked = check(self._road, world, states, path.tick)
+            backups.append(Backup(path, new, states, command, checked))
+            if not checked.risk:
                 break
-        best = min(options, key=lambda option: option.verdict.risk)
-        self._path, plan, reason = best.path, proposal.trajectory, _objection(proposal, best)
+        best = min(backups, key=lambda backup: backup.check.risk)
+        self._backup, reason = best.path, _objection(proposal, best)
+        if best.new:
+            self._plan = whole if best.path.steered else None
+
         if plan and best.new:
-            prediction = np.array(plan.motion(world.ego.state.s)).T
+            prediction = np.array(plan.motion).T
         else:
-            times = settings.time_step * np.arange(settings.horizon + 1)
+            times = settings.time_step * np.arange(settings.steps + 1)
             ticks = best.path.tick * np.arange(len(best.states))
             prediction = np.array([np.interp(times, ticks, each) for each in best.states.T]).T
-        passed = Mode.RECOVERING if best.verdict.inside_margin else Mode.SOLVED
+        passed = Mode.RECOVERING if best.check.inside_margin else Mode.SOLVED
         backing = best.path.gear == REVERSE
         braking = best.command._replace(acceleration=-world.limits.acceleration)
         return Decision(
@@ -79,73 +86,67 @@ class Supervisor:
             solve_time=proposal.solve_time,
             iterations=proposal.iterations,
             reason=reason,
-            outlines=proposal.outlines,
+            outlines=partial(
+                sketch.outlines, self._road, world, tactic.corridor, settings.time_step
+            ),
             forecasts=partial(sketch.forecasts, world),
-            corridor=partial(sketch.corridor, world, proposal.tactic),
-            manoeuvre=proposal.tactic.manoeuvre.value,
-            manoeuvre_reason=proposal.tactic.reason,
-            rival=proposal.tactic.rival,
+            corridor=partial(sketch.passing_zones, world, tactic.corridor),
+            manoeuvre=tactic.manoeuvre.value,
+            manoeuvre_reason=tactic.reason,
+            rival=tactic.rival,
             reverse_command=best.command if backing else None,
-            estimates=_estimates(world.ego.calibration),
+            estimates=_estimates(ego.calibration),
         )
 
-    def stop(self, ego: EgoEstimate, limits: Limits) -> Command:
-        """Brake at once, along the present path."""
-        if self._path is None:
-            return Command(-limits.acceleration, ego.steering)
-        self._path = self._path.braking_after(ego.now)
-        return self._law.follow(self._path, ego, limits)[1]
+    def stop(self, world: World) -> Command:
+        """Brake at once, along the last backup."""
+        ego, self._plan = world.ego, None
+        if self._backup is None:
+            return ego.command._replace(acceleration=-world.limits.acceleration)
+        self._backup = self._backup.braking_after(ego.now)
+        return self._law.follow(self._backup, ego, world.limits)[1]
 
-    def _candidates(self, world: World, proposal: Proposal) -> Iterator[tuple[StopPath, bool]]:
+    def _candidates(
+        self, world: World, proposal: Proposal, whole: StopPath | None
+    ) -> Iterator[tuple[StopPath, bool]]:
         """Paths, the most wanted first, each with whether it comes of the new plan."""
-        ego, limits, paths, plan = world.ego, world.limits, self._paths, proposal.trajectory
-        gear = REVERSE if ego.state.v_x < 0.0 else FORWARD
-        walking = abs(ego.state.v_x) < 1.5 * limits.walking_speed
-        if proposal.tactic.manoeuvre is Manoeuvre.STOP and walking:
-            yield paths.arc(ego, limits, gear, None), True
-        elif plan and proposal.solved and not _skids(world, plan):
-            if proposal.tactic.manoeuvre not in (Manoeuvre.TURN, Manoeuvre.BACK_OUT):
-                whole = paths.along(ego, limits, plan, proposal.tactic.route)
-                yield whole, True
-                yield (
-                    whole.braking_after(max((whole.start + whole.end) / 2.0, ego.now + whole.tick)),
-                    True,
-                )
-            if walking:
-                first = Command(float(plan.accelerations[0]), float(plan.steering[0]))
-                yield paths.arc(ego, limits, plan.gear, first), True
-        if self._path is not None and self._path.steered:
-            if self._path.ticks_until(ego.now) < len(self._path.accelerations):
-                yield self._path, False
-            yield self._path.braking_after(ego.now), False
+        ego, paths, tactic = world.ego, self._paths, proposal.tactic
+        gear, soon = REVERSE if ego.state.v_x < 0.0 else FORWARD, ego.now + paths.tick
+        walking = abs(ego.state.v_x) < 1.5 * world.limits.walking_speed
+        if tactic.manoeuvre is Manoeuvre.STOP and walking:
+            yield paths.arc(world, gear, None), True
+        elif tactic.walk:
+            yield from ((paths.arc(world, tactic.gear, each), True) for each in tactic.walk)
+        elif whole:
+            yield whole.braking_after(soon), True
+            for share in 0.25, 0.5, 1.0:  # These finish a pass, or pull away from a wall.
+                yield whole.braking_after(max(whole.start + share * whole.duration, soon)), True
+            yield from ((each, True) for each in paths.swerves(world, whole.braking_after(soon)))
+            # Beside a wall, the tail may have room only for a gentler turn than was planned.
+            for share in (0.5, 0.25) if walking else ():
+                first = Command(whole.accelerations[0], share * (whole.steering or 0.0))
+                yield paths.arc(world, FORWARD, first), True
+
+        # One failed solve is no reason to brake.
+        if self._plan and soon < self._plan.start + self._plan.duration / 4.0:
+            yield self._plan.braking_after(soon), False
+        if self._backup and self._backup.steered:
+            braking = self._backup.braking_after(ego.now)
+            if len(braking.accelerations) < len(self._backup.accelerations):
+                yield self._backup, False
+            yield braking, False
+            yield from ((each, False) for each in paths.swerves(world, braking))
         if gear == FORWARD:
-            yield paths.lane(ego, limits), False
+            yield paths.lane(world), False
         if walking or gear == REVERSE:
-            yield paths.arc(ego, limits, gear, None), False
-
-    def _assess(self, world: World, path: StopPath, new: bool) -> Option:
-        """Check two stops: after the whole path, and after one tick."""
-        ego, limits = world.ego, world.limits
-        states, command = self._law.follow(path, ego, limits)
-        stops = [states]
-        if len(path.accelerations) - path.ticks_until(ego.now) > 1:
-            stops.append(self._law.follow(path.braking_after(ego.now + path.tick), ego, limits)[0])
-        return Option(path, new, states, command, check(self._road, world, stops, path.tick))
+            yield paths.arc(world, gear, None), False
 
 
-def _skids(world: World, plan: Trajectory) -> bool:
-    """Whether its first step turns harder than the tyres can, where no simulation holds."""
-    x, limits = plan.motion(0.0), world.limits
-    now, then = abs(x.v_x[:2] * x.yaw_rate[:2])
-    peak = limits.vehicle.peak_acceleration * world.ego.calibration.response.grip
-    return bool(then > max(now, peak, GRIP_RESERVE * limits.lateral / COUNTED_ON))
-
-
-def _objection(proposal: Proposal, chosen: Option) -> str:
+def _objection(proposal: Proposal, chosen: Backup) -> str:
     """Why the command is not that of a new plan that passed. Empty if it is."""
     if chosen.new:
-        return "no option passed the check: the plan fails it least" if chosen.verdict.risk else ""
-    if proposal.solved:
+        return "no backup passed the check: the plan fails it least" if chosen.check.risk else ""
+    if proposal.trajectory or proposal.tactic.walk:
         return "the plan failed its check"
     return f"the solve was {proposal.status.value}"
 
@@ -156,5 +157,5 @@ def _estimates(known: Calibration) -> Estimates:
         *(known.delay, known.delay_doubt),
         *(response.steering_offset, doubt.steering_offset),
         *(response.grip, doubt.grip),
-        known.braking_limit if math.isfinite(known.braking_limit) else 0.0,
+        known.braking_limit if np.isfinite(known.braking_limit) else 0.0,
     )

@@ -1,47 +1,74 @@
-"""The barriers of the race, in metres. Each is safe where it is not negative."""
+"""The barriers of the race, in metres. Each is safe where it is not negative.
 
-from collections.abc import Iterable
-from typing import Any
+Each step of the plan has a frame on the route, beside the place that the last plan had reached.
+In it, each wall and each car's edge is a straight line, which the ego's rectangle keeps inside.
+"""
 
-from mpc_cbf_controller.racing.safe.tactics.tactic import Pass
-from mpc_cbf_controller.racing.safe.world.footprint import corners, half_width, ramp
+from typing import Any, NamedTuple
+
+import casadi as ca
+
 from mpc_cbf_controller.racing.safe.world.limits import Limits
 from vehicle_model import Vehicle
 from vehicle_model.state import Scalar
 
-
-def wedge(vehicle: Vehicle, s: Scalar, car: Pass) -> Scalar:
-    """The room to the side that being behind a car or ahead of it makes up for."""
-    return car.slope * (ramp(vehicle, car.rear - s) + ramp(vehicle, s - car.front))
+ROUNDING = 0.03
+"""The corner of |sin| is rounded off over this angle, upwards [rad]."""
 
 
-def walls(limits: Limits, x: Any, p: Any) -> list[Scalar]:
-    """The room between each corner of the ego and the wall on its side: right, then left.
+class Local(NamedTuple):
+    """The ego's pose in a step's frame, which bends with the route."""
+
+    along: Scalar
+    across: Scalar
+    """[m]"""
+    heading: Scalar
+    """[rad]"""
+
+    @classmethod
+    def of(cls, x: Any, p: Any) -> "Local":
+        """From the solver's state and parameters."""
+        cos, sin, east, north = ca.cos(p.yaw), ca.sin(p.yaw), x.x - p.x, x.y - p.y
+        along, across = cos * east + sin * north, cos * north - sin * east
+        turned = p.curvature * along
+        return cls(along, across - turned * along / 2.0, x.yaw - p.yaw - turned)
+
+
+def _beside(ego: Local, side: float, room: Scalar, angle: Scalar) -> tuple[Scalar, Scalar]:
+    """The distance from the ego's centre to an edge, and its heading towards that edge."""
+    distance = room - side * (ego.across * ca.cos(angle) - ego.along * ca.sin(angle))
+    return distance, side * (ego.heading - angle)
+
+
+def walls(vehicle: Vehicle, x: Any, p: Any) -> list[Scalar]:
+    """The room between each corner of the ego and the wall on its side.
 
     A front corner also keeps the room to turn away, or the car might stop facing the wall.
     """
-    right, left = corners(limits.vehicle, x.e_psi, p.turning_radius)
-    return [
-        *(x.e_y - reach - p.right_wall for reach in right),
-        *(p.left_wall - x.e_y - reach for reach in left),
-    ]
+    ego, rooms = Local.of(x, p), []
+    for wall in (-1.0, p.right_wall, p.right_wall_angle), (1.0, p.left_wall, p.left_wall_angle):
+        distance, heading = _beside(ego, *wall)
+        flank = distance - vehicle.width / 2.0 * ca.cos(heading)
+        swing = vehicle.length / 2.0 * ca.sin(heading)
+        turning = vehicle.turning_radius / 2.0 * ca.fmax(heading, 0.0) ** 2
+        rooms += [flank - swing - turning, flank + swing]
+    return rooms
+
+
+def passing(vehicle: Vehicle, x: Any, p: Any) -> list[Scalar]:
+    """The room between the ego and the edge of the cars' paths, to its right and to its left."""
+    ego, rooms = Local.of(x, p), []
+    for used, *edge in (
+        (p.right_lane, -1.0, p.right_edge, p.right_edge_angle),
+        (p.left_lane, 1.0, p.left_edge, p.left_edge_angle),
+    ):
+        distance, heading = _beside(ego, *edge)
+        swing = vehicle.length / 2.0 * ca.sqrt(ca.sin(heading) ** 2 + ROUNDING**2)
+        rooms.append(1.0 + used * (distance - vehicle.width / 2.0 * ca.cos(heading) - swing - 1.0))
+    return rooms
 
 
 def following(limits: Limits, x: Any, p: Any) -> Scalar:
-    """The room left after stopping short of where a car could first stop in the way."""
-    at_rest = p.stretch * p.gear * x.s + limits.stopping_distance(x.v_x, limits.reaction)
-    return p.stop_line - p.following * at_rest
-
-
-def passing(vehicle: Vehicle, x: Any, cars: Iterable[Pass]) -> list[Scalar]:
-    """For each car, the room beside it on the chosen side, plus the `wedge`.
-
-    Level with the car the wedge is zero, so h ≥ 0 keeps the footprints apart. Unlike the paper's
-    quartic, h always rises towards the chosen side, so the solver has one minimum to find.
-    """
-    return [
-        car.side * x.e_y
-        - car.edge
-        + car.side**2 * (wedge(vehicle, x.s, car) - half_width(vehicle, x.e_psi, car.course))
-        for car in cars
-    ]
+    """The road that is left after stopping short of where a car could first stop in the way."""
+    at_rest = Local.of(x, p).along + limits.stopping_distance(x.v_x, limits.reaction)
+    return p.stop_line - p.following * (at_rest + limits.stopping_distance(x.v_y, 0.0))

@@ -1,85 +1,97 @@
-"""The race as a `Problem`: the same structure at every step, with the tactic in its parameters."""
+"""The race as a `Problem`: the same structure at every step, with the corridor in its parameters.
+
+It is model predictive contouring control, in the map's coordinates. The cost asks for more speed
+along the route than the last plan had, which is a reward for progress, up to `target_speed`. At
+that speed the reward ends, and the weight on the offset holds the car to its line.
+"""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import casadi as ca
+
 from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
 from mpc_cbf_controller.racing.safe.programme import barriers
-from mpc_cbf_controller.racing.safe.programme.parameters import (
-    PARAMETERS,
-    curvatures,
-    response,
-    slots,
-)
-from mpc_cbf_controller.racing.safe.world.limits import STEERING_RATE_SHARE, Limits
-from mpc_cbf_controller.racing.safe.world.prediction import predict
+from mpc_cbf_controller.racing.safe.programme.barriers import Local
+from mpc_cbf_controller.racing.safe.programme.parameters import PARAMETERS
+from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, predict
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, State
-from vehicle_model.dynamics import frenet_rates
 from vehicle_model.grip import Envelope
 from vehicle_model.state import Scalar
 
-STATES = (*State._fields, "steering_angle")
-"""v_x and the acceleration count along the gear, so v_x is never negative."""
+STATES = ("v_x", "v_y", "yaw_rate", "yaw", "x", "y", "steering_angle", "last_acceleration")
 INPUTS = ("acceleration", "steering_change")
-RELAXATION = Relaxation(decay=3e3, constraint=3e3, barrier=1e5)
-WALL_DECAY = 7.0
-"""The walls' γ for each second of a step. The user's γ is about cars: it must not slow a lap."""
-DAMPING_TIME = 0.25
-"""An error in sideways speed costs as much as the offset that it makes in this time [s]."""
-SETTLING_TIME = 2.0
-"""The same at the end of the plan, where the car must be on its route to brake [s]."""
+RELAXATION = Relaxation(decay=3e3, constraint=3e3, barrier=3e4)
 
 
 def racing_problem(limits: Limits, settings: Settings) -> Problem:
     """The `safe` preset's optimal control problem."""
-    vehicle, dt = limits.vehicle, settings.time_step
-
-    def known(p: Any) -> Limits:
-        return replace(limits, braking=p.braking, reaction=p.reaction)
-
-    def motion(x: Any, p: Any) -> State:
-        return State(*(getattr(x, name) for name in State._fields))._replace(v_x=p.gear * x.v_x)
+    vehicle, dt, time = limits.vehicle, settings.time_step, limits.time_scale
 
     def after(x: Any, u: Any, p: Any) -> State:
-        command = Command(p.gear * u.acceleration, x.steering_angle + u.steering_change)
-        state = predict(vehicle, response(p), motion(x, p), command, curvatures(p), dt)
-        return state._replace(v_x=p.gear * state.v_x)
+        """On a straight reference line, Frenet coordinates are the map's."""
+        response = Response(*(getattr(p, name) for name in Response._fields))
+        command = Command(u.acceleration, x.steering_angle + u.steering_change)
+        return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt)
 
-    def tracking(x: Any, p: Any, time: float) -> Scalar:
-        _, _, e_rate = frenet_rates(motion(x, p), 0.0)
-        lateral = (x.e_y - p.line) ** 2 + (time * (e_rate - p.line_rate)) ** 2
+    def contouring(x: Any, p: Any, settling: float) -> Scalar:
+        ego = Local.of(x, p)
+        cos, sin = ca.cos(ego.heading), ca.sin(ego.heading)
+        progress = (x.v_x * cos - x.v_y * sin) * (1.0 + p.curvature * ego.across)
+        drift = settling * (x.v_x * sin + x.v_y * cos)
+        rooms = ca.vertcat(*barriers.walls(vehicle, x, p), *barriers.passing(vehicle, x, p))
+        squeezed = ca.fmax(p.squeeze - rooms, 0.0) / vehicle.width
         return (
-            p.speed_weight * (x.v_x - p.speed) ** 2
-            + p.lateral_weight * lateral
-            + p.weaving_weight * (e_rate - p.line_rate) ** 2
-            + p.heading_weight * x.e_psi**2
+            TUNING.squeeze_weight * ca.sumsqr(squeezed)
+            + p.speed_weight * (progress - p.speed) ** 2
+            # Held back, a plan could spare its brakes by weaving. Speed off the route has a price.
+            + p.weave_weight * (x.v_x * (1.0 - cos) + x.v_y * sin)
+            + p.lateral_weight * (ego.across**2 + drift**2)
+            + TUNING.trust_weight * ((ego.along - p.along) / vehicle.length) ** 2
             + p.steering_weight * (x.steering_angle + p.steering_offset) ** 2
         )
 
     def stage_cost(x: Any, u: Any, p: Any) -> Scalar:
-        effort = p.acceleration_weight * u.acceleration**2 + p.change_weight * u.steering_change**2
-        return tracking(x, p, DAMPING_TIME) + effort
+        return (
+            contouring(x, p, time)
+            + p.acceleration_weight * u.acceleration**2
+            + p.jerk_weight * (u.acceleration - x.last_acceleration) ** 2
+            + p.change_weight * u.steering_change**2
+        )
 
     def terminal_cost(x: Any, p: Any) -> Scalar:
-        turning = x.yaw_rate - p.gear * x.v_x * p.line_curvature
-        swerving = SETTLING_TIME * DAMPING_TIME * x.v_x * turning
-        course = x.e_psi + vehicle.l_r * curvatures(p)[0]
-        pointed_at = x._replace(e_y=x.e_y + p.lookahead * course + p.line - p.aim)
-        return tracking(pointed_at, p, SETTLING_TIME) + p.lateral_weight * swerving**2
+        """The plan ends on its route and turning with it, from where the route's speeds hold."""
+        ego, turning = Local.of(x, p), x.yaw_rate - x.v_x * p.curvature
+        course = ego.heading + (x.v_y + vehicle.l_r * p.curvature) / (x.v_x + 1.0)
+        aim = ego.across + (vehicle.length + time * x.v_x) * course
+        errors = ego.across**2 + aim**2 + (time**2 * x.v_x * turning) ** 2
+        return contouring(x, p, time) + p.terminal_weight * errors
 
     def within_grip(x: Any, u: Any, p: Any) -> list[Scalar]:
-        following = after(x, u, p)
-        lateral = following.v_x * following.yaw_rate
+        then = after(x, u, p)
+        lateral, along = then.v_x * then.yaw_rate, p.drive * u.acceleration
+        steering = x.steering_angle + u.steering_change + p.steering_offset
+        front = steering * then.v_x - then.v_y - vehicle.l_f * then.yaw_rate
+        rear = then.v_y - vehicle.l_r * then.yaw_rate
+        slip = p.slip * (then.v_x + limits.walking_speed)
         return [
-            p.next_speed_limit - following.v_x,
-            p.lateral_limit - lateral,
-            p.lateral_limit + lateral,
-            *Envelope(p.grip_radius, p.load_transfer).spare(p.drive * u.acceleration, lateral),
+            p.speed_limit - then.v_x,
+            (p.lateral_limit - lateral) / 4.0,
+            (p.lateral_limit + lateral) / 4.0,
+            *Envelope(p.grip_radius, p.load_transfer).spare(along, lateral),
+            slip - (front**2 + rear**2) / (2.0 * slip),
+            p.braking_limit + along,
         ]
 
-    change = min(STEERING_RATE_SHARE * vehicle.max_steering_rate * dt, vehicle.max_steering)
+    def following(x: Any, p: Any) -> Scalar:
+        return barriers.following(replace(limits, braking=p.braking, reaction=p.reaction), x, p)
+
+    rate = TUNING.steering_rate_share * vehicle.max_steering_rate
+    change = min(rate * dt, vehicle.max_steering)
     bounds = {
         "v_x": (0.0, float("inf")),
         "steering_angle": (-vehicle.max_steering, vehicle.max_steering),
@@ -88,15 +100,21 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         states=STATES,
         inputs=INPUTS,
         parameters=PARAMETERS,
-        horizon=settings.horizon,
-        dynamics=lambda x, u, p: (*after(x, u, p), x.steering_angle + u.steering_change),
+        horizon=settings.steps,
+        dynamics=lambda x, u, p: (
+            *after(x, u, p),
+            x.steering_angle + u.steering_change,
+            u.acceleration,
+        ),
         stage_cost=stage_cost,
         terminal_cost=terminal_cost,
         constraints=within_grip,
         barriers=[
-            Barrier(partial(barriers.walls, limits), gamma=min(WALL_DECAY * dt, 1.0)),
-            Barrier(lambda x, p: barriers.following(known(p), x, p)),
-            Barrier(lambda x, p: barriers.passing(vehicle, x, slots(p))),
+            Barrier(
+                partial(barriers.walls, vehicle), 1.0 - (1.0 - TUNING.wall_decay) ** (dt / 0.1)
+            ),
+            Barrier(partial(barriers.passing, vehicle)),
+            Barrier(following),
         ],
         input_bounds={
             "acceleration": (-limits.acceleration, limits.acceleration),

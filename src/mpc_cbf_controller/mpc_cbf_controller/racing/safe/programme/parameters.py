@@ -1,111 +1,175 @@
 """The names of the `Problem`'s parameters, and their values for one step."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Pass, Tactic
+from mpc_cbf_controller.racing.safe.programme.barriers import ROUNDING
+from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory
+from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
+from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response
+from mpc_cbf_controller.racing.safe.world.prediction import Response
+from mpc_cbf_controller.racing.safe.world.road import SIDES, SLICES, Road
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
-from vehicle_model import State, Vehicle
 
 PAPER_CAR_LENGTH = 0.4
 """The weights are for a car of this length [m], and are scaled to others by similarity."""
-STEERING_SMOOTHNESS = (2.0, 0.2)
-"""A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
 LEAST_STEERING_WEIGHT = 0.02
 """Steering does little in a short plan, and is made cheaper to match, down to this share."""
-HEADING_WEIGHT = 3.0
-"""Of e_psi squared, in place of the offset, while the car is `aligning`."""
-UNUSED = 1.0
-"""The constant value of a barrier that has no car."""
+STEEPEST = 1.0
+"""No edge is taken to slant more than this against the route [rad]."""
 
-_EMPTY_SLOT = Pass(side=0, edge=-UNUSED, course=0.0, rear=0.0, front=0.0, slope=0.0)
-_SLOT_NAMES = [[f"{name}_{slot}" for name in Pass._fields] for slot in range(SLOTS)]
-_CURVATURE_NAMES = [f"curvature_{substep}" for substep in range(SUBSTEPS)]
+_EDGES = ("right_wall", "left_wall", "right_edge", "left_edge")
 PARAMETERS = (
-    *_CURVATURE_NAMES,
     *Response._fields,
-    *("gear", "stretch", "braking", "reaction", "grip_radius", "load_transfer", "turning_radius"),
-    *("heading_weight", "weaving_weight"),
-    *("line", "line_rate", "lookahead", "aim", "line_curvature"),
-    *("speed", "next_speed_limit", "lateral_limit"),
-    *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight", "change_weight"),
-    *("right_wall", "left_wall", "following", "stop_line"),
-    *(name for names in _SLOT_NAMES for name in names),
+    *("braking", "reaction", "braking_limit", "lateral_limit", "grip_radius", "load_transfer"),
+    *("slip", "along", "x", "y", "yaw", "curvature", "speed", "speed_limit"),
+    *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight"),
+    *("jerk_weight", "change_weight", "terminal_weight", "weave_weight", "squeeze"),
+    *(name + part for name in _EDGES for part in ("", "_angle")),
+    *("right_lane", "left_lane", "following", "stop_line"),
 )
+Values = dict[str, Array | float]
 
 
-def pack(settings: Settings, world: World, tactic: Tactic) -> dict[str, Array | float]:
-    """Each of `PARAMETERS`: one value, or one for each of k = 0…N."""
-    corridor, reference, limits = tactic.corridor, tactic.reference, world.limits
-    weights = _weights(limits.vehicle, settings, world.nominal.motion, tactic)
-    # Asked for less speed than the brakes can reach, a plan would skid the car to slow it.
-    shed = limits.acceleration * settings.time_step * np.arange(1, settings.horizon + 2)
-    values = weights | {
-        **dict(zip(_CURVATURE_NAMES, world.nominal.curvature, strict=True)),
-        **world.ego.calibration.response._asdict(),
-        "gear": tactic.gear,
+def pack(
+    road: Road,
+    settings: Settings,
+    world: World,
+    corridor: Corridor,
+    nominal: Trajectory,
+    states: Array,
+    haste: float,
+) -> tuple[Values, Array]:
+    """Each of `PARAMETERS`, as one value or one for each k; and what each edge has lent [m].
+
+    ``states`` are the nominal's, in the map. ``haste`` is how far corners hold the car back.
+    """
+    x, limits, known = nominal.motion, world.limits, world.ego.calibration
+    e_y, course, curvature = corridor.route.at(x.s)
+    origin = road.frame(x.s, e_y)[0]
+    yaw = states[:, 3] - x.e_psi + course
+    arc = corridor.route.distance(x.s)
+    edges, lent = _edges(road, settings, world, corridor, nominal, origin, yaw)
+    # A plan would slide the car to hold a barrier that its brakes cannot. So once a line is
+    # overrun, the barrier asks for two thirds of the braking, and the cost for the rest.
+    overrun = np.maximum(limits.stopping_distance(x.v_x[0], 0.0) - corridor.stop_line, 0.0)
+    stop_line = corridor.stop_line + overrun + np.minimum(overrun, arc / 3.0)
+    following = bool(stop_line.min() < NEVER)
+    reach = arc[-1] + limits.stopping_distance(x.v_x.max(), limits.reaction)
+    far = 2.0 * (reach + limits.standoff) + x.v_x.max() * settings.time_step / settings.gamma
+    held = (
+        stop_line - arc < limits.stopping_distance(x.v_x, limits.reaction) + limits.vehicle.length
+    )
+    values: Values = {
+        **known.response._asdict(),
+        **edges,
+        **_speeds(settings, world, corridor, nominal, haste * (overrun == 0.0)),
+        **_weights(settings, world, nominal, haste, held),
         "braking": limits.braking,
-        "reaction": limits.reaction,
+        "reaction": limits.reaction - 0.8 * settings.time_step,
+        "braking_limit": min(known.braking_limit, 2.0 * limits.acceleration),
+        "lateral_limit": limits.lateral,
         "grip_radius": limits.envelope.radius,
         "load_transfer": limits.envelope.transfer,
-        "turning_radius": 0.0 if tactic.aligning else limits.turning_radius,
-        "stretch": world.nominal.stretch,
-        "line": reference.e_y,
-        "line_rate": reference.e_y_rate,
-        "lookahead": reference.lookahead,
-        "aim": reference.aim,
-        "line_curvature": reference.curvature,
-        "speed": np.maximum(reference.speed, abs(world.ego.state.v_x) - shed),
-        "next_speed_limit": corridor.speed_limit,
-        "lateral_limit": corridor.lateral_limit,
-        "right_wall": corridor.right - corridor.leeway[0],
-        "left_wall": corridor.left + corridor.leeway[1],
-        "following": float(corridor.stop_line is not None),
-        "stop_line": UNUSED if corridor.stop_line is None else corridor.stop_line,
+        "slip": TUNING.largest_slip / min(known.response.stiffness, 1.0),
+        "along": ((states[:, 4] + 1j * states[:, 5] - origin) * np.exp(-1j * yaw)).real,
+        "x": origin.real,
+        "y": origin.imag,
+        "yaw": yaw,
+        "curvature": curvature,
+        "following": float(following),
+        "stop_line": np.minimum(stop_line, far) - arc if following else 1.0,
     }
-    passes = corridor.passes + (_EMPTY_SLOT,) * (SLOTS - len(corridor.passes))
-    for names, car in zip(_SLOT_NAMES, passes, strict=True):
-        values.update(zip(names, car, strict=True))
-    return values
+    return values, lent
 
 
-def response(p: Any) -> Response:
-    """The car's response among the solver's symbols."""
-    return Response(*(getattr(p, name) for name in Response._fields))
+def _edges(
+    road: Road,
+    settings: Settings,
+    world: World,
+    corridor: Corridor,
+    nominal: Trajectory,
+    origin: Array,
+    yaw: Array,
+) -> tuple[Values, Array]:
+    """The line that each wall and each lane's edge makes beside the car, in each step's frame."""
+    x, vehicle, margins = nominal.motion, world.limits.vehicle, world.margins
+    covered = np.maximum(vehicle.length, x.v_x * settings.time_step)
+    s = x.s + SLICES[:, None] * covered * np.cos(x.e_psi) ** 2 / road.stretch(x.s, x.e_y)
+    sides = np.concatenate([SIDES, SIDES])
+    route, turn = corridor.route, np.exp(-1j * yaw)
+    walls = (road.frame(s, SIDES[..., None] * road.walls(s))[0] - origin) * turn
+    arc, (_, course, curvature) = route.distance(x.s), route.at(x.s)
+    along = route.distance(s) - arc
+    gaps = SIDES[..., None] * corridor.gaps(world, s, settings.time_step) * np.cos(course)
+    points = np.concatenate([walls, along + 1j * (gaps + curvature * along**2 / 2.0)])
+    angles = np.clip(np.angle(points[:, -1] - points[:, 0]), -STEEPEST, STEEPEST)
+    normals = sides * np.exp(-1j * angles)
+    rooms = (points * normals[:, None]).imag.min(axis=1)
+
+    rooms -= margins.least(x.v_x)
+
+    # A car that is inside a margin is lent that room, and gives it back over a few lengths.
+    ego = (road.frame(x.s[:1], x.e_y[:1])[0] - origin[0]) * turn[0]
+    heading = sides[:, 0] * (x.e_psi[0] - course[0] - angles[:, 0])
+    swing = np.hypot(np.sin(heading), [0.0, 0.0, ROUNDING, ROUNDING]) * vehicle.length / 2.0
+    swing[:2] += vehicle.turning_radius / 2.0 * np.maximum(heading[:2], 0.0) ** 2
+    room = rooms[:, 0] - (ego * normals[:, 0]).imag - vehicle.width / 2.0 * np.cos(heading) - swing
+    fading = np.clip(
+        1.5 - arc / (4.0 * max(vehicle.length, 2.0 * x.v_x[0] * settings.time_step)), 0, 1
+    )
+    # To turn away, its tail must swing out a little, into part of the gap that is left.
+    gap = np.maximum(room + margins.least(x.v_x[0]), 0.0)
+    lent = np.maximum(np.minimum(gap / 3.0, margins.squeeze / 4.0) - room, 0.0)[:, None] * fading
+    sides_used = {lane.side for lane in corridor.lanes}
+    values: Values = {"right_lane": float(1 in sides_used), "left_lane": float(-1 in sides_used)}
+    # The cost asks for no room that a narrow place does not have, or plans would shy from it.
+    free = np.minimum(rooms[:2], rooms[2:]).sum(axis=0) - vehicle.width
+    values["squeeze"] = np.clip(free / 3.0, 0.0, margins.squeeze) + lent.max(axis=0)
+    for name, each, angle in zip(_EDGES, rooms + lent, angles, strict=True):
+        values[name], values[f"{name}_angle"] = each, angle
+    return values, lent
 
 
-def curvatures(p: Any) -> list[Any]:
-    """The curvature of each substep among the solver's symbols."""
-    return [getattr(p, name) for name in _CURVATURE_NAMES]
-
-
-def slots(p: Any) -> list[Pass]:
-    """The passes among the solver's symbols."""
-    return [Pass(*(getattr(p, name) for name in names)) for names in _SLOT_NAMES]
+def _speeds(
+    settings: Settings, world: World, corridor: Corridor, nominal: Trajectory, haste: Array
+) -> Values:
+    """The speed that the cost asks for, and the limit at the end of each step."""
+    x, limits, route = nominal.motion, world.limits, corridor.route
+    limit = np.asarray(np.interp(x.s, route.s, corridor.speed_limit))
+    # Progress counts for more the sooner it comes, or a plan could put off a corner for ever.
+    headroom = np.linspace(*TUNING.headroom, len(limit)) * limits.speed_scale
+    room = np.maximum(corridor.stop_line - route.distance(x.s), 0.0)
+    speed = np.minimum(limit, limits.stopping_speed(room, 2.0 * limits.reaction))
+    speed = np.minimum(speed + haste * headroom * (limit > 0.0), x.v_x + headroom)
+    # The plan ends at a speed from which the route can be driven on.
+    limit[-1] = min(limit[-1], np.interp(x.s[-1], route.s, route.limit))
+    reachable = x.v_x[0] - limits.braking * settings.time_step * np.arange(len(limit))
+    limit = np.maximum(limit + limits.standing_speed / 5.0, reachable)
+    return {"speed": speed, "speed_limit": np.append(limit[1:], limit[-1])}
 
 
 def _weights(
-    vehicle: Vehicle, settings: Settings, nominal: State, tactic: Tactic
-) -> dict[str, Array | float]:
-    size = vehicle.length / PAPER_CAR_LENGTH
-    at_rest, with_speed = STEERING_SMOOTHNESS
-    smoothness = at_rest + with_speed * nominal.v_x**2 / vehicle.wheelbase
-    travel, aligning = abs(nominal.s[-1] - nominal.s[0]), tactic.aligning
-    covered = travel / (travel + tactic.reference.lookahead)
-    # Held back by a car, a plan could keep up its speed by weaving. That gain is taken away.
-    held_back = bool(tactic.corridor.passes) or tactic.corridor.stop_line is not None
-    speeds = np.maximum(abs(nominal.v_x), tactic.reference.speed / 4.0)
-    deficit = np.maximum(tactic.reference.speed - speeds, 0.0) / (speeds + 1e-9)
+    settings: Settings, world: World, nominal: Trajectory, haste: float, held: NDArray[np.bool_]
+) -> Values:
+    vehicle, x = world.limits.vehicle, nominal.motion
+    size, effort = vehicle.length / PAPER_CAR_LENGTH, 1.0 + haste * (TUNING.racing_effort - 1.0)
+    at_rest, with_speed = TUNING.steering_smoothness
+    smoothness = at_rest + with_speed * x.v_x**2 / vehicle.wheelbase
+    covered = min(abs(x.s[-1] - x.s[0]) / (1.5 * vehicle.length), 1.0)
+    calm = np.where(held, TUNING.following_calm, 1.0)
     return {
-        "weaving_weight": held_back * settings.speed_weight / size * 2.0 * deficit,
         "speed_weight": settings.speed_weight / size,
-        "lateral_weight": 0.0 if aligning else settings.lateral_weight / size**2,
-        "heading_weight": HEADING_WEIGHT * aligning,
-        "acceleration_weight": settings.acceleration_weight,
+        "weave_weight": calm * settings.speed_weight / size * world.limits.speed_scale,
+        "jerk_weight": calm * TUNING.jerk_weight,
+        "lateral_weight": settings.lateral_weight / size**2,
+        "terminal_weight": settings.lateral_weight
+        / size**2
+        * (1.0 + TUNING.terminal_weight * haste),
+        "acceleration_weight": effort * settings.acceleration_weight,
         "steering_weight": settings.steering_weight * max(covered**2, LEAST_STEERING_WEIGHT),
         "change_weight": (1.0 + settings.steering_weight) / 2.0 * smoothness**2,
     }

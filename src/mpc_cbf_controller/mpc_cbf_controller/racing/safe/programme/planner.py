@@ -1,8 +1,6 @@
 """The third stage of a step: from a `Tactic` to a `Proposal`, by one solve of MPC-CBF."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,80 +8,91 @@ from mpc_cbf_controller.mpc import Mpc
 from mpc_cbf_controller.mpc_cbf import MpcCbf, MpcDc
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.programme.formulation import RELAXATION, STATES, racing_problem
-from mpc_cbf_controller.racing.safe.programme.outlines import outlines
+from mpc_cbf_controller.racing.safe.programme.formulation import RELAXATION, racing_problem
+from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory, nominal
 from mpc_cbf_controller.racing.safe.programme.parameters import pack
-from mpc_cbf_controller.racing.safe.tactics.tactic import SLOTS, Tactic
+from mpc_cbf_controller.racing.safe.tactics.tactic import Tactic
 from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.nominal import Trajectory
+from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.solvers import SolverOptions
-
-_IS_SPEED = np.array(STATES) == "v_x"
 
 
 @dataclass(frozen=True)
 class Proposal:
     """A plan that has not been checked."""
 
-    status: Status
-    trajectory: Trajectory | None
-    """What the next solve may start from. It may be sent only if it was `solved`."""
-    barriers: Array
-    """At each of k = 0…N, the least of those that a wall or a car stands behind [m]."""
+    tactic: Tactic
     gamma: float
     """In use at the first step."""
-    solve_time: float
+    status: Status = Status.SOLVED
+    trajectory: Trajectory | None = None
+    """None unless the solver converged."""
+    barriers: Array = field(default_factory=lambda: np.empty(0))
+    """At each of k = 0…N, the least of those that a wall or a car stands behind [m]."""
+    solve_time: float = 0.0
     """[s]"""
-    iterations: int
-    outlines: Callable[[], list[Array]]
-    """Computes the lines h = 0, for drawing."""
-    tactic: Tactic
-
-    @property
-    def solved(self) -> bool:
-        """Whether the solver converged."""
-        return self.status is Status.SOLVED
+    iterations: int = 0
 
 
 class Planner:
-    """Holds the problem, which is built once."""
+    """Holds the problem, which is built once, and the last plan."""
 
-    def __init__(self, limits: Limits, settings: Settings, options: SolverOptions) -> None:
+    def __init__(
+        self, road: Road, line: Line, limits: Limits, settings: Settings, options: SolverOptions
+    ) -> None:
         method = MpcCbf if settings.method == "mpc_cbf" else MpcDc
         self.mpc: Mpc = method(
             racing_problem(limits, settings), relaxation=RELAXATION, solver=options
         )
+        self._road, self._line = road, line
+        self._last: Trajectory | None = None
+
+    def reset(self) -> None:
+        """Forget the last plan."""
+        self.mpc.reset()
+        self._last = None
+
+    def planned(self, settings: Settings) -> tuple[Array, Array] | None:
+        """The times of the steps for which the last plan is, and its s."""
+        last = self._last
+        return last and (
+            last.start + settings.time_step * np.arange(settings.steps + 1),
+            last.motion.s,
+        )
 
     def solve(self, settings: Settings, world: World, tactic: Tactic) -> Proposal:
-        """Plan from the ego's state, starting the solver from the nominal trajectory."""
+        """Plan from the ego's state. A tactic that walks needs no plan."""
+        if tactic.walk:
+            self.reset()
+            return Proposal(tactic, settings.gamma)
         if isinstance(self.mpc, MpcCbf):
             self.mpc.gamma = settings.gamma
-        start, corridor = world.nominal.trajectory, tactic.corridor
-        along_gear = np.where(_IS_SPEED, tactic.gear, 1.0)
-        states = start.states * along_gear
-        states[:, _IS_SPEED] = np.maximum(states[:, _IS_SPEED], 0.0)
-        plan = self.mpc.solve(
-            states[0],
-            pack(settings, world, tactic),
-            guess=(states, start.inputs),
-            shift=world.nominal.moved,
-        )
-        trajectory = Trajectory(world.ego.now, plan.states * along_gear, plan.inputs, tactic.gear)
+        road, corridor, last = self._road, tactic.corridor, self._last
+        start = nominal(road, settings, world, corridor, last)
+        states, inputs = start.in_the_map(road)
+        values, lent = pack(road, settings, world, corridor, start, states, self._line.haste)
+        moved = last is not None and world.ego.now - last.start >= settings.time_step / 2.0
+        plan = self.mpc.solve(states[0], values, guess=(states, inputs), shift=moved)
+
+        # The next solve improves on this plan, even if it ran out of time or fails its check.
         usable = plan.status in (Status.SOLVED, Status.OUT_OF_TIME)
         usable = usable and bool(np.isfinite(plan.states).all())
-        passing = (slot < len(corridor.passes) for slot in range(SLOTS))
-        in_use = [*[True] * 4, corridor.stop_line is not None, *passing]
-        barriers = plan.barriers[:, in_use]
-        barriers[:, :4] -= np.repeat(corridor.leeway, 2)
+        self._last = start.solved_as(road, plan.states) if usable else None
+        barriers = plan.barriers.copy()
+        barriers[:, :6] -= lent[[0, 0, 1, 1, 2, 3]].T
+        in_use = [
+            *[True] * 4,
+            *(bool(values[each]) for each in ("right_lane", "left_lane", "following")),
+        ]
         return Proposal(
-            status=plan.status,
-            trajectory=trajectory if usable else None,
-            barriers=barriers.min(axis=1),
+            tactic=tactic,
             gamma=float(plan.gamma[0]),
+            status=plan.status,
+            trajectory=self._last if plan.solved else None,
+            barriers=barriers[:, in_use].min(axis=1),
             solve_time=plan.solve_time,
             iterations=plan.iterations,
-            outlines=partial(outlines, world, tactic),
-            tactic=tactic,
         )

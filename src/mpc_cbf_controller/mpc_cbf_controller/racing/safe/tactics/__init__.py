@@ -1,1 +1,1 @@
-"""Race, follow, or pass on which side? Takes the `World`, and hands on a `Tactic`."""
+"""Which side of what, and from where to where? Takes the `World`, and hands on a `Tactic`."""

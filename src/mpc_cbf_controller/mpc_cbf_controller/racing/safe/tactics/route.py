@@ -1,57 +1,151 @@
-"""Where the ego means to go, also beyond the end of a plan."""
+"""A smooth way along the track within given room, and how soon the ego can drive it.
+
+A route is the line plus the offset w that minimises ∫(w''² + 4·w²/ℓ⁴) dl inside the room. The
+programme is free to leave it: it serves to judge a pass, and to lead on beyond the plan's end.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpbsv
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.tactics.line import Line
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
-from track_description import Track
+from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+
+EGO = 2
+"""The station at which the ego is. Stations are half a car length apart along the line."""
+STIFFNESS, SOFTNESS = 2.0, 10.0
+"""Of leaving the room, beside that of bending; and of lacking comfort, beside that of straying."""
+MOST_ROUNDS = 15
 
 
 class Route(NamedTuple):
-    """The line, and a smooth departure from it. With no tables, it is the line itself."""
+    """Arrays run over the stations."""
 
-    line: Line
-    s: Array = np.zeros(1)
-    offset: Array = np.zeros(1)
-    """From the line [m]."""
-    slope: Array = np.zeros(1)
-    bend: Array = np.zeros(1)
-    """The first and second derivative of the offset along the line."""
+    s: Array
+    e_y: Array
+    """[m]"""
+    course: Array
+    """The direction of travel, less the track's [rad]."""
+    curvature: Array
+    """[1/m]"""
+    arc: Array
+    """The distance from the ego [m]."""
+    limit: Array
+    """The highest speed from which the ego makes every corner ahead [m/s]."""
+    speeds: Array
+    times: Array
+    """As fast as the ego can go from its present speed [m/s], [s]."""
 
-    @classmethod
-    def through(cls, line: Line, s: Array, offsets: Array, lengths: Array, slope: float) -> "Route":
-        """Round off the corners of a way, as a quadratic B-spline. It starts at that ``slope``."""
-        slopes = np.append(slope, (offsets[1:] - offsets[:-1]) / lengths)
-        turns, before = slopes[1:] - slopes[:-1], np.append(0.0, lengths[:-1])
-        bends = 2.0 * turns / (lengths + before)
-        tables = np.empty((4, len(lengths), 2))
-        rounded = offsets[:-1] + turns * before * lengths / (4.0 * (before + lengths))
-        tables[:, :, 0] = s[:-1], rounded, slopes[:-1] + turns * before / (before + lengths), bends
-        middles = (s[1:] + s[:-1]) / 2.0, (offsets[1:] + offsets[:-1]) / 2.0
-        tables[:, :, 1] = *middles, slopes[1:], (bends + np.append(bends[1:], 0.0)) / 2.0
-        return cls(line, *tables.reshape(4, -1))
+    def at(self, s: Array) -> Array:
+        """Rows of e_y, course and curvature."""
+        return np.array([np.interp(s, self.s, each) for each in self[1:4]])
 
-    def at(self, s: Array) -> tuple[Array, Array, Array]:
-        """e_y [m], the direction of travel less the track's [rad], and the curvature [1/m]."""
-        e_y, heading, curvature = self.line.shape(s)
-        if len(self.s) == 1:
-            return e_y, heading, curvature
-        offset, slope, bend = (np.interp(s, self.s, table) for table in self[2:])
-        stretch = np.maximum(1.0 - curvature * offset, LEAST_STRETCH)
-        curvature = (curvature + bend / stretch) / stretch
-        return e_y + offset, heading + np.arctan(slope / stretch), curvature
+    def distance(self, s: Array | float) -> Array:
+        """The `arc` at any s."""
+        return np.asarray(np.interp(s, self.s, self.arc))
 
-    def offset_at(self, track: Track, s: Array) -> Array:
-        """From the line, where s may have wrapped since the route was made [m]."""
-        return np.interp(s + self._laps(track, s[0]), self.s, self.offset)
+    def retimed(self, times: Array, s: Array) -> "Route":
+        """With the times at which a plan reaches places, as far as it goes."""
+        s = np.maximum.accumulate(s)
+        beyond = times[-1] + self.times - np.interp(s[-1], self.s, self.times)
+        return self._replace(times=np.where(self.s < s[-1], np.interp(self.s, s, times), beyond))
 
-    def start_at(self, track: Track, s: float) -> tuple[float, float]:
-        """The same at one place, with the slope."""
-        s += self._laps(track, s)
-        return float(np.interp(s, self.s, self.offset)), float(np.interp(s, self.s, self.slope))
 
-    def _laps(self, track: Track, s: float) -> float:
-        return track.length * round((self.s[0] - s) / track.length)
+class Router:
+    """Makes the routes of one step, which reach ``distance`` ahead [m]."""
+
+    def __init__(self, road: Road, line: Line, world: World, distance: float) -> None:
+        self._road, self._ego, self._limits = road, world.ego.state, world.limits
+        self.spacing = world.limits.vehicle.length / 2.0
+        arc = np.asarray(self.spacing * np.arange(-EGO, int(distance / self.spacing) + EGO + 2))
+        s = line.stations(self._ego.s, arc)
+        e_y, course, curvature, speed = line.at(s, world.limits)
+        self._cruising, self._prescribed = max(line.cruising_speed, 1e-3), line.prescribed
+        self._top = np.minimum(speed, self._cruising)
+        self.line = self._timed(s, e_y, course, curvature, arc, self._top)
+        """The route on a clear track."""
+
+    def through(self, room: Array, cap: Array, first: float, last: float) -> Route:
+        """From the ego's pose, with SIDES·e_y within ``room``, and at no more than ``cap`` [m/s].
+
+        The room binds between the s ``first`` and ``last``. While that is far off, the
+        route starts on the line: where the ego is now makes no difference there.
+        """
+        ego, line, limits = self._ego, self.line, self._limits
+        length = TUNING.rejoining * np.maximum(limits.vehicle.length, self._top * limits.time_scale)
+        count = min(line.s.searchsorted(last) + 3 * int(length.max() / self.spacing), len(line.s))
+        cos = np.cos(line.course[:count])
+        spare = (room[:, :count] - SIDES * line.e_y[:count]) * cos
+        course = ego.e_psi + np.arctan2(ego.v_y, max(ego.v_x, limits.walking_speed))
+        slope = np.tan(np.clip(course - line.course[EGO], -1.0, 1.0))
+        pose = np.array([(ego.e_y - line.e_y[EGO]) * cos[EGO], slope])
+        # A pose that leads away from the lane counts only once the lane is close.
+        towards = 1.0 if spare[0].min() < spare[1].min() else -1.0
+        nearness = np.where(towards * pose > 0.0, 3.0, 1.5) - line.distance(first) / length[EGO]
+        offset, slope = pose * np.clip(nearness, 0.0, 1.0)
+        start = offset + slope * line.arc[: EGO + 1]
+        wanted = np.clip(spare.sum(axis=0) / 2.0, 0.0, TUNING.comfort * limits.vehicle.width)
+        comfortable = np.where(spare < wanted, spare - wanted, spare)
+        comfortable = np.where(spare[::-1] < 0.0, np.minimum(comfortable, spare), comfortable)
+        offsets = _smoothest(start, spare, comfortable, 4.0 * (self.spacing / length[:count]) ** 4)
+
+        e_y = line.e_y.copy()
+        e_y[:count] += offsets / cos
+        points = self._road.frame(line.s, np.array([line.e_y, e_y]))[0]
+        chords = points[:, 1:] - points[:, :-1]
+        lengths, turns = abs(chords), np.angle(chords[:, 1:] / chords[:, :-1])
+        # The line's own shape is known exactly, so the stations only give the change.
+        bends = 2.0 * turns / (lengths[:, 1:] + lengths[:, :-1])
+        swung = np.angle(chords[1] / chords[0])
+        curvature, course = line.curvature.copy(), line.course.copy()
+        curvature[1:-1] += np.convolve(bends[1] - bends[0], np.ones(3) / 3.0, "same")
+        course[1:-1] += (swung[1:] + swung[:-1]) / 2.0
+        arc = np.append(0.0, lengths[1].cumsum())
+        corners = np.sqrt(limits.lateral / np.maximum(abs(curvature), 1e-9))
+        on_line = self._prescribed | (abs(e_y - line.e_y) < limits.vehicle.width / 4.0)
+        cap = np.minimum(np.minimum(np.where(on_line, self._top, self._cruising), cap), corners)
+        return self._timed(line.s, e_y, course, curvature, arc - arc[EGO], cap)
+
+    def _timed(
+        self, s: Array, e_y: Array, course: Array, curvature: Array, arc: Array, cap: Array
+    ) -> Route:
+        limits = self._limits
+        shed, gained = (
+            2.0 * limits.straight_braking * arc,
+            2.0 * limits.straight_braking * arc[EGO:],
+        )
+        squares = np.minimum.accumulate((cap**2 + shed)[::-1])[::-1] - shed
+        now = max(self._ego.v_x, 0.0) ** 2
+        reached = np.maximum(squares[EGO:], now - gained) - gained
+        reached[0] = now
+        reached = np.minimum.accumulate(reached) + gained
+        speeds = np.sqrt(np.maximum(np.append(np.full(EGO, reached[0]), reached), 1e-6))
+        times = np.append(0.0, (2.0 * (arc[1:] - arc[:-1]) / (speeds[1:] + speeds[:-1])).cumsum())
+        times = np.maximum(times - times[EGO], 0.0)
+        return Route(s, e_y, course, curvature, arc, np.sqrt(abs(squares)), speeds, times)
+
+
+def _smoothest(start: Array, spare: Array, comfortable: Array, straying: Array) -> Array:
+    """Offsets that begin with ``start``. Newton's method on penalties, with a banded matrix."""
+    fixed, count = len(start), spare.shape[1]
+    bands = np.empty((3, count - fixed))
+    bands[1], bands[2] = -4.0, 1.0
+    given = np.zeros(count - fixed)
+    given[:2] = 4.0 * start[-1] - start[-2], -start[-1]
+    bounds = np.concatenate([spare, comfortable])[:, fixed:]
+    signs = np.concatenate([SIDES, SIDES])
+    straying = straying[fixed:]
+    weights = np.array([np.full_like(straying, STIFFNESS), SOFTNESS * straying]).repeat(2, axis=0)
+    targets, active = signs * bounds, bounds < 0.0
+    for _ in range(MOST_ROUNDS):
+        pulls = weights * active
+        bands[0] = 6.0 + straying + pulls.sum(axis=0)
+        offsets = dpbsv(bands, given + (pulls * targets).sum(axis=0), lower=1)[1]
+        before, active = active, signs * offsets > bounds
+        if (before == active).all():
+            break
+    return np.append(start, offsets)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.route import Route
-from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.world.observer import World
 from track_description import Track
 
 NOTICING = 0.075
@@ -12,13 +12,14 @@ NOTICING = 0.075
 
 
 def sight_speed(
-    track: Track, route: Route, limits: Limits, reach: float, s: Array, top_speed: float
+    track: Track, route: Route, world: World, reach: float, s: Array, top_speed: float
 ) -> Array:
     """The highest speed at each rising s from which a car parked on the route is missed [m/s].
 
     A place is in sight if it is within ``reach``, and right of all the left wall and left of all
     the right wall that come before it. Places are a car's width apart, so none hides between two.
     """
+    limits = world.limits
     length, reaction = limits.vehicle.length, limits.reaction + NOTICING
     step, stop = limits.vehicle.width, limits.stopping_distance(top_speed, reaction) + length
     looks = int(min(1.5 * stop, reach, track.length / 2.0) / step) + 2
@@ -37,7 +38,7 @@ def sight_speed(
     )
     seen = np.logical_and.accumulate(to_spare > 0.0, axis=1).sum(axis=1)
     free = np.minimum(driven[np.arange(eyes) + seen] - driven[:eyes], reach)
-    room = np.maximum(free - length / 2.0 - limits.margin_at_rest, 0.0)
+    room = np.maximum(free - length / 2.0 - world.margins.at_rest, 0.0)
     speeds = np.maximum(limits.stopping_speed(room, reaction), limits.walking_speed)
 
     # It brakes in time for the places that are blinder still.

@@ -34,10 +34,10 @@ USUAL_ERROR, UNUSUAL_ODDS = 0.15, 1e-4
 """A τ that is further than this from the declared one [s] starts with these odds."""
 MOTOR_DOUBT = 0.02
 """τ is the steering's delay. The motor's may differ by this much, so it is weaker evidence [s]."""
-PRIOR_DOUBT = Response(steering_offset=0.04, stiffness=0.2, grip=0.15, drive=0.12)
+PRIOR_DOUBT = Response(steering_offset=0.04, stiffness=0.2, grip=0.15, drive=0.12, transfer=0.4)
 TYRE_CORRELATION = 0.8
 """Soft tyres usually grip less too. That stands in for the grip until a corner has shown it."""
-LOWEST, HIGHEST = Response(-0.35, 0.3, 0.3, 0.4), Response(0.35, 2.0, 2.0, 2.0)
+LOWEST, HIGHEST = Response(-0.35, 0.3, 0.3, 0.4, -0.5), Response(0.35, 2.0, 2.0, 2.0, 2.5)
 DRIFT_TIME = 200.0
 """In this much driving, θ may change by its `PRIOR_DOUBT` [s]."""
 MEMORY = 10.0
@@ -61,7 +61,7 @@ class Calibration(NamedTuple):
     """[s]"""
     delay_doubt: float = 0.0
     response: Response = Response()
-    doubt: Response = Response(0.0, 0.0, 0.0, 0.0)
+    doubt: Response = Response(0.0, 0.0, 0.0, 0.0, 0.0)
     braking_limit: float = math.inf
     """The most deceleration that the car gives, if it has been asked for more [m/s²]."""
 

@@ -18,6 +18,8 @@ from vehicle_model import Car, Command, State, Vehicle
 
 LONGEST_GAP = 4.0
 """Nothing is predicted over more than this [s]."""
+ERROR_LENGTHS = 30.0
+"""The model's error is averaged over this many car lengths of driving."""
 LATENCY_STEPS = 5
 """The duration of a step is expected to be the mean of about so many."""
 
@@ -30,11 +32,13 @@ class EgoEstimate(NamedTuple):
     time: float
     """That moment [s]."""
     state: State
-    steering: float
-    """The last angle commanded [rad]."""
+    command: Command
+    """The last that was sent."""
     calibration: Calibration = Calibration()
     position_doubt: float = 0.0
     """A standard deviation [m]."""
+    course_error: float = 0.0
+    """Of the model in one step, as a root mean square [rad]."""
 
 
 class Estimator:
@@ -54,6 +58,7 @@ class Estimator:
         self._commands = CommandLog(self._vehicle)
         self._position = PositionFilter(self._vehicle.width)
         self._stamp, self._state, self._latency = -math.inf, State(), 0.0
+        self._squared_error = 0.0
 
     def note(self, now: float, sent: Sent) -> None:
         """Record the command of the step that began at ``now`` [s]."""
@@ -74,6 +79,7 @@ class Estimator:
             continuous = abs(surprise) < max(self._vehicle.length, travel)
         if continuous:
             offset = self._position.update(surprise, travel)
+            self._note_error(expected, measured, travel)
             measured = measured._replace(s=measured.s + offset.real, e_y=measured.e_y + offset.imag)
         else:
             self._position = PositionFilter(self._vehicle.width)
@@ -89,8 +95,15 @@ class Estimator:
             calibrator.reset(settings.delay, calibrator.calibration.response.steering_offset)
         time = now + self._latency + calibrator.calibration.delay
         state = self._play(min(time, self._stamp + LONGEST_GAP))
-        steering = float(self._commands.last.command.steering_angle)
-        return EgoEstimate(now, time, state, steering, calibrator.calibration, self._position.doubt)
+        doubts = self._position.doubt, math.sqrt(self._squared_error)
+        last = self._commands.last.command
+        return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts)
+
+    def _note_error(self, expected: State, measured: State, travel: float) -> None:
+        sliding = (measured.v_y - expected.v_y) / max(abs(measured.v_x), 1e-3)
+        error = math.remainder(measured.e_psi - expected.e_psi, math.tau) + math.atan(sliding)
+        share = min(travel / (ERROR_LENGTHS * self._vehicle.length), 1.0)
+        self._squared_error += share * (error**2 - self._squared_error)
 
     def _play(self, until: float) -> State:
         state, time, known = self._state, self._stamp, self._calibrator.calibration

@@ -1,131 +1,151 @@
-"""Where the other cars will probably be: their offset and speed along s, with their doubt."""
+"""From a rival's habit, and its present departure from that, to an `Encounter`."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.cover import Cover
-from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.trust import Departure
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, MOST_SAMPLES, Encounter, Position
+from mpc_cbf_controller.racing.safe.world.limits import NEVER, Limits
+from mpc_cbf_controller.racing.safe.world.rival import Departure, Rival, Usual
+from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
+from vehicle_model import State
 
-ENDS = np.array([-1.0, 1.0])[:, None, None]
-"""Makes the two ends of a span, as `Forecast.band` takes them."""
-
-
-class Rows:
-    """Linear interpolation with a row of knots for each car, in one call."""
-
-    def __init__(self, knots: Array) -> None:
-        self._first, self._last = knots[:, :1], knots[:, -1:]
-        spans = self._last - self._first + 1.0
-        self._shift = spans.cumsum(axis=0) - spans - self._first
-        self._knots = (knots + self._shift).ravel()
-
-    def __call__(self, x: Array | float, table: Array) -> Array:
-        """The table at x. It is held beyond its ends."""
-        return self.at(self.held(x), table)
-
-    def held(self, x: Array | float) -> Array:
-        """x, or the nearer end."""
-        return np.minimum(np.maximum(x, self._first), self._last)
-
-    def at(self, x: Array, table: Array) -> Array:
-        """The table at an x that is `held`."""
-        return np.interp(x + self._shift, self._knots, table.ravel())
+CRAWL = 1e-4
+"""The speed of a car that stands, so that time is a function of its s too [m/s]."""
 
 
-class Band(NamedTuple):
-    """The strip that a car's body sweeps along its path, at some places."""
+def forecast(
+    rival: Rival, gap: float, ego: State, age: float, road: Road, limits: Limits, braking: float
+) -> Encounter:
+    """For a car that was seen ``age`` [s] before the plan starts, ``gap`` [m] ahead of the ego."""
+    car, speed = rival.car, max(rival.speed, CRAWL)
+    spacing, moving = limits.vehicle.length / 2.0, speed > limits.standing_speed
+    reach = min(4.0 * speed * limits.foresight, road.track.length)
+    ahead = spacing * np.arange(-HERE, min(math.ceil(reach / spacing), MOST_SAMPLES) + HERE + 1)
+    if moving:
+        usual, departure = rival.usual(rival.s + ahead), rival.departure
+    else:
+        held = np.zeros_like(ahead)
+        usual = Usual(held + rival.e_y, held, held + speed, held + np.nan)
+        departure = Departure(0.0, rival.e_rate)
 
-    right: Array
-    left: Array
-    """Its edges' e_y [m]."""
-    course: Array
-    """Its direction, less the track's [rad]."""
-    apart: Array
-    """Beyond this difference in s between their centres, the ego cannot touch the car [m]."""
+    s = ego.s + gap + ahead
+    stretch = road.stretch(s, usual.e_y + departure.offset)
+    course, per_metre = np.arctan2(usual.slope, stretch), np.hypot(usual.slope, stretch)
+    arc = _from_here(spacing * (per_metre[1:] + per_metre[:-1]) / 2.0)
+    bend = road.curvature(s) / per_metre
+    bend[1:-1] += (course[2:] - course[:-2]) / (arc[2:] - arc[:-2])
+    arc[-1], s[-1] = arc[-1] + NEVER * speed, s[-1] + NEVER * speed
+    speeds, resumed = _speeds(rival, limits, usual.speed, np.maximum(arc, 0.0))
+    times = _travel_times(speeds, arc)
+
+    # Its departure from its habit goes on while its body passes each place.
+    during = np.interp(arc + SIDES * car.length / 2.0, arc, times)
+    during = during.clip(0.0, limits.foresight if moving else limits.abort_time)
+    drift = _drift(rival, usual, departure, during, limits.abort_time)
+    # Its ends stand out of a bend. What else its body covers now, it covers for a length or so.
+    across = car.width / 2.0 + np.maximum(-SIDES * bend, 0.0) * car.length**2 / 8.0
+    flanks = SIDES * usual.e_y + drift + across / np.cos(course)
+    pose = State(e_psi=np.array([car.state.e_psi]), s=s[HERE : HERE + 1], e_y=np.array([rival.e_y]))
+    body_s, body_e_y = (each.ravel() for each in road.footprint(pose, (car.length, car.width)))
+    beyond = SIDES * body_e_y - [np.interp(body_s, s, flank) for flank in flanks]
+    fading = np.exp(-(s - body_s.max()).clip(0.0) * moving / car.length)
+    noise = math.hypot(rival.position.doubt, 2.0 * rival.sighting.e_y_doubt, car.width / 100.0)
+    flanks += beyond.max(axis=1, keepdims=True, initial=0.0) * fading + noise
+    along = (car.length * np.cos(course) + car.width * abs(np.sin(course))) / 2.0
+    along /= road.stretch(s, SIDES * flanks).min(axis=0)
+    along += max(abs(body_s - s[HERE]).max() - along[HERE], 0.0) * fading
+    tail, nose, astray = _ends(rival, limits, s, along)
+
+    swaying = moving or abs(rival.e_rate) > CRAWL
+    return Encounter(
+        name=car.name,
+        position=_position(rival, ego, age, road, limits, s, tail, nose, flanks),
+        s=s,
+        arc=arc,
+        times=times - age,
+        soonest=(_travel_times(resumed, arc) if moving else times) - age,
+        speeds=speeds,
+        course=course,
+        flanks=flanks,
+        spread=_spread(rival, limits, usual, s, during[1], drift) if swaying else 0.0 * flanks,
+        tail=tail,
+        nose=nose,
+        astray=astray,
+        slowest=max(rival.speed - rival.sighting.speed_doubt, 0.0),
+        braking=braking,
+        limits=limits,
+    )
 
 
-@dataclass(frozen=True)
-class Forecast:
-    """Arrays have a row for each car. Time counts from the start of the plan."""
+def _drift(rival: Rival, usual: Usual, departure: Departure, times: Array, abort: float) -> Array:
+    """To each side of its habit [m]. For an abort time, it may also just keep moving sideways."""
+    likely, held = departure.after(times, abort), np.minimum(times, abort)
+    from_habit = departure.offset + departure.rate * held
+    kept = np.where(np.isnan(usual.line), from_habit, rival.e_y + rival.e_rate * held - usual.e_y)
+    both = np.concatenate([likely, likely + (kept - likely) * (2.0 - times / abort).clip(0.0, 1.0)])
+    return np.array([-both.min(axis=0), both.max(axis=0)])
 
-    names: list[str]
-    s: Array
-    """The places that its centre will reach, unwrapped to compare with the ego's [m]."""
-    times: Array
-    """When it will [s]. The first is that of the observation."""
-    speeds: Array
-    """ds/dt there [m/s]."""
-    road_speeds: Array
-    """Along its own path [m/s]."""
-    tables: tuple[Array, Array, Array]
-    """Of its `Band` by habit: right + i·left, course + i·apart, and de_y/ds + i·growth.
 
-    The growth is that of the spread, as the track demands more than where the car is now.
-    """
-    apart: Array
-    """The band's, where it is now [m]."""
-    e_y: Array
-    e_rate: Array
-    """As it was seen [m], [m/s]."""
-    departure: Departure
-    cover: Cover | None
-    """None if no car defends."""
-    limits: Limits
-    by_place: Rows
-    by_time: Rows
+def _speeds(rival: Rival, limits: Limits, usual: Array, arc: Array) -> tuple[Array, Array]:
+    """It keeps its share of its usual speed, less its unusual braking. Or it resumes that speed."""
+    speed, usual = max(rival.speed, CRAWL), np.maximum(usual, limits.standing_speed)
+    shed = 2.0 * rival.braking * np.minimum(arc, speed * limits.abort_time / 2.0)
+    likely = np.sqrt(np.maximum((speed * usual / usual[HERE]) ** 2 - shed, CRAWL**2))
+    resumed = np.minimum(usual, np.sqrt(speed**2 + 2.0 * limits.acceleration * arc))
+    return likely, np.maximum(likely, resumed)
 
-    def place(self, time: Array | float) -> Array:
-        """[m]"""
-        return self.by_time(time, self.s)
 
-    def time(self, place: Array) -> Array:
-        """[s]"""
-        return self.by_place(place, self.times)
+def _ends(rival: Rival, limits: Limits, s: Array, along: Array) -> tuple[Array, Array, float]:
+    """The s of its ends, which reach so far ``along`` s plus the doubt, and the tail's doubt."""
+    car, astray, along = rival.car, 2.0 * rival.sighting.s_doubt, along + 2.0 * rival.position.doubt
+    # Out of sight, only a car that was moving may have fallen far back.
+    back = astray if rival.speed > limits.standing_speed else min(astray, car.length)
+    back -= min(rival.speed, 0.0) * 2.0 * limits.abort_time
+    tail = np.minimum.accumulate((s - along)[::-1])[::-1] - back
+    return tail, np.maximum.accumulate(s + along) + min(astray, car.length), back
 
-    def apart_at(self, place: Array) -> Array:
-        """The `Band`'s [m]."""
-        return self.by_place(place, self.tables[1].imag)
 
-    def doubt(self, time: Array | float) -> Array:
-        """The share of the `Departure`'s spread and surge that can have come about by then."""
-        return np.minimum((time - self.times[:, :1]) / self.limits.abort_time, 1.0) ** 2
+def _position(
+    rival: Rival, ego: State, age: float, road: Road, limits: Limits, *body: Array
+) -> Position:
+    """From its s, tail, nose and flanks. One that has run into the ego is still behind it."""
+    s, tail, nose, flanks = (each[..., HERE] for each in body)
+    own = limits.vehicle.length / 2.0 / float(road.stretch(ego.s, ego.e_y))
+    here = ego.s - rival.s_rate * age
+    if tail > here + own:
+        return Position.AHEAD
+    in_line = (flanks - SIDES[:, 0] * ego.e_y).min() > 0.0
+    struck = in_line and (s < here or rival.speed > ego.v_x)
+    return Position.BEHIND if nose < here - own or struck else Position.ALONGSIDE
 
-    def band(self, place: Array, during: Array) -> Band:
-        """The ground that it takes at a place, with its doubt between two times."""
-        within = self.by_place.held(place)
-        flanks, course, rates = (self.by_place.at(within, table) for table in self.tables)
-        age = during - self.times[:, :1]
-        right, left = self._straying(age, (flanks.real + flanks.imag) / 2.0, rates.imag)
-        if self.cover:
-            covered = self.cover.sides(self.e_rate, age, self.limits.time_scale)
-            right, left = np.where(self.cover.rate > 0.0, covered, (right, left))
-        # Behind the car the band runs straight on, which is rough if it slants across a bend.
-        beyond = rates.real * (place - within)
-        rough = np.minimum(abs(beyond), self.apart) / 3.0
-        right = flanks.real + right.min(axis=0) - rough
-        left = flanks.imag + left.max(axis=0) + rough
-        return Band(right + beyond, left + beyond, course.real, course.imag)
 
-    def _straying(self, age: Array, usual: Array, growth: Array) -> tuple[Array, Array]:
-        """How far right and left of its ``usual`` e_y it may be, so long after it was seen [m]."""
-        departure, abort_time = self.departure, self.limits.abort_time
-        drift, early = departure.drift(age, abort_time), np.minimum(age, abort_time)
-        doubt = growth * departure.spread * (early / abort_time) ** 2
-        # It goes no further from its habit than it has lately been heading for.
-        right = np.maximum(drift - doubt, np.minimum(drift, -departure.amplitude))
-        left = np.minimum(drift + doubt, np.maximum(drift, departure.amplitude))
-        # At first it may ignore its habit and carry straight on. Later it strays as usual.
-        onward = self.e_y + self.e_rate * np.minimum(age, self.limits.swerve_time) - usual
-        onward = np.minimum(np.maximum(onward, drift - departure.lapse), drift + departure.lapse)
-        beyond_abort = (age - early) / abort_time
-        soon = np.maximum(1.0 - beyond_abort, 0.0)
-        right += soon * np.minimum(onward - right, 0.0)
-        left += soon * np.maximum(onward - left, 0.0)
-        later = np.minimum(beyond_abort / departure.persistence**2, 1.0)
-        right += later * np.minimum(-departure.wander - right, 0.0)
-        left += later * np.maximum(departure.wander - left, 0.0)
-        return right, left
+def _spread(
+    rival: Rival, limits: Limits, usual: Usual, s: Array, time: Array, drift: Array
+) -> Array:
+    """What its earlier errors, its wandering and the doubt about its habit add to each side [m]."""
+    aborts, familiar = time / limits.abort_time, np.isnan(usual.line)
+    grown, line = np.minimum(aborts, 1.0) ** 2, np.where(familiar, usual.e_y, usual.line)
+    # A corner tells on the car's offset from the turn-in until an abort time after it.
+    window = max(round(1.5 * rival.s_rate * limits.abort_time / (s[1] - s[0])), 0) + 1
+    demand = maximum_filter1d(rival.demand(s, usual.speed), window, origin=(window - 1) // 6)
+    swing = abs(line - line[HERE]) * ~(familiar | familiar[HERE])
+    unknown = rival.offsets.doubt * rival.offsets.prior_share * swing
+    error = np.hypot(rival.trust.spread(demand, familiar) * grown, unknown)
+    wander = (rival.wander / 2.0 - drift) * (familiar == familiar[HERE])
+    wander *= (aborts / 2.0 - 0.5).clip(0.0, 1.0)
+    # Until corners have shown otherwise, it may go for the racing line in the next.
+    apex = (SIDES * (line - usual.e_y) - drift) * ~familiar
+    apex *= rival.trust.untested * np.minimum(2.0 * demand, 1.0) * grown
+    return np.asarray(np.maximum(error, np.maximum(wander, apex)))
+
+
+def _from_here(steps: Array) -> Array:
+    sums = np.append(0.0, steps.cumsum())
+    return np.asarray(sums - sums[HERE])
+
+
+def _travel_times(speeds: Array, arc: Array) -> Array:
+    return _from_here(2.0 * (arc[1:] - arc[:-1]) / (speeds[1:] + speeds[:-1]))

@@ -1,40 +1,16 @@
-"""How hard the controller may drive a car, and how much room it leaves."""
+"""How hard the controller may drive a car: its grip, its one braking profile, and its scales."""
 
 import math
 from dataclasses import dataclass
 
 from mpc_cbf_controller.racing.safe.world.calibration import Calibration
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Vehicle
 from vehicle_model.grip import Envelope
 from vehicle_model.state import Scalar
 from vehicle_model.vehicle import GRAVITY
 
-COUNTED_ON = 0.95
-"""The check counts on this share of the brakes, a plan on this share of what the check does, and
-the speed profile on this share of the plans' grip. So each can be met by the one before."""
-LARGEST_SLIP = 0.25
-"""Soft tyres reach their peak only when the car is sideways. Corners ask for no more [rad]."""
-GRIP_RESERVE = 1.15
-"""Plans may use this multiple of the lateral acceleration that the speed profile uses."""
-STEERING_RATE_SHARE = 0.6
-"""Of the car's limit. The model steers at once, so the real angle must arrive early in a step."""
-SQUEEZE = 0.5
-"""The share of `margin` that a pass may give up, on each side."""
-CHECKED_MARGIN = 0.3
-"""The share of the margin at rest that the check insists on. The rest absorbs the model's error."""
-MARGIN_TIME = 0.008
-"""The margin grows by the distance driven in this time [s]."""
-USUAL_HEADING = 0.25
-"""Being late by a distance moves the car sideways by about this share of it [rad]."""
-STANDING = 0.02
-"""The Froude number v / √(g·length) below which a car stands."""
-WALKING = 0.25
-"""And the one at which it manoeuvres."""
-FORESIGHT = 26.0
-"""In units of the `time_scale`: 6.3 s for an F1TENTH car, in which it completes a slow pass."""
-ALONGSIDE = 0.8
-"""The rules count cars as side by side once their centres are within this many lengths."""
 NEVER = 1e4
 """A time [s] or a distance [m] that stands for infinity, where arithmetic needs a number."""
 
@@ -56,43 +32,29 @@ class Limits:
     """The combined grip that plans keep to."""
     stop_envelope: Envelope
     """The same for a stop, which may use half of what plans leave."""
-    margin_at_rest: float
-    """[m]"""
-    squeeze: float
-    """The part of it that is given up in a narrow gap [m]."""
-    margin_time: float
-    """[s]"""
     reaction: Scalar
     """Until a stop can begin [s]."""
 
     @classmethod
-    def of(
-        cls,
-        vehicle: Vehicle,
-        settings: Settings,
-        known: Calibration | None = None,
-        position_doubt: float = 0.0,
-    ) -> "Limits":
-        """With nothing ``known``, for a car that is just as its file says. Doubt takes room."""
+    def of(cls, vehicle: Vehicle, settings: Settings, known: Calibration | None = None) -> "Limits":
+        """With nothing ``known``, for a car that is just as its file says."""
         _, delay_doubt, response, doubt, braking_limit = known or Calibration()
         grip, sure = min(response.grip, 1.0), max(response.grip - doubt.grip, response.grip / 2.0)
 
         def envelope(share: float) -> Envelope:
             return Envelope.of(vehicle, min(share, sure / grip), grip)
 
-        unused = 1.0 - settings.grip
+        unused, counted_on = 1.0 - settings.grip, TUNING.counted_on
         planned, stopping = envelope(1.0 - unused / 4.0), envelope(1.0 - unused / 8.0)
-        slip = LARGEST_SLIP * min(response.stiffness, 1.0) / grip
+        slip = TUNING.largest_slip * min(response.stiffness, 1.0) / grip
         tyres = (math.sin(t.C * math.atan(t.B * slip)) for t in (vehicle.front, vehicle.rear))
         lateral = min(settings.grip, *tyres) * min(
             grip * vehicle.peak_acceleration, planned.radius / settings.grip
         )
         acceleration = min(vehicle.max_acceleration, settings.max_acceleration)
         brakes = min(acceleration * min(response.drive - doubt.drive, 1.0), braking_limit)
-        straight = COUNTED_ON**2 * min(brakes, float(stopping.longitudinal(0.0)))
-        in_corners = max(COUNTED_ON * float(stopping.longitudinal(lateral)), straight / 2.0)
-        # An unknown offset moves the car as an unknown heading does, over about a car's length.
-        veering = doubt.steering_offset * vehicle.length / vehicle.wheelbase * settings.time_step
+        straight = counted_on**2 * min(brakes, float(stopping.longitudinal(0.0)))
+        in_corners = max(counted_on * float(stopping.longitudinal(lateral)), straight / 2.0)
         return cls(
             vehicle,
             acceleration,
@@ -101,16 +63,8 @@ class Limits:
             straight_braking=straight,
             envelope=planned,
             stop_envelope=stopping,
-            margin_at_rest=settings.margin * vehicle.width + position_doubt,
-            squeeze=SQUEEZE * settings.margin * vehicle.width,
-            margin_time=MARGIN_TIME + USUAL_HEADING * delay_doubt + veering,
             reaction=max(settings.time_step, 1.0 / settings.rate) + 2.0 * delay_doubt,
         )
-
-    @property
-    def turning_radius(self) -> float:
-        """At full lock [m]."""
-        return self.vehicle.wheelbase / math.tan(self.vehicle.max_steering)
 
     @property
     def time_scale(self) -> float:
@@ -118,14 +72,19 @@ class Limits:
         return math.sqrt(self.vehicle.length / GRAVITY)
 
     @property
+    def speed_scale(self) -> float:
+        """√(g·length), the speed whose Froude number is 1 [m/s]."""
+        return self.vehicle.length / self.time_scale
+
+    @property
     def standing_speed(self) -> float:
         """[m/s]"""
-        return STANDING * math.sqrt(GRAVITY * self.vehicle.length)
+        return TUNING.standing * self.speed_scale
 
     @property
     def walking_speed(self) -> float:
         """[m/s]"""
-        return WALKING * math.sqrt(GRAVITY * self.vehicle.length)
+        return TUNING.walking * self.speed_scale
 
     @property
     def abort_time(self) -> float:
@@ -133,32 +92,15 @@ class Limits:
         return math.sqrt(6.0 * self.vehicle.length / self.acceleration)
 
     @property
-    def swerve_time(self) -> float:
-        """For how long a car may keep up a sideways speed that nothing explains [s]."""
-        return self.foresight / 8.0
-
-    @property
     def foresight(self) -> float:
-        """How far tactics look ahead [s]."""
-        return FORESIGHT * self.time_scale
-
-    @property
-    def memory(self) -> float:
-        """The time constant with which what another car did is forgotten [s]."""
-        return 2.0 * self.foresight
+        """How long a slow pass takes [s]."""
+        return TUNING.foresight * self.time_scale
 
     @property
     def standoff(self) -> float:
         """The gap behind a standing car from which the ego can pull out round it [m]."""
-        return self.vehicle.length / 2.0 + 2.0 * math.sqrt(self.turning_radius * self.vehicle.width)
-
-    def margin(self, speed: Scalar) -> Scalar:
-        """The room to keep from cars and walls [m]."""
-        return self.margin_at_rest + self.margin_time * abs(speed)
-
-    def opponent_braking(self, settings: Settings) -> float:
-        """At least the ego's own, so that two braking cars are nearest at the end [m/s²]."""
-        return max(settings.opponent_braking, self.acceleration)
+        vehicle = self.vehicle
+        return vehicle.length / 2.0 + 2.0 * math.sqrt(vehicle.turning_radius * vehicle.width)
 
     def stopping_distance(self, speed: Scalar, reaction: Scalar) -> Scalar:
         """The distance to rest [m], when braking starts after ``reaction`` [s]."""

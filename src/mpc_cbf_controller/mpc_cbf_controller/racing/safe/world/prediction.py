@@ -31,6 +31,8 @@ class Response(NamedTuple):
     """The same for their peak force."""
     drive: Scalar = 1.0
     """The acceleration, as a share of the command's."""
+    transfer: Scalar = 1.0
+    """How much acceleration shifts and uses up the grip, as a share of what the file says."""
 
 
 class Slew(NamedTuple):
@@ -75,7 +77,8 @@ def _substep(
 ) -> State:
     halfway = x._replace(v_x=x.v_x + command.acceleration * dt / 2)
     traction, peak = response.stiffness, response.grip / response.stiffness
-    _, lateral, yaw = body_accelerations(vehicle, halfway, command, traction, peak)
+    felt = command._replace(acceleration=response.transfer * command.acceleration)
+    _, lateral, yaw = body_accelerations(vehicle, halfway, felt, traction, peak)
     settling = traction * dt / slip_speed(vehicle, halfway.v_x)
     yaw_change, yaw_mean = _relaxed(yaw * dt, vehicle.yaw_damping * settling)
     lateral -= yaw_mean * halfway.v_x

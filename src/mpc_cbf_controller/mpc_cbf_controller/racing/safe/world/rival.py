@@ -1,149 +1,171 @@
-"""One other car: where it is and what it usually does."""
+"""One other car: where it is, what it usually does, and how well that has foretold it."""
 
 import math
+from collections import deque
+from typing import NamedTuple
 
-from mpc_cbf_controller.racing.safe.world.cover import Cover, Mirror, time_to_draw_level
-from mpc_cbf_controller.racing.safe.world.footprint import LEAST_STRETCH
-from mpc_cbf_controller.racing.safe.world.habit import Habit
+import numpy as np
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.world.habit import Fit, Laps
 from mpc_cbf_controller.racing.safe.world.limits import Limits
+from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.position import PositionFilter
-from mpc_cbf_controller.racing.safe.world.template import Template
-from mpc_cbf_controller.racing.safe.world.trust import FIRST_SPREAD, Comparison, Departure, Trust
-from track_description import Track
-from vehicle_model import Car, Sighting, State
+from mpc_cbf_controller.racing.safe.world.road import Road
+from mpc_cbf_controller.racing.safe.world.trust import Trust
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model import Car, Sighting
+from vehicle_model.state import Scalar
 
-PRIOR_SHARE = 0.5
-"""Of the racing line's offsets, that an unknown car is expected to use."""
+
+class Usual(NamedTuple):
+    """A car's habit at some places."""
+
+    e_y: Array
+    """[m]"""
+    slope: Array
+    """de_y/ds"""
+    speed: Array
+    """[m/s]"""
+    line: Array
+    """The racing line's e_y, or NaN where the habit comes from an earlier lap [m]."""
+
+
+class Departure(NamedTuple):
+    """How far a car is from its habit."""
+
+    offset: float = 0.0
+    """[m]"""
+    rate: float = 0.0
+    """[m/s]"""
+
+    def after(self, time: Scalar, settling: float) -> Scalar:
+        """The likely offset later: the rate dies in the ``settling`` time, and the rest slowly."""
+        fading = time / (2.0 * settling)
+        return (self.offset * (1.0 + fading) + self.rate * time * np.exp(-fading)) * np.exp(-fading)
 
 
 class Rival:
     """The history of one opponent. Its s is unwrapped."""
 
-    def __init__(self, car: Car, track: Track, template: Template, limits: Limits) -> None:
-        self._track, self._template, self._abort_time = track, template, limits.abort_time
-        self.car, self.s, self.e_y = car, float(car.state.s), float(car.state.e_y)
-        self.s_rate, self.e_rate = _rates(car, track)
+    e_y: float
+    """[m]"""
+    s_rate: float
+    e_rate: float
+    speed: float
+    """[m/s]"""
+
+    def __init__(self, car: Car, road: Road, line: Line, limits: Limits) -> None:
+        self._road, self._line, self._limits = road, line, limits
         self.position, self.sighting = PositionFilter(car.width), Sighting()
-        self.appeared = car.stamp
-        """When it last came into sight [s]."""
-        here = template.point(self.s)
-        line, pace = here.e_y, here.pace(PRIOR_SHARE)
-        self.offsets, self.speeds = (
-            Habit(share, usual, value, scale, track.length, limits)
-            for share, usual, value, scale in (
-                (_prior_share(self.s_rate, pace), line, self.e_y, car.width / 2.0),
-                (PRIOR_SHARE * self.s_rate / pace, pace, self.s_rate, limits.walking_speed),
-            )
-        )
-        self._trust = Trust(car, abs(self.s_rate), here.demand, limits)
-        self._mirror, self._mirrored = Mirror(limits), car.stamp
-        # Any faster, and a car that edges sideways would close a narrow gap within the foresight.
-        self._still, self._moved_at = limits.squeeze / limits.foresight, car.stamp
+        self.s, self.appeared = float(car.state.s), car.stamp
+        """``appeared`` is when it last came into sight [s]."""
+        self._laps, self._first_seen = Laps(road.track.length, car.length / 2.0), car.stamp
+        self._promises: deque[tuple[float, float, float, Departure]] = deque()
+        self.braking = 0.0
+        """Beyond what is usual there [m/s²]."""
+        self._take(car, float(car.state.e_y))
+
+        e_y, _, pace = line.template(np.array([self.s]))[:, 0].tolist()
+        time, memory = limits.time_scale, 2.0 * limits.foresight
+        share = TUNING.prior_share * self.speed / pace
+        self.speeds = Fit(share, pace, self.speed, time * limits.walking_speed**2, memory)
+        self.offsets = Fit(self._prior_share(pace), e_y, self.e_y, time * car.width**2, memory)
+        self.trust = Trust(limits, car.width, abs(self.speed))
+        self.wander = 0.0
+        """How far from its habit it has lately been heading [m]."""
+        self._familiar = False
         self._compare(0.0, 0.0)
-
-    @property
-    def parked(self) -> bool:
-        """Whether it has stood for as long as trust takes to win. Its habits then do not apply."""
-        return self.car.stamp - self._moved_at > 2.0 * self._abort_time
-
-    @property
-    def departure(self) -> Departure:
-        """From its habits, or from where it is parked."""
-        return Departure() if self.parked else self._trust.departure
 
     def follows_on(self, car: Car) -> bool:
         """Whether an observation is of this car, and not of one that was put somewhere else."""
-        elapsed = car.stamp - self.car.stamp
-        along = self._track.ahead(self.s + self.s_rate * elapsed, float(car.state.s))
-        return math.hypot(along, car.state.e_y - self.e_y) < car.length + abs(self.s_rate * elapsed)
+        travel = self.s_rate * (car.stamp - self.car.stamp)
+        along = self._road.track.ahead(self.s + travel, float(car.state.s))
+        return math.hypot(along, car.state.e_y - self.e_y) < car.length + abs(travel)
 
     def update(self, car: Car) -> None:
         """Take a later observation."""
         elapsed = car.stamp - self.car.stamp
         if elapsed <= 0.0:
             return
-        s_rate, e_rate = _rates(car, self._track)
-        s = self.s + (self.s_rate + s_rate) * elapsed / 2.0
-        along = self._track.ahead(s, float(car.state.s))
-        across = car.state.e_y - self.e_y - (self.e_rate + e_rate) * elapsed / 2.0
-        offset = self.position.update(complex(along, across), math.hypot(s_rate, e_rate) * elapsed)
-        self.s, self.e_y = s + along + offset.real, car.state.e_y + offset.imag
-        # Leaving the inside of a bend lowers ds/dt too, but is not braking.
-        slowing = min(self.s_rate - s_rate, self.car.state.v_x - car.state.v_x) / elapsed
-        self.car, self.s_rate, self.e_rate = car, s_rate, e_rate
-        self._compare(elapsed, slowing)
+        s, e_y, s_rate, e_rate, speed = self.s, self.e_y, self.s_rate, self.e_rate, self.speed
+        self._take(car, float(car.state.e_y))
+        s += (s_rate + self.s_rate) * elapsed / 2.0
+        along = self._road.track.ahead(s, float(car.state.s))
+        across = self.e_y - e_y - (e_rate + self.e_rate) * elapsed / 2.0
+        travel = math.hypot(self.s_rate, self.e_rate) * elapsed
+        offset = self.position.update(complex(along, across), travel)
+        self.s, self.e_y = s + along + offset.real, self.e_y + offset.imag
+        self._compare(elapsed, (speed - self.speed) / elapsed)
 
     def put(self, car: Car) -> None:
         """Move a car that is out of sight, or just back in it. That teaches nothing."""
-        self.s += self._track.ahead(self.s, float(car.state.s))
-        self.car, self.e_y = car, float(car.state.e_y)
-        self.s_rate, self.e_rate = _rates(car, self._track)
-        self.offsets.interrupt()
-        self.speeds.interrupt()
-        self._trust.interrupt()
+        self.s += self._road.track.ahead(self.s, float(car.state.s))
+        self._take(car, float(car.state.e_y))
+        self._laps.interrupt()
+        self._promises.clear()
+        self.braking = 0.0
         self._compare(0.0, 0.0)
 
-    def cover(self, time: float, ego: State, gap: float, limits: Limits) -> Cover:
-        """Learn how it answers the ego, and say how it may.
+    def usual(self, s: Array) -> Usual:
+        """Its habit."""
+        line, slope, pace = self._line.template(s)
+        offsets, speeds, earlier = self.offsets, self.speeds, self._laps.at(s)
+        fitted = offsets.share * line + offsets.constant, offsets.share * slope
+        unseen = np.isnan(earlier[0])
+        habit = np.where(unseen, (*fitted, speeds.share * pace + speeds.constant), earlier)
+        return Usual(habit[0], habit[1], habit[2], np.where(unseen, line, np.nan))
 
-        At ``time``, the ego is a ``gap`` behind the place at which the car was seen [m].
-        """
-        age = time - self.car.stamp
-        gap += self.s_rate * age
-        elapsed, self._mirrored = self.car.stamp - self._mirrored, self.car.stamp
-        near = limits.stopping_distance(ego.v_x, limits.abort_time) + 2.0 * limits.standoff
-        speed, watched = (
-            abs(self.car.state.v_x),
-            self.sighting.visible and elapsed < limits.abort_time,
-        )
-        if watched and self.car.length < gap < near:
-            self._mirror.learn(elapsed, ego.e_y - self.e_y, self.e_rate, speed)
-        if self.parked or not (rate := self._mirror.rate(speed)):
-            return Cover()
-        closing = (each - self.s_rate for each in (ego.v_x, max(ego.v_x, self.racing_pace)))
-        return Cover(rate, age + time_to_draw_level(limits, gap, *closing))
+    def demand(self, s: Array, speed: Array | float) -> Array:
+        """The share of the grip that the track's own bends would take at that speed, up to 1."""
+        return np.minimum(speed**2 * abs(self._road.curvature(s)) / self._limits.lateral, 1.0)
+
+    @property
+    def _nearby(self) -> Array:
+        return self.s_rate * self._limits.abort_time * np.linspace(-1.0, 0.5, 12)
+
+    def _take(self, car: Car, e_y: float) -> None:
+        x = car.state
+        velocity = complex(x.v_x, x.v_y) * complex(math.cos(x.e_psi), math.sin(x.e_psi))
+        self.car, self.e_y, self.e_rate = car, e_y, velocity.imag
+        self.s_rate = velocity.real / float(self._road.stretch(x.s, e_y))
+        self.speed = math.copysign(abs(velocity), velocity.real)
+
+    def _prior_share(self, pace: float) -> float:
+        """A car at under half of the ``pace`` of the racing line has ever less need of it."""
+        return TUNING.prior_share * min(max(2.0 * self.speed / pace, 0.0), 1.0) ** 2
 
     def _compare(self, elapsed: float, slowing: float) -> None:
         """Learn from the present state, and find its departure from what is usual."""
-        step, time = self.car.length, self._abort_time
-        if math.hypot(self.s_rate, self.e_rate) > self._still:
-            self._moved_at = self.car.stamp
-        places = self.s, self.s + step / 2.0, self.s - step / 2.0
-        points, share = list(map(self._template.point, places)), min(self.offsets.share, 1.0)
-        lines, paces = [each.e_y for each in points], [each.pace(share) for each in points]
-        offsets, speeds = self.offsets.earlier(places), self.speeds.earlier(places)
-        demand, self.racing_pace = points[0].demand, points[0].racing_pace
-        self.offsets.prior_share = _prior_share(self.s_rate, paces[0])
-        self.offsets.error = min(self.departure.spread, FIRST_SPREAD * self.car.width)
-        if elapsed:
-            swing = time * (lines[1] - lines[2]) / step * self.s_rate, time * self.e_rate
+        limits, now, time = self._limits, self.car.stamp, self._limits.abort_time
+        places = self.s + self.car.length * np.array([0.0, -0.5, 0.5])
+        line, line_slope, pace = self._line.template(places[:1])[:, 0].tolist()
+        if elapsed and math.hypot(self.s_rate, self.e_rate) > limits.standing_speed:
+            self.offsets.prior_share = self._prior_share(pace)
+            swing = time * complex(line_slope * self.s_rate, self.e_rate)
+            self.offsets.learn(elapsed, line, self.e_y, swing)
+            self.speeds.learn(elapsed, pace, self.speed)
             # How a car gets under way says nothing about its next lap.
-            s = self.s if self.car.stamp - self._trust.first_seen > 3.0 * time else math.nan
-            self.offsets.learn(elapsed, s, (lines[0], offsets[0], self.e_y), swing, demand**2)
-            self.speeds.learn(elapsed, s, (paces[0], speeds[0], self.s_rate), (0.0, 0.0))
-        _, next_e_y, last_e_y = map(self.offsets.fit.at, lines, offsets)
-        speed, next_speed, last_speed = map(self.speeds.fit.at, paces, speeds)
-        rate = self.e_rate - (next_e_y - last_e_y) / step * self.s_rate
-        # Inside a tight bend, a small error in its offset is a large one in ds/dt.
-        stretch = min(abs(self.car.state.v_x / (self.s_rate or 1.0)), 1.0)
-        excess = (self.s_rate - speed) * stretch**2
-        # A car that does not brake where it usually does has still not speeded up.
-        unusual = slowing + (next_speed - last_speed) / step * self.s_rate
-        unusual = min(max(unusual, min(slowing, 0.0)), max(slowing, 0.0))
-        now = Comparison(
-            self.car.stamp, lines[0], offsets[0], demand, self.e_y, rate, excess, unusual
-        )
-        self._trust.update(now, elapsed, self.offsets)
+            if now - self._first_seen > time and self.s_rate > limits.standing_speed:
+                self._laps.add(self.s, np.array([self.e_y, self.e_rate / self.s_rate, self.speed]))
+        usual = self.usual(places)
+        e_y, familiar = usual.e_y.item(0), math.isnan(usual.line[0])
+        self.departure = Departure(self.e_y - e_y, self.e_rate - usual.slope.item(0) * self.s_rate)
+        if familiar != self._familiar:
+            self._familiar, self.wander = familiar, 0.0
+            self._promises.clear()
 
+        while self._promises and now - self._promises[0][0] > time:
+            then, share, constant, departure = self._promises.popleft()
+            promised = e_y if familiar else share * line + constant
+            error = self.e_y - promised - departure.after(now - then, time)
+            demand = self.demand(self.s + self._nearby, self.speed).max()
+            self.trust.judge(error, float(demand), familiar, elapsed)
+        self._promises.append((now, self.offsets.share, self.offsets.constant, self.departure))
+        if elapsed:
+            heading_for = math.hypot(self.departure.offset, self.departure.rate * time)
+            self.wander = max(heading_for, self.wander * math.exp(-elapsed / limits.foresight))
 
-def _prior_share(speed: float, pace: float) -> float:
-    """A car at under half of the ``pace`` of the racing line has ever less need of that line."""
-    return PRIOR_SHARE * min(max(2.0 * speed / pace, 0.0), 1.0) ** 2
-
-
-def _rates(car: Car, track: Track) -> tuple[float, float]:
-    """ds/dt and de_y/dt. An opponent may be off the track, where 1 - κ·e_y can reach zero."""
-    x = car.state
-    cos, sin = math.cos(x.e_psi), math.sin(x.e_psi)
-    stretch = max(1.0 - track.curvature(float(x.s)) * x.e_y, LEAST_STRETCH)
-    return (x.v_x * cos - x.v_y * sin) / stretch, x.v_x * sin + x.v_y * cos
+        expected = (usual.speed.item(1) - usual.speed.item(2)) / self.car.length * self.s_rate
+        unusual = max(slowing - max(expected, 0.0), 0.0)
+        self.braking += (1.0 - math.exp(-elapsed / limits.reaction)) * (unusual - self.braking)

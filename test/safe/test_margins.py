@@ -1,30 +1,40 @@
-"""Room that is lent beside a wall is given back as the car leaves it, and no sooner."""
+"""The room that the ego keeps, and how it leaves a margin that it finds itself in."""
 
 import numpy as np
 import pytest
 from driver.bench import START, Bench, pose_at, short_lap
-from safe.races import f1tenth
+from safe.races import f1tenth, race
 
-from mpc_cbf_controller.racing.safe.tactics.leeway import leeway
+from mpc_cbf_controller.racing.safe.world.calibration import Calibration
+from mpc_cbf_controller.racing.safe.world.margins import Margins
 from racing_tools.race import controller_for, settings_of
 from vehicle_sim.scenario import Start
 
-RIGHT, LEFT = 0, 1
+
+def test_the_clearances_are_those_of_the_manual(rig):
+    margins = rig.margins
+    kept = [each(5.0) for each in (margins.planned, margins.least, margins.checked)]
+    assert kept == pytest.approx([0.118, 0.079, 0.023], abs=6e-4)
 
 
-def lent_after_a_pass(rig, side, depth, before):
-    """To a moving car whose flank is ``depth`` inside the margin [m]."""
-    edge = rig.track.left(4.0) - rig.limits.margin(3.0) - rig.vehicle.width / 2
-    world = rig.world(s=4.0, e_y=(edge + depth) * (1 if side == LEFT else -1), v_x=3.0)
-    return leeway(rig.road, world, rig.clear(world), (before, before))
+@pytest.mark.parametrize(
+    "doubt",
+    [{"position_doubt": 0.02}, {"course_error": 0.05}, {"known": Calibration(delay_doubt=0.05)}],
+    ids=str,
+)
+def test_every_doubt_takes_room_and_a_plan_keeps_more_than_the_check(rig, doubt):
+    margins = Margins.of(rig.vehicle, rig.settings, **doubt)
+    assert margins.planned(5.0) > rig.margins.planned(5.0) + 0.015
+    assert margins.least(5.0) > margins.checked(5.0) >= rig.margins.checked(5.0)
 
 
-@pytest.mark.parametrize("side", [RIGHT, LEFT])
-def test_a_moving_car_keeps_the_room_that_it_is_in_and_gains_none(rig, side):
-    lent = lent_after_a_pass(rig, side, depth=0.02, before=0.03)
-    assert (lent[side], lent[1 - side]) == (0.03, 0.0)
-    assert lent_after_a_pass(rig, side, depth=0.02, before=0.0) == (0.0, 0.0)
-    assert lent_after_a_pass(rig, side, depth=-0.1, before=0.03) == (0.0, 0.0)
+@pytest.mark.slow
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_moving_car_leaves_a_walls_margin_without_a_jerk(side):
+    start = Start(4.0, side * (1.1 - 0.155 - 0.04), 3.0)
+    _, ego, decisions = race(f1tenth("speedway", 1.5, start, target_speed=3.0))
+    assert decisions[0].barriers[0] < 0.0 < decisions[-1].barriers[0]
+    assert ego.v_x.min() > 2.9 and abs(ego.v_x * ego.yaw_rate).max() < 5.0
 
 
 @pytest.mark.slow
@@ -48,7 +58,6 @@ def test_a_pass_that_ends_at_the_wall_of_a_bend_ends_without_a_jerk(tmp_path, le
 
     verdict = bench.verdict()
     assert (verdict["contacts"], verdict["off_track"], verdict["overtakes"]) == (0, 0, 1)
-    assert min(each.barriers[0] for each in decisions) < 0.0, "it never entered a margin"
     accelerations, steering = np.transpose([each.command for each in decisions])
     assert accelerations.min() > -1.0
     assert abs(np.diff(steering)).max() < 0.1

@@ -1,0 +1,80 @@
+"""Where the ego may drive: what tactics hand to the programme's barriers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.tactics.lane import Lane
+from mpc_cbf_controller.racing.safe.tactics.route import Route
+from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
+from mpc_cbf_controller.racing.safe.tactics.way import Way
+from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
+from mpc_cbf_controller.racing.safe.world.limits import NEVER
+from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+
+OPEN = 5.0
+"""A side with no car is open by this many car widths."""
+
+
+class Corridor(NamedTuple):
+    """The lanes beside the cars, and the line to stop at. The walls are the road's."""
+
+    route: Route
+    lanes: tuple[Lane, ...]
+    speed_limit: Array
+    """At each station [m/s]."""
+    stop_line: Array
+    """The route's arc within which the ego's centre must be able to stop, at k = 0…N [m]."""
+
+    def gaps(self, world: World, s: Array, dt: float) -> Array:
+        """The e_y between the route and the cars to its right and left, at rows of s [m].
+
+        Before a lane the room beside the route closes as a barrier may, exponentially in time.
+        """
+        route, limits, margins = self.route, world.limits, world.margins
+        arc, width = route.distance(s), limits.vehicle.width
+        gaps = np.full((2, *s.shape), OPEN * width)
+        for lane in self.lanes:
+            nearest = s.clip(lane.start - width / 4.0, lane.end + width / 4.0)
+            gap = np.interp(nearest, route.s, lane.side * route.e_y - lane.edge)
+            before = route.distance(nearest) - arc
+            speed = max(float(np.interp(lane.start, route.s, route.speeds)), limits.walking_speed)
+            spare = gap - width / 2.0 - margins.least(speed)
+            early = np.interp(nearest, route.s, route.times) - np.interp(s, route.s, route.times)
+            constants = np.clip(early / (TUNING.funnel_steps * dt), 1e-6, 50.0)
+            # The logarithm turns the exponential into a straight line, before it is too steep.
+            rise = TUNING.funnel_slant * np.maximum(before, 1e-9) / constants
+            share = np.minimum(np.maximum(spare, width / 4.0) / rise, 1.0)
+            funnel = rise * np.log1p(share * np.expm1(constants))
+            gap += np.where(before > 0.0, funnel, -TUNING.funnel_slant * before)
+            gap += np.minimum(abs(before), np.maximum(-spare, 0.0))
+            row = int(lane.side < 0)
+            gaps[row] = np.minimum(gaps[row], gap)
+        return gaps
+
+
+def stop_lines(world: World, way: Way, times: Array) -> dict[str, Array]:
+    """For each car that has one, the `Corridor.stop_line` at those times."""
+    lanes = {lane.car.name: lane for lane in way.lanes}
+    cars = (car for car in world.traffic.cars if car.position is not Position.BEHIND)
+    return {car.name: _stop_line(world, way, car, lanes.get(car.name), times) for car in cars}
+
+
+def _stop_line(world: World, way: Way, car: Encounter, lane: Lane | None, times: Array) -> Array:
+    route, limits, stops = way.route, world.limits, car.stop(times)
+    line = np.where(stops < route.s[-1], route.distance(stops) - nose_room(world), NEVER)
+    if lane:
+        # While a pass may yet come off, only the next few steps keep the way to abort it.
+        attempt = car not in way.followed
+        hoping = lane.passes or attempt & (times > limits.abort_time / 2.0)
+        end = np.where(hoping, NEVER, route.distance(lane.end) - nose_room(world))
+        return np.where(stops >= lane.start, np.maximum(line, end), line)
+    # Behind a car that it has no plan to pass, it leaves room to pull out. If it has less, it keeps
+    # what it has, and regains the rest gently while the car moves.
+    likely = route.distance(car.likely_stop(times)) - limits.vehicle.length / 2.0
+    own = limits.stopping_distance(max(world.ego.state.v_x, 0.0), limits.reaction)
+    kept = np.interp(0.0, times, likely) - own + limits.walking_speed / 2.0 * times.clip(0.0)
+    roomy = np.maximum(likely - np.minimum(kept, limits.standoff), own)
+    return np.where(line < NEVER, np.minimum(line, roomy), line)

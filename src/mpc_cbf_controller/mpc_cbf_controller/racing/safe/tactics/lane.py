@@ -1,0 +1,84 @@
+"""A lane beside a car's path: where the ego fits in it, and how fast it may enter."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route
+from mpc_cbf_controller.racing.safe.world.encounter import Encounter
+from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+
+
+class Lane(NamedTuple):
+    """The ego keeps to one side of a car's path."""
+
+    car: Encounter
+    side: int
+    """1 on its left, -1 on its right."""
+    start: float
+    end: float
+    """The s between which the ego's body keeps to that side [m]."""
+    edge: Array
+    """The least side·e_y of its body at each station, before the margin [m]."""
+    passes: bool
+    """Whether it will be ahead by the end. Otherwise it must be able to stop there."""
+
+
+class Opening:
+    """What is left on one side of a car's path, of the ``room`` that the walls and others leave."""
+
+    def __init__(self, world: World, route: Route, room: Array, car: Encounter, side: int) -> None:
+        self._world, self._route, self.car, self.side = world, route, car, side
+        self.row = int(side < 0)
+        """Of the ego's ``room``, that the car takes from."""
+        vehicle, margins, its = world.limits.vehicle, world.margins, 1 - self.row
+        self._edge = np.interp(route.s, car.s, car.flanks[its] + car.spread[its])
+        self._cos = np.cos(np.interp(route.s, car.s, car.course))
+        self._speeds = np.interp(route.s, car.s, car.speeds)
+        bulge = abs(route.curvature) * vehicle.length**2 / 8.0
+        self._body = (vehicle.width / 2.0 + margins.least(0.0) + bulge) / self._cos
+        self._spare = (
+            room[its] - self._edge - self._body
+        ) * self._cos - TUNING.play * vehicle.width
+        self._closed = np.flatnonzero(self._left_over(self._speeds) <= 0.0)
+
+    def closure(self, start: Array | float) -> NDArray[np.intp]:
+        """From an s on, the first station at which the ego does not fit, or one past the end."""
+        entry = np.maximum(self._route.s.searchsorted(start) - 1, EGO)
+        return np.append(self._closed, len(self._route.s))[self._closed.searchsorted(entry)]
+
+    def cap(self, start: float, end: float) -> Array:
+        """The highest speed at each station of a lane [m/s].
+
+        A narrow one is entered slowly: the margins grow with the speed, and so does a swerve.
+        """
+        route, car, walking = self._route, self.car, self._world.limits.walking_speed
+        fitting = self._spare / (2.0 * self._world.margins.per_speed)
+        closing = car.closing_speed(self._swerving_room(self._speeds) / TUNING.caution)
+        behind = np.interp(route.times, car.times, car.tail) > route.s
+        cap = np.minimum(fitting, np.where(behind, self._speeds + closing.clip(walking), np.inf))
+        return np.where((route.s >= start) & (route.s <= end), cap.clip(walking), np.inf)
+
+    def edge(self, cap: Array) -> Array:
+        """The `Lane`'s. It leaves room for the swerve that the car could make before they level."""
+        route, car = self._route, self.car
+        speeds = np.minimum(route.speeds, cap)
+        gap = np.interp(route.times, car.times, car.tail) - route.s
+        swerve = TUNING.caution * car.swerve(car.exposure(speeds - self._speeds, gap))
+        return np.asarray(self._edge + np.minimum(swerve, self._swerving_room(speeds)) / self._cos)
+
+    def bound(self, edge: Array, start: float, end: float) -> Array:
+        """The most that the ego's centre may be towards the car, as a row of its ``room`` [m]."""
+        route, half = self._route, self._world.limits.vehicle.length / 2.0
+        first, last = route.distance(np.array([start, end]))
+        outside = np.maximum(np.maximum(first - half - route.arc, route.arc - last - half), 0.0)
+        return np.asarray(outside - np.interp(route.s.clip(start, end), route.s, edge + self._body))
+
+    def _left_over(self, speeds: Array) -> Array:
+        return self._spare - 2.0 * self._world.margins.per_speed * speeds
+
+    def _swerving_room(self, speeds: Array) -> Array:
+        return TUNING.swerving_share * np.maximum(self._left_over(speeds), 0.0)

@@ -1,0 +1,216 @@
+"""What the ego can do about one car: pass it in some zone, give way to it, or leave it room."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.safe.tactics.lane import Opening
+from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route, Router
+from mpc_cbf_controller.racing.safe.tactics.timing import engaged, finishes, meeting, nose_room
+from mpc_cbf_controller.racing.safe.tactics.way import Way
+from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
+from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.road import SIDES
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+
+MOST_ROUTES, MOST_ENTRIES = 24, 3
+"""No more passes are tried in one step, nor on one side of a car."""
+ENTRY_STRIDE = 3
+"""The stations between two places at which a lane might begin."""
+
+
+class Choice(NamedTuple):
+    """What is remembered of a lane from one step to the next. A side of 0 is no lane."""
+
+    side: int = 0
+    start: float = -math.inf
+    end: float = -math.inf
+    passes: bool = False
+
+
+class Memory(NamedTuple):
+    """Of the last step."""
+
+    choices: Mapping[str, Choice]
+    """By the car's name."""
+    plan: tuple[Array, Array] | None
+    """When its plan reaches which s [s], [m]."""
+    thorough: bool
+    """Whether it is time to look over the whole lap again."""
+
+
+class Options:
+    """Those of one step."""
+
+    def __init__(self, router: Router, world: World, memory: Memory) -> None:
+        self._router, self._world, self._memory, self._tried = router, world, memory, 0
+        self.too_close: set[str] = set()
+        """The cars beside which there is a lane that the ego cannot steer into from here."""
+
+    def passes(self, way: Way, car: Encounter) -> Iterator[Way]:
+        """The ways past a car, the best first."""
+        world, route, memory = self._world, way.route, self._memory
+        met, choice = meeting(world, route, car), memory.choices.get(car.name, Choice())
+        # Once the ego is held up, its timing is unknown. That matters for no car that stands.
+        blocked = any(each.standing for each in way.followed)
+        if met is None or blocked or ((way.waits or way.followed) and not car.standing):
+            return
+        at_once = car.standing or engaged(world, route, car) or not self.fits_behind(way, car)
+        sides = (1, -1) if car.position is Position.AHEAD else (self._side_of(car),)
+        found = []
+        if choice.side in sides:
+            # A lane that kept moving on to where it is first needed would never be reached.
+            start = max(min(choice.start, met) if at_once else choice.start, self._earliest(car))
+            opening = Opening(world, route, way.room, car, choice.side)
+            if kept := self._pass(way, opening, start, max(choice.end, start), met, choice):
+                if not memory.thorough or (start <= met and kept.lanes[-1].passes):
+                    yield kept
+                else:
+                    found.append((TUNING.keenness * self._price(kept), kept))
+        if memory.thorough or at_once or choice.side or car.name not in memory.choices:
+            later = route.s[route.s > met][ENTRY_STRIDE::ENTRY_STRIDE]
+            starts = np.append(met, [] if at_once else later)
+            for side in sides:
+                opening = Opening(world, route, way.room, car, side)
+                for start, end in islice(self._zones(route, opening, starts), MOST_ENTRIES):
+                    if passing := self._pass(way, opening, start, end, met, Choice()):
+                        found.append((self._price(passing), passing))
+                        if passing.lanes[-1].passes:
+                            break
+        yield from (passing for _, passing in sorted(found, key=lambda each: each[0]))
+
+    def giving_way(self, way: Way, car: Encounter) -> Way:
+        """Follow a car. If it is too late for that, keep beside it until the lane closes."""
+        world, route, way = self._world, way.route, way._replace(followed=(*way.followed, car))
+        if not engaged(world, route, car):
+            return way
+        opening, start = (
+            Opening(world, route, way.room, car, self._side_of(car)),
+            self._earliest(car),
+        )
+        foreseen = min(int(route.times.searchsorted(world.limits.foresight)), len(route.s) - 1)
+        end = route.s[max(min(int(opening.closure(start)) - 1, foreseen), EGO + 1)]
+        if end <= start and car.position is Position.AHEAD:
+            return way
+        beside = way.beside(self._router, world, opening, start, end)
+        return beside if self._drivable(beside, car, TUNING.kept_roughness) else way
+
+    def leaving_room(self, way: Way, car: Encounter) -> Way:
+        """Keep off the path of a car that is about to draw alongside, as far as there is room."""
+        route, limits, ego = way.route, self._world.limits, self._world.ego.state
+        soon, side = int(route.times.searchsorted(limits.abort_time)), self._side_of(car)
+        noses = route.distance(np.interp(route.times[EGO:soon], car.times, car.nose))
+        tails = route.arc[EGO:soon] - (0.5 + TUNING.lead) * limits.vehicle.length
+        flank = np.interp(ego.s, car.s, car.flanks[int(side > 0)])
+        if (noses < tails).all() or side * ego.e_y - limits.vehicle.width / 2.0 < flank:
+            return way
+        opening = Opening(self._world, route, way.room, car, side)
+        dropped = (
+            2 * soon if noses[-1] >= tails[-1] else EGO + 1 + np.flatnonzero(noses >= tails)[-1]
+        )
+        end = route.s[min(int(opening.closure(ego.s)) - 1, int(dropped))]
+        if end <= ego.s:
+            return way
+        return way.beside(self._router, self._world, opening, route.s[0], end).passing(end)
+
+    def fits_behind(self, way: Way, car: Encounter) -> bool:
+        """Whether the ego, held up by this car, still finishes the passes that come before it."""
+        route, limits = way.route, self._world.limits
+        for lane in way.lanes:
+            timed = car.standing or not lane.car.standing
+            if lane.passes and timed and lane.car.position is not Position.BEHIND:
+                time = np.interp(lane.end, route.s, route.times)
+                speed = np.interp(time, car.times, car.speeds)
+                needed = limits.stopping_distance(speed, limits.reaction) + limits.standoff
+                room = route.distance(car.stop(time)) - route.distance(lane.end)
+                if room < needed + nose_room(self._world):
+                    return False
+        return True
+
+    def _zones(
+        self, route: Route, opening: Opening, starts: Array
+    ) -> Iterator[tuple[float, float]]:
+        """Where a pass might begin and end: two in each stretch that is open for long enough."""
+        met, car, count = float(starts[0]), opening.car, len(route.s)
+        closure = opening.closure(starts)
+        is_open = closure > route.s.searchsorted(starts)
+        if not is_open.any():
+            return
+        starts, closure = starts[is_open], closure[is_open]
+        finish = finishes(self._world, route, car, starts, met, TUNING.screening)
+        gaining = route.speeds.mean() > np.interp(route.s, car.s, car.speeds).mean()
+        hopeful = (finish < closure) | ((closure == count) & (starts == met) & gaining)
+        for each in dict.fromkeys(closure[hopeful].tolist()):
+            indices = np.flatnonzero(hopeful & (closure == each))
+            for index in dict.fromkeys([indices[0], indices[len(indices) // 2]]):
+                yield float(starts[index]), float(route.s[min(finish[index], count - 1)])
+
+    def _pass(
+        self, way: Way, opening: Opening, start: float, end: float, met: float, choice: Choice
+    ) -> Way | None:
+        """Route the ego through a lane, and time it on that route."""
+        world, s, car = self._world, way.route.s, opening.car
+        closure, under_way = int(opening.closure(start)), engaged(world, way.route, car)
+        furthest = min(s[closure - 1], car.foremost(0.0) if car.standing else math.inf)
+        if furthest <= start or self._tried >= MOST_ROUTES:
+            return None
+        self._tried += 1
+        # The route may be slower than the one that the end was found on.
+        end = min(end + (end - s[EGO]) / 3.0, furthest) if not car.standing else furthest
+        passing = way.beside(self._router, world, opening, start, end)
+        route, roughness = passing.route, TUNING.kept_roughness if choice.side else TUNING.roughness
+        if not ((choice.side and under_way) or self._drivable(passing, car, roughness)):
+            return None
+
+        # The programme is a little quicker than a route. Once under way, its own plan counts.
+        hopes = np.array([TUNING.committing, TUNING.attempting])
+        if choice.side and under_way and self._memory.plan:
+            route, hopes[0] = route.retimed(*self._memory.plan), 1.0
+        hopes -= TUNING.persistence * np.array([choice.passes, bool(choice.side)])
+        finish, hoped = finishes(world, route, car, np.full(2, start), met, hopes[:, None])
+        if hoped >= closure and closure < len(s):
+            return None
+        end = min(s[min(finish, len(s) - 1)], furthest)
+        passing = passing._replace(waits=way.waits or start > met)
+        # Once it is too late to stop where the lane ends, the only way out is forwards.
+        stop = world.limits.stopping_distance(world.ego.state.v_x, 0.0) + nose_room(world)
+        if finish < closure or closure == len(s) or (choice.passes and stop > route.distance(end)):
+            return passing.passing(end)
+        return passing._replace(lanes=(*way.lanes, passing.lanes[-1]._replace(end=end)))
+
+    def _drivable(self, way: Way, car: Encounter, roughness: float) -> bool:
+        """Whether the ego has the lock for a route, and can slow in time for it."""
+        limits, speed = self._world.limits, self._world.ego.state.v_x
+        if car.position is not Position.AHEAD:
+            return True
+        route, vehicle = way.route, limits.vehicle
+        bends, cut = abs(route.curvature[EGO + 1 :]), (SIDES * route.e_y - way.room)[:, EGO + 1 :]
+        if max(bends.max() * vehicle.turning_radius, 4.0 * cut.max() / vehicle.width) > roughness:
+            self.too_close.add(car.name)
+            return False
+        slowest = speed**2 - 2.0 * limits.straight_braking * route.arc[EGO + 1 :]
+        return bool((slowest * bends).max() < roughness * limits.lateral)
+
+    def _earliest(self, car: Encounter) -> float:
+        """The s before which no lane beside a car is needed."""
+        return float(car.stop(-self._world.limits.reaction))
+
+    def _side_of(self, car: Encounter) -> int:
+        """The side of the car's path that the ego has chosen, or else is on."""
+        ego, chosen = self._world.ego.state, self._memory.choices.get(car.name, Choice()).side
+        if chosen and car.position is Position.AHEAD:
+            return chosen
+        right, left = (np.interp(ego.s, car.s, flank) for flank in car.flanks)
+        return 1 if 2.0 * ego.e_y > left - right else -1
+
+    def _price(self, way: Way) -> float:
+        """When the pass is over, plus the time that it loses and that its swerve takes [s]."""
+        route, line, limits = way.route, self._router.line, self._world.limits
+        over = np.interp(way.lanes[-1].end, route.s, route.times)
+        swerve = abs(route.e_y - line.e_y)[EGO:].max() / limits.speed_scale
+        doubtful = 0.0 if way.lanes[-1].passes else 2.0 * limits.foresight
+        return float(over + route.times[-1] - line.times[-1] + swerve + doubtful)

@@ -1,0 +1,96 @@
+"""Every number of the race that was chosen, and does not follow from the car, track or noise."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """All are free of units, so they serve a car of any size. Time scales are √(length/g)."""
+
+    # The ego's limits.
+    counted_on: float = 0.95
+    """The check counts on this share of the brakes, and a plan on this share of what it does."""
+    largest_slip: float = 0.25
+    """Soft tyres reach their peak only when the car is sideways. Corners ask for no more [rad]."""
+    steering_rate_share: float = 0.6
+    """Of the car's limit. The model steers at once, so the wheels must arrive early in a step."""
+    standing: float = 0.02
+    walking: float = 0.25
+    """The Froude numbers v / √(g·length) below which a car stands, and at which it manoeuvres."""
+    foresight: float = 26.0
+    """The time scales in which a slow pass is completed: 6.3 s for an F1TENTH car."""
+
+    # Margins.
+    squeeze: float = 0.5
+    """The share of `margin` that a narrow gap may take, on each side."""
+    checked_margin: float = 0.3
+    """The share of the margin at rest that the check insists on."""
+    margin_steps: float = 0.08
+    """The margin grows by the distance driven in this share of a `time_step`."""
+    usual_heading: float = 0.25
+    """Being late by a distance moves the car sideways by about this share of it."""
+    correction_steps: float = 2.0
+    """An error in the car's course goes on for this many steps before feedback has undone it."""
+
+    # Other cars.
+    departure: float = 0.1
+    """A rival may leave its forecast, sideways or forwards, with this share of the tyres' grip."""
+    steepest_swerve: float = 0.3
+    """It moves sideways at no more than this share of its speed."""
+    caution: float = 2.0
+    """Tactics leave room for this many times that swerve."""
+    confidence: float = 1.7
+    """And for this many times the root mean square error of the car's earlier forecasts."""
+    first_errors: tuple[float, float] = (0.4, 2.0)
+    """That room at first sight, in car widths: on a straight, and in the hardest corner."""
+    prior_share: float = 0.5
+    """Of the racing line's offsets and changes of speed, that an unknown car is expected to use."""
+
+    # Tactics.
+    rejoining: float = 3.0
+    """A route returns to the line over this many car lengths, or time scales of travel."""
+    comfort: float = 0.75
+    """Where there is room, a route leaves this many car widths more than the margin."""
+    play: float = 0.1
+    """A lane has this many car widths beyond the margins, for the car to steer in."""
+    swerving_share: float = 0.75
+    """Of what a lane has beyond that, that the room for a rival's swerve may take."""
+    lead: float = 0.15
+    """A pass is over once the ego's tail is this many lengths ahead of the rival's nose."""
+    screening: float = 0.88
+    attempting: float = 0.91
+    committing: float = 0.97
+    """A pass is examined, begun or committed to, if it works in this share of its route's time."""
+    persistence: float = 0.03
+    """And in this share less, once that has been decided."""
+    keenness: float = 0.85
+    """The lane that is already chosen counts as this share of its price."""
+    roughness: float = 1.1
+    kept_roughness: float = 1.4
+    """A new route, or a chosen one, may seem to need this multiple of the lock or the grip."""
+    funnel_steps: float = 4.0
+    funnel_slant: float = 0.4
+    """Before a lane, the room beside the route closes with this time constant, and no steeper."""
+
+    # The programme.
+    headroom: tuple[float, float] = (3.0, 0.5)
+    """The Froude number that the cost asks for beyond the last plan's speed, first and last."""
+    trust_weight: float = 5.0
+    """Of being a car's length along from the last plan, where the corridor was looked up."""
+    squeeze_weight: float = 300.0
+    """Of being a car's width inside the planned margin."""
+    terminal_weight: float = 10.0
+    """While the car races, the end of a plan weighs this many times `lateral_weight` more."""
+    racing_effort: float = 0.2
+    """The share of `acceleration_weight` that is left while the car races."""
+    jerk_weight: float = 1.5
+    """Of a change of acceleration in one step [m/s²]."""
+    following_calm: float = 3.3
+    """Behind a car, jerk and weaving cost this many times as much."""
+    steering_smoothness: tuple[float, float] = (2.0, 0.2)
+    """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
+    wall_decay: float = 0.7
+    """The walls' γ for a step of 0.1 s. The user's γ is about cars: it must not slow a lap."""
+
+
+TUNING = Tuning()
