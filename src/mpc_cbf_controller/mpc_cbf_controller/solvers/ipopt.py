@@ -27,7 +27,7 @@ WITH_NORMS = {"mu_strategy": "adaptive"}
 """The most slack in a limit on a norm is at its tip, where Newton's method crawls. IPOPT's usual
 rule waits there for each barrier problem to converge, and this one does not."""
 WITH_RELAXATION = {
-    "mu_strategy": "adaptive",
+    "mu_init": 1.0,
     "warm_start_bound_push": 1e-2,
     "warm_start_slack_bound_push": 3e-2,
     "warm_start_mult_bound_push": 30.0,
