@@ -69,7 +69,8 @@ def killed(finished, tmp_path):
 @pytest.mark.slow
 def test_a_seeded_slice_touches_nothing_and_passes_what_it_could(tmp_path, capsys):
     # These seeds are each built-in track at its highest target speed.
-    assert main(["campaign", "--seeds", "20:24", "--duration", "12", "--out", str(tmp_path)]) == 0
+    words = "--seeds", "20:24", "--duration", "12", "--set", "solver=sqp"
+    assert main(["campaign", *words, "--out", str(tmp_path)]) == 0
     races = results(tmp_path)
     assert [race["seed"] for race in races] == [20, 21, 22, 23]
     assert not any(race["contacts"] or race["off_track"] or race["error"] for race in races)

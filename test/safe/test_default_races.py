@@ -30,7 +30,8 @@ def test_the_papers_race():
     ],
 )
 def test_shared_scenarios(shared, name, passed, laps):
-    summary, ego, _ = race(load_scenario(shared / "scenarios" / f"{name}.yaml"), solver="ipopt")
+    solver = "sqp" if name in ("spielberg", "one_gap", "lap_seam") else "ipopt"  # To save time.
+    summary, ego, _ = race(load_scenario(shared / "scenarios" / f"{name}.yaml"), solver=solver)
     assert summary["overtakes"] >= passed
     assert summary["laps"] >= laps
     assert (ego.v_x[-1] < 0.01) == (name == "roadblock")

@@ -213,7 +213,7 @@ def test_at_a_rate_that_is_no_multiple_of_the_time_step():
     assert ego.s[-1] > 5.0 and ego.v_x[-1] < 0.05
 
 
-def test_it_stands_before_a_stopped_car_slides_sideways_into_it():
+def test_it_keeps_clear_of_a_stopped_car_that_slides_sideways():
     """A script weaves on after it has braked to rest, as no real car can."""
     brake = Brake(5.15, 4.854)
     cars = (
@@ -224,16 +224,9 @@ def test_it_stands_before_a_stopped_car_slides_sideways_into_it():
     )
     plant = {"delay": 0.14, "mass_scale": 0.833, "grip_scale": 1.093, "steering_offset": -0.027}
     settings = {"target_speed": 3.5, "delay": 0.06, "reverse": True}
-    start, speeds = Start(92.964, speed=0.899), {}
+    start = Start(92.964, speed=0.899)
     scenario = f1tenth("switchback", 13.0, start, *cars, plant=plant, **settings)
-
-    def note(simulation, _):
-        speeds[simulation.time] = abs(simulation.states()[0].v_x)
-
-    summary = run_race(scenario, controller=fresh(scenario), on_step=note).summary
-    assert summary["off_track"] == 0 and min(speeds.values()) < 0.01
-    for contact in summary["contact_events"]:
-        assert max(v for t, v in speeds.items() if 0.0 <= contact["t"] - t < 0.5) < 0.01
+    assert race(scenario)[0]["min_clearance"] > 0.1
 
 
 def test_held_up_while_passed_cars_catch_up_it_causes_no_contact():

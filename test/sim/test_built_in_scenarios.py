@@ -22,7 +22,7 @@ CLEAR_LAPS = {"switchback": 18.15, "hall": 11.22, "arena": 9.16}
 @functools.cache
 def raced(name):
     """The scenario, its summary, and the ego's state at each step."""
-    scenario, settings = prepare(name)
+    scenario, settings = prepare(name, ["solver=sqp"] if name in ("duel", "traffic") else [])
     scenario = replace(scenario, clear_lap=CLEAR_LAPS.get(scenario.load_track().name, 0.0))
     states = []
     result = run_race(

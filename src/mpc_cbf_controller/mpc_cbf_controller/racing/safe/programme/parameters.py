@@ -118,9 +118,7 @@ def _edges(
     swing = np.hypot(np.sin(heading), [0.0, 0.0, ROUNDING, ROUNDING]) * vehicle.length / 2.0
     swing[:2] += vehicle.turning_radius / 2.0 * np.maximum(heading[:2], 0.0) ** 2
     room = rooms[:, 0] - (ego * normals[:, 0]).imag - vehicle.width / 2.0 * np.cos(heading) - swing
-    fading = np.clip(
-        1.5 - arc / (4.0 * max(vehicle.length, 2.0 * x.v_x[0] * settings.time_step)), 0, 1
-    )
+    fading = np.clip(1.25 - arc / (4.0 * max(vehicle.length, x.v_x[0] * settings.time_step)), 0, 1)
     # To turn away, its tail must swing out a little, into part of the gap that is left.
     gap = np.maximum(room + margins.least(x.v_x[0]), 0.0)
     lent = np.maximum(np.minimum(gap / 3.0, margins.squeeze / 4.0) - room, 0.0)[:, None] * fading
@@ -171,5 +169,5 @@ def _weights(
         * (1.0 + TUNING.terminal_weight * haste),
         "acceleration_weight": effort * settings.acceleration_weight,
         "steering_weight": settings.steering_weight * max(covered**2, LEAST_STEERING_WEIGHT),
-        "change_weight": (1.0 + settings.steering_weight) / 2.0 * smoothness**2,
+        "change_weight": calm * (1.0 + settings.steering_weight) / 2.0 * smoothness**2,
     }

@@ -44,7 +44,7 @@ def forecast(
     # Its departure from its habit goes on while its body passes each place.
     during = np.interp(arc + SIDES * car.length / 2.0, arc, times)
     during = during.clip(0.0, limits.foresight if moving else limits.abort_time)
-    drift = _drift(rival, usual, departure, during, limits.abort_time)
+    likely, drift = _drift(rival, usual, departure, during, limits.abort_time)
     # Its ends stand out of a bend. What else its body covers now, it covers for a length or so.
     across = car.width / 2.0 + np.maximum(-SIDES * bend, 0.0) * car.length**2 / 8.0
     flanks = SIDES * usual.e_y + drift + across / np.cos(course)
@@ -60,6 +60,7 @@ def forecast(
     tail, nose, astray = _ends(rival, limits, s, along)
 
     swaying = moving or abs(rival.e_rate) > CRAWL
+    spread = _spread(rival, limits, usual, s, during[1], likely) if swaying else 0.0 * flanks
     return Encounter(
         name=car.name,
         position=_position(rival, ego, age, road, limits, s, tail, nose, flanks),
@@ -70,7 +71,7 @@ def forecast(
         speeds=speeds,
         course=course,
         flanks=flanks,
-        spread=_spread(rival, limits, usual, s, during[1], drift) if swaying else 0.0 * flanks,
+        spread=np.maximum(likely + spread - drift, 0.0),
         tail=tail,
         nose=nose,
         astray=astray,
@@ -81,12 +82,13 @@ def forecast(
 
 
 def _drift(rival: Rival, usual: Usual, departure: Departure, times: Array, abort: float) -> Array:
-    """To each side of its habit [m]. For an abort time, it may also just keep moving sideways."""
+    """To each side of its habit: likely, and if it keeps moving sideways for an abort time [m]."""
     likely, held = departure.after(times, abort), np.minimum(times, abort)
     from_habit = departure.offset + departure.rate * held
     kept = np.where(np.isnan(usual.line), from_habit, rival.e_y + rival.e_rate * held - usual.e_y)
-    both = np.concatenate([likely, likely + (kept - likely) * (2.0 - times / abort).clip(0.0, 1.0)])
-    return np.array([-both.min(axis=0), both.max(axis=0)])
+    kept = likely + (kept - likely) * (2.0 - times / abort).clip(0.0, 1.0)
+    reach = (SIDES[:, None, None] * np.array([likely, kept])).max(axis=2)
+    return np.array([reach[:, 0], reach.max(axis=1)])
 
 
 def _speeds(rival: Rival, limits: Limits, usual: Array, arc: Array) -> tuple[Array, Array]:

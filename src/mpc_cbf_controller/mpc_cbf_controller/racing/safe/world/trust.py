@@ -22,14 +22,18 @@ class Trust:
         self._constant = [straight**2, straight**2 / 9.0]
         """On new ground, and where the car has been before [m²]."""
         self._cornering, self._cornered = corner**2, limits.time_scale
+        self._tested = limits.time_scale
 
     def judge(self, error: float, demand: float, familiar: bool, elapsed: float) -> None:
         """Take the error [m] of a forecast for a place, ``elapsed`` [s] after the last."""
         limits, known = self._limits, self._constant[familiar]
         if not familiar:
             self._cornered = min(self._cornered + elapsed * demand**2, limits.foresight)
+            self._tested += elapsed * min(2.0 * demand, 1.0)
             excess = error**2 - self._cornering * demand**2
-            self._cornering += elapsed / self._cornered * excess * min(2.0 * demand, 1.0) ** 2
+            # An error on a straight is not the corners' doing.
+            excess *= min(2.0 * demand, 1.0) ** 2 if excess > 0.0 else 1.0
+            self._cornering += elapsed / self._cornered * excess
             self._cornering, error = max(self._cornering, 0.0), error * (1.0 - demand)
         # Trust is lost quickly, and won slowly.
         lost = abs(error) > TUNING.confidence * math.sqrt(known)
@@ -38,8 +42,8 @@ class Trust:
 
     @property
     def untested(self) -> float:
-        """From 1, while the car has been seen in no corner, towards 0."""
-        return min(3.0 * self._limits.time_scale / self._cornered, 1.0)
+        """From 1, while the car has been seen in no corner, to 0."""
+        return min(max(1.25 - self._tested / (10.0 * self._limits.time_scale), 0.0), 1.0)
 
     def spread(self, demand: Array, familiar: Array) -> Array:
         """The room to leave at some places [m]."""

@@ -29,7 +29,7 @@ class Tuning:
     """The margin grows by the distance driven in this share of a `time_step`."""
     usual_heading: float = 0.25
     """Being late by a distance moves the car sideways by about this share of it."""
-    correction_steps: float = 2.0
+    correction_steps: float = 4.0
     """An error in the car's course goes on for this many steps before feedback has undone it."""
 
     # Other cars.
@@ -77,7 +77,7 @@ class Tuning:
     """The Froude number that the cost asks for beyond the last plan's speed, first and last."""
     trust_weight: float = 5.0
     """Of being a car's length along from the last plan, where the corridor was looked up."""
-    squeeze_weight: float = 300.0
+    squeeze_weight: float = 1500.0
     """Of being a car's width inside the planned margin."""
     terminal_weight: float = 10.0
     """While the car races, the end of a plan weighs this many times `lateral_weight` more."""
@@ -86,7 +86,7 @@ class Tuning:
     jerk_weight: float = 1.5
     """Of a change of acceleration in one step [m/s²]."""
     following_calm: float = 3.3
-    """Behind a car, jerk and weaving cost this many times as much."""
+    """Behind a car, jerk, steering and weaving cost this many times as much."""
     steering_smoothness: tuple[float, float] = (2.0, 0.2)
     """A change of steering costs as much as (a + b·v²/wheelbase) times that angle."""
     wall_decay: float = 0.7
