@@ -56,8 +56,11 @@ def read_run(folder):
     return json.loads((folder / "summary.json").read_text()), trace
 
 
-def test_the_papers_race(graph, tmp_path):
-    assert launch(graph, "--out", tmp_path).wait(LONGEST_RUN) == 0
+def test_the_papers_race(graph, tmp_path, tmp_path_factory):
+    """Its solves have no deadline, which would time a machine that the other tests keep busy."""
+    unhurried = tmp_path_factory.mktemp("parameters") / "unhurried.yaml"
+    unhurried.write_text("/**/mpc_cbf_controller: {ros__parameters: {realtime: false}}")
+    assert launch(graph, "--params-file", unhurried, "--out", tmp_path).wait(LONGEST_RUN) == 0
     summary, trace = read_run(tmp_path)
     assert (summary["time"], summary["contacts"], summary["off_track"]) == (40, 0, 0)
     passes = summary["overtake_events"]

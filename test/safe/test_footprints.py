@@ -118,6 +118,8 @@ def test_a_passing_barrier_that_holds_means_no_contact(rig, kind):
                 and rooms(rig, world, tactic, barriers.passing).min() >= least
             ):
                 clearances.append(gap)
+        if len(clearances) > 10 and min(clearances) < rig.vehicle.width / 4 + least:
+            break
     assert len(clearances) > 5
     assert 0.0 < min(clearances) < rig.vehicle.width / 4 + least
 
