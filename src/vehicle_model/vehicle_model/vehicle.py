@@ -26,9 +26,17 @@ class Tyre:
         return 2.0 * self.D * self.C * self.B
 
 
+def _measured(doc: str, unit: str, high: float) -> float:
+    return setting(0.0, f"{doc} 0: not measured.", unit=unit, low=0.0, high=high)
+
+
 @dataclass(frozen=True)
 class Vehicle:
-    """A single-track car whose centre of mass is the centre of its rectangle."""
+    """A single-track car whose centre of mass is the centre of its rectangle.
+
+    Steering angles are those of the wheels. Only what is sent to a real car's servo goes through
+    `servo_command`.
+    """
 
     mass: float = setting(1.98, "Mass.", unit="kg", low=0.001, high=1e5)
     yaw_inertia: float = setting(0.024, "Yaw inertia.", unit="kg·m²", low=1e-8, high=1e7)
@@ -55,9 +63,44 @@ class Vehicle:
     friction_ellipse: bool = setting(
         False, "Whether driving and braking use up the grip that corners need."
     )
+    steering_gain: float = setting(
+        1.0, "The share of the servo's command by which the wheels turn.", low=0.2, high=5.0
+    )
+    steering_offset: float = setting(
+        0.0, "How far the wheels point left at a command of 0.", unit="rad", low=-0.3, high=0.3
+    )
+    delay: float = _measured("From a command to the wheels' answer.", "s", 0.5)
+    accelerating_gain: float = _measured("Gain of the car's speed loop, upwards.", "1/s", 100.0)
+    braking_gain: float = _measured("Gain of the car's speed loop, downwards.", "1/s", 100.0)
+    max_speed: float = _measured("The speed that the car does not exceed.", "m/s", 200.0)
+    max_drive: float = _measured("The most acceleration that the motor gives.", "m/s²", 100.0)
+    max_braking: float = _measured("The most deceleration that the brakes give.", "m/s²", 100.0)
 
     def __post_init__(self) -> None:
         validate(self)
+
+    def wheel_angle(self, command: float) -> float:
+        """Where a command to the servo turns the wheels, short of their lock [rad]."""
+        return self.steering_gain * command + self.steering_offset
+
+    def servo_command(self, wheel_angle: float) -> float:
+        """The inverse of `wheel_angle` [rad]."""
+        return (wheel_angle - self.steering_offset) / self.steering_gain
+
+    @property
+    def speed_limit(self) -> float:
+        """`max_speed`, or infinity [m/s]."""
+        return self.max_speed or math.inf
+
+    @property
+    def drive_limit(self) -> float:
+        """`max_drive`, or infinity [m/s²]."""
+        return self.max_drive or math.inf
+
+    @property
+    def braking_limit(self) -> float:
+        """`max_braking`, or infinity [m/s²]."""
+        return self.max_braking or math.inf
 
     @property
     def wheelbase(self) -> float:

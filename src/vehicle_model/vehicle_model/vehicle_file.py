@@ -12,9 +12,13 @@ from racing_common.writing import write_whole
 from racing_common.yaml_file import read_yaml
 from vehicle_model.vehicle import Tyre, Vehicle
 
-FORMAT_VERSION = 2
-_OPTIONAL = ("cog_height", "friction_ellipse")
-"""Version 1 has neither. Without them a car follows the paper's model."""
+FORMAT_VERSION = 3
+_OPTIONAL = (
+    *("cog_height", "friction_ellipse"),
+    *("steering_gain", "steering_offset", "delay", "accelerating_gain", "braking_gain"),
+    *("max_speed", "max_drive", "max_braking"),
+)
+"""Version 2 added the first line, and 3 the rest. Without them a car follows the paper's model."""
 _FOLDER = Path(__file__).parent / "vehicles"
 _AXLES = ("front", "rear")
 BUILT_IN_VEHICLES = tuple(sorted(path.stem for path in _FOLDER.glob("*.yaml")))
@@ -35,15 +39,19 @@ def load_vehicle(name_or_path: str | Path) -> Vehicle:
     refuse_unknown(values, ["format_version", *known, *_AXLES], str(path))
     version = values.pop("format_version", FORMAT_VERSION)
     if version not in range(1, FORMAT_VERSION + 1):
-        raise InputError(f"{path}: format_version must be 1 or {FORMAT_VERSION}, not {version!r}")
+        raise InputError(f"{path}: format_version must be 1, 2 or 3, not {version!r}")
     front, rear = (_complete(Tyre(), values.pop(axle, {}), f"{path}: {axle}") for axle in _AXLES)
     return replace(_complete(Vehicle(), values, str(path)), front=front, rear=rear)
 
 
 def save_vehicle(vehicle: Vehicle, path: Path) -> None:
     """Write a file that `load_vehicle` reads back."""
-    values = {"format_version": FORMAT_VERSION, **asdict(vehicle)}
-    write_whole(path, yaml.safe_dump(values, sort_keys=False))
+    write_whole(path, vehicle_text(vehicle))
+
+
+def vehicle_text(vehicle: Vehicle) -> str:
+    """The content of that file."""
+    return yaml.safe_dump({"format_version": FORMAT_VERSION, **asdict(vehicle)}, sort_keys=False)
 
 
 def _complete(part: Part, values: Any, where: str) -> Part:
