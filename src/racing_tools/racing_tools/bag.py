@@ -7,7 +7,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,8 @@ _TYPES = {
     "manoeuvre": "diagnostic_msgs/msg/DiagnosticArray",
     "sketch": "visualization_msgs/msg/MarkerArray",
 }
+_DRIVE = "ackermann_msgs/msg/AckermannDriveStamped"
+"""Topics of this type are read whatever their names."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,11 @@ class Bag:
     vehicle: Vehicle | None
     truncated: bool
     """The file was cut short, and this is what came before the cut."""
+    drives: dict[str, list[tuple[float, float, float]]] = field(default_factory=dict)
+    """What a real car was sent: the time, speed and steering angle of each message, by topic.
+
+    A topic in the race's namespace has its relative name, such as `drive`.
+    """
 
 
 def is_bag(path: Path) -> bool:
@@ -75,7 +82,8 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
     """Read a bag's folder or one file. ``namespace`` chooses among several races in it."""
     contents = _Contents(_files(Path(path)))
     prefix = _prefix(path, contents, namespace)
-    topics = [prefix + name for name in _TYPES]
+    to_car = [topic for topic in contents.sizes if contents.schemas[topic].name == _DRIVE]
+    topics = [prefix + name for name in _TYPES] + to_car
     size = sum(contents.sizes.get(topic, 0) for topic in topics)
     if size > bounded.MAX_LOG_BYTES:
         limit = bounded.MAX_LOG_BYTES / 2**30
@@ -85,8 +93,13 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         timelines: dict[str, list[tuple[float, Any]]] = {topic: [] for topic in topics}
         for topic, t, message in contents.timeline(topics):
             timelines[topic].append((t, message))
+        ackermann = {topic.removeprefix(prefix): timelines.pop(topic) for topic in to_car}
         ego, others, commands, plans, *companions = timelines.values()
         start = ego[0][0]
+        drives = {
+            topic: [(t - start, m.drive.speed, m.drive.steering_angle) for t, m in messages]
+            for topic, messages in ackermann.items()
+        }
         cars = [_car(message, t - start) for t, message in ego]
         views = [_view(message, t - start) for t, message in others]
         sent = [(t - start, Command(m.acceleration, m.steering_angle)) for t, m in commands]
@@ -101,7 +114,7 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         raise InputError(f"{path}: its messages are not those of racing_msgs ({error})") from None
     times = [t - start for t, _ in others]
     seen = [views[max(bisect_right(times, car.stamp) - 1, 0)] if views else [] for car in cars]
-    return Bag(cars, seen, sent, steps, *course, contents.truncated)
+    return Bag(cars, seen, sent, steps, *course, contents.truncated, drives)
 
 
 class _Contents:
@@ -169,7 +182,7 @@ class _Contents:
 
     def _read_db3(self, file: Path) -> Iterator[tuple[str, Any]]:
         try:
-            yield from self._by_topic(db3_file.read_records(file, _TYPES.values()))
+            yield from self._by_topic(db3_file.read_records(file, [*_TYPES.values(), _DRIVE]))
         except db3_file.CutShortError:
             self.truncated = True
         except WriteError:
@@ -189,10 +202,8 @@ class _Contents:
             elif isinstance(record, Channel):
                 schema = schemas.get(record.schema_id)
                 topic = "/" + record.topic.lstrip("/")
-                if schema and any(
-                    topic.endswith(f"/{name}") and schema.name == kind
-                    for name, kind in _TYPES.items()
-                ):
+                kinds = (kind for name, kind in _TYPES.items() if topic.endswith(f"/{name}"))
+                if schema and schema.name in (*kinds, _DRIVE):
                     topics[record.id], self.schemas[topic] = topic, schema
             else:
                 yield "", record

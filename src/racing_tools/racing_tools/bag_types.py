@@ -18,6 +18,11 @@ FIELDS = {
     "float64[] barriers, FrenetPath prediction, FrenetPath[] outlines",
 }
 """A race's `racing_msgs`, which a pip install lacks. A bag from Humble holds no definitions."""
+_ACKERMANN = {
+    "AckermannDrive": "float32 steering_angle, float32 steering_angle_velocity, float32 speed, "
+    "float32 acceleration, float32 jerk",
+    "AckermannDriveStamped": f"{_HEADER}, AckermannDrive drive",
+}
 MOST_SLACK = 64
 """Bytes after a message's end. ROS leaves over the room that it set aside for empty arrays."""
 
@@ -30,8 +35,9 @@ def types_for(name: str, definition: str) -> Any:
         return store
     store = get_typestore(Stores.ROS2_HUMBLE)
     types = {}
-    for stem, fields in FIELDS.items():
-        types.update(get_types_from_msg(fields.replace(", ", "\n"), f"racing_msgs/msg/{stem}"))
+    for package, messages in ("racing_msgs", FIELDS), ("ackermann_msgs", _ACKERMANN):
+        for stem, fields in messages.items():
+            types.update(get_types_from_msg(fields.replace(", ", "\n"), f"{package}/msg/{stem}"))
     store.register(types)
     return store
 
