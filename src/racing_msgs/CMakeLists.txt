@@ -13,6 +13,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Plan.msg
   msg/Sighting.msg
   msg/Sight.msg
+  msg/NominalCommand.msg
+  msg/Intervention.msg
+  msg/Lap.msg
   DEPENDENCIES std_msgs
 )
 
