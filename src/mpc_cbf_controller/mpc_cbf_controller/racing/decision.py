@@ -22,6 +22,47 @@ class Mode(str, Enum):
     """No new plan passed the check: the car takes the safest way to a stop that it has."""
 
 
+class Cause(str, Enum):
+    """Why the `filter` preset changed a command."""
+
+    WALL = "wall"
+    CAR = "car"
+    """Or a box: anything that is reported as an opponent."""
+    GRIP = "grip"
+    """The car would slide."""
+    HEADING = "heading"
+    """It would turn across the track."""
+    SIGHT = "sight"
+    """It could not stop within what its lidar sees."""
+    SPEED = "speed"
+    """It would pass `target_speed`."""
+    LIMITS = "limits"
+    """The command is beyond the vehicle file's acceleration or steering."""
+    SILENCE = "silence"
+    INVALID = "invalid"
+    """The command is not finite."""
+
+
+@dataclass(frozen=True)
+class Intervention:
+    """What the `filter` preset did to a nominal command."""
+
+    nominal: Command
+    """NaN if there was none."""
+    cause: Cause | None = None
+    """None if the command passed unchanged."""
+    rival: str = ""
+    """The car's name, if the cause is a car."""
+    change: Command = field(default_factory=Command)
+    """What was sent, less what was asked. A command that is missing counts as zero."""
+    size: float = 0.0
+    """The larger part of the change, as a share of the car's range for it: from 0 to 1."""
+
+    def __bool__(self) -> bool:
+        """Whether the command was changed."""
+        return self.cause is not None
+
+
 @dataclass(frozen=True)
 class Decision:
     """The result of one control step."""
@@ -57,6 +98,8 @@ class Decision:
     """Computes the ground that each nearby car is expected to take, as closed lines of (s, e_y)."""
     corridor: Callable[[], list[Array]] = field(default=list, repr=False)
     """The same for the way that the ego means to take among them: one line, or none."""
+    intervention: Intervention | None = None
+    """From the `filter` preset, at every step. It is true if the command was changed."""
 
     @property
     def fallback(self) -> bool:

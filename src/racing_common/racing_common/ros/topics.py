@@ -20,7 +20,16 @@ from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
 
 from racing_common.errors import InputError
-from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray, Plan, Sight
+from racing_msgs.msg import (
+    DriveCommand,
+    FrenetState,
+    FrenetStateArray,
+    Intervention,
+    Lap,
+    NominalCommand,
+    Plan,
+    Sight,
+)
 
 FRAME = "map"
 """The frame of the track."""
@@ -70,6 +79,9 @@ OPPONENTS = Topic("opponents", FrenetStateArray, RELIABLE, LATEST)
 SIGHT = Topic("sight", Sight, RELIABLE, LATEST)
 COMMAND = Topic("command", DriveCommand, RELIABLE, LATEST)
 REVERSE_COMMAND = Topic("reverse_command", DriveCommand, RELIABLE, LATEST)
+NOMINAL_COMMAND = Topic("nominal_command", NominalCommand, RELIABLE, LATEST)
+INTERVENTION = Topic("intervention", Intervention, RECENT, RELIABLE)
+LAPS = Topic("laps", Lap, RECENT, RELIABLE)
 PLAN = Topic("plan", Plan, RECENT, RELIABLE)
 MANOEUVRE = Topic("manoeuvre", DiagnosticArray, RECENT, RELIABLE)
 SKETCH = Topic("sketch", MarkerArray, RECENT, RELIABLE)
@@ -79,4 +91,5 @@ TRACK_MARKERS = Topic("markers/track", MarkerArray, LATCHED, LATCHED)
 CAR_MARKERS = Topic("markers/cars", MarkerArray, RELIABLE, RELIABLE)
 PREDICTION_MARKERS = Topic("markers/prediction", MarkerArray, RELIABLE, RELIABLE)
 TACTICS_MARKERS = Topic("markers/tactics", MarkerArray, RELIABLE, RELIABLE)
+INTERVENTION_MARKERS = Topic("markers/interventions", MarkerArray, RELIABLE, RELIABLE)
 PATH_MARKERS = Topic("markers/path", MarkerArray, RELIABLE, RELIABLE)

@@ -6,7 +6,7 @@ Every number is cast with ``float``: from Jazzy on, a NumPy scalar in a message 
 from collections.abc import Iterable
 
 from racing_common.ros.stamps import to_header, to_seconds
-from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray
+from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray, NominalCommand
 from racing_msgs.msg import Sight as SightMessage
 from racing_msgs.msg import Sighting as SightingMessage
 from vehicle_model.sight import Sight, Sighting
@@ -71,6 +71,16 @@ def command_message(seconds: float, command: Command) -> DriveCommand:
     )
 
 
-def to_command(message: DriveCommand) -> Command:
+def nominal_message(seconds: float, command: Command, reverse: bool = False) -> NominalCommand:
+    """The command of another planner, which was last heard at the time ``seconds``."""
+    return NominalCommand(
+        header=to_header(seconds, frame=""),
+        acceleration=float(command.acceleration),
+        steering_angle=float(command.steering_angle),
+        reverse=bool(reverse),
+    )
+
+
+def to_command(message: DriveCommand | NominalCommand) -> Command:
     """The command in a message."""
     return Command(message.acceleration, message.steering_angle)
