@@ -8,9 +8,11 @@
   <license>MIT</license>
 
   <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend version_gte="3.8">casadi-pip</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend version_gte="4.10">python3-bs4</exec_depend>
+  <exec_depend version_gte="1.21">python3-numpy</exec_depend>
   <exec_depend version_gte="0.17">python3-ruamel.yaml</exec_depend>
   <exec_depend>racing_msgs</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>

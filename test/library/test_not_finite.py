@@ -18,7 +18,7 @@ from mpc_cbf_controller import (
 )
 from mpc_cbf_controller.norms import COST_TIP, TIP, with_rounded_norms
 from mpc_cbf_controller.problem import named
-from mpc_cbf_controller.solvers.cache import find_compiler
+from racing_common.compiled import find_compiler
 
 REST, NEARLY = [0, 0, 0, 0], [1e-4, 0, 1e-4, 0]
 SOLVERS = ["ipopt", "sqp", "fatrop"]

@@ -10,10 +10,10 @@ import yaml
 import racing_line
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.safe.world import line as tactic
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
 from racing_tools.cli import main
 from vehicle_model import load_vehicle, save_vehicle
+from vehicle_model.stopping.limits import Limits
 
 FAST = Settings(target_speed=6.0)
 CHEAP = replace(FAST, line="least_curvature")

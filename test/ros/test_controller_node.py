@@ -207,7 +207,7 @@ def test_a_step_that_never_ends_blocks_neither_parameters_nor_estop(graph, tmp_p
 
 SLOW_NODE = """
 import casadi as ca
-from mpc_cbf_controller.buffered import Buffered
+from racing_common.buffered import Buffered
 from mpc_cbf_controller.nodes import controller
 
 x = ca.MX.sym("x")

@@ -7,21 +7,21 @@ import numpy as np
 
 from mpc_cbf_controller import Status
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.guard.path import PathMaker
-from mpc_cbf_controller.racing.safe.guard.stop import StopLaw
+from mpc_cbf_controller.racing.safe.guard.path import PlanPaths
 from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory
 from mpc_cbf_controller.racing.safe.programme.planner import Proposal
 from mpc_cbf_controller.racing.safe.tactics.route import Router
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
-from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
-from mpc_cbf_controller.racing.safe.world.margins import Margins
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Tracker, Traffic
-from mpc_cbf_controller.racing.safe.world.road import Road
 from track_description import load_track
 from vehicle_model import Car, Command, State, load_vehicle
+from vehicle_model.estimation.estimator import EgoEstimate
+from vehicle_model.stopping.law import StopLaw
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.margins import Margins
+from vehicle_model.stopping.road import Road
 
 
 def steady(s, e_y=0.0, speed=0.0):
@@ -39,7 +39,7 @@ class Rig:
         self.margins = Margins.of(self.vehicle, settings)
         self.road = Road(self.track, self.vehicle)
         self.line = Line(self.track, self.vehicle, settings)
-        self.paths = PathMaker(self.road, settings)
+        self.paths = PlanPaths(self.road, settings)
         self.bend = float(self.track.s[np.argmax(abs(self.track.curvature(self.track.s)))])
 
     @cached_property

@@ -8,8 +8,8 @@ import pytest
 from safe.rig import steady
 
 from mpc_cbf_controller.racing.safe.guard.check import check
-from mpc_cbf_controller.racing.safe.world.margins import Margins
 from vehicle_model import State
+from vehicle_model.stopping.margins import Margins
 
 
 def stop(end=5.0, e_y=(0.0, 0.0)):

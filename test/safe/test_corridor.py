@@ -5,7 +5,7 @@ import pytest
 from safe.rig import rig_with, steady
 
 from mpc_cbf_controller.racing.safe.tactics import sketch
-from mpc_cbf_controller.racing.safe.world.limits import NEVER
+from vehicle_model.stopping.limits import NEVER
 
 ROW = -0.88, -0.44, 0.0, 0.44, 0.88
 

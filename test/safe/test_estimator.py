@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.world.commands import Sent
-from mpc_cbf_controller.racing.safe.world.estimator import Estimator
 from vehicle_model import Command
+from vehicle_model.estimation.commands import Sent
+from vehicle_model.estimation.estimator import Estimator
 from vehicle_sim import Scenario, Simulation
 from vehicle_sim.scenario import PlantSettings, Start
 

@@ -16,8 +16,8 @@ from mpc_cbf_controller.racing.safe.programme.formulation import STATES
 from mpc_cbf_controller.racing.safe.programme.nominal import nominal
 from mpc_cbf_controller.racing.safe.programme.parameters import pack
 from mpc_cbf_controller.racing.safe.world.encounter import HERE
-from mpc_cbf_controller.racing.safe.world.margins import Margins
 from vehicle_model import State
+from vehicle_model.stopping.margins import Margins
 from vehicle_sim import rectangle_distance
 
 pytestmark = pytest.mark.slow

@@ -12,9 +12,9 @@ from safe.races import f1tenth, fresh, race, row
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.estimates import Estimates
 from mpc_cbf_controller.racing.safe import controller as safe_controller
-from mpc_cbf_controller.racing.safe.world.commands import Sent
-from mpc_cbf_controller.racing.safe.world.estimator import Estimator
 from vehicle_model import Command, State
+from vehicle_model.estimation.commands import Sent
+from vehicle_model.estimation.estimator import Estimator
 from vehicle_sim import Simulation
 from vehicle_sim.scenario import Start
 

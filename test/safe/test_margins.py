@@ -5,9 +5,9 @@ import pytest
 from driver.bench import START, Bench, pose_at, short_lap
 from safe.races import f1tenth, race
 
-from mpc_cbf_controller.racing.safe.world.calibration import Calibration
-from mpc_cbf_controller.racing.safe.world.margins import Margins
 from racing_tools.race import controller_for, settings_of
+from vehicle_model.estimation.calibration import Calibration
+from vehicle_model.stopping.margins import Margins
 from vehicle_sim.scenario import Start
 
 

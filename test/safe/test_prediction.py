@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, predict
 from vehicle_model import Command, State, load_vehicle
 from vehicle_model.dynamics import derivative
+from vehicle_model.prediction import SUBSTEPS, Response, predict
 
 
 @pytest.mark.parametrize(

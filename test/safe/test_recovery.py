@@ -7,7 +7,7 @@ import pytest
 
 from mpc_cbf_controller.racing.safe.tactics.recovery import Recovery
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre, Tactic
-from mpc_cbf_controller.racing.safe.world.prediction import REVERSE
+from vehicle_model.prediction import REVERSE
 
 NOSE_IN = {"s": 6.0, "e_y": 0.72, "e_psi": 1.1}
 

@@ -9,7 +9,7 @@ from safe.rig import rig_with, steady
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.encounter import Position
-from mpc_cbf_controller.racing.safe.world.limits import NEVER
+from vehicle_model.stopping.limits import NEVER
 
 LANES = -0.88, -0.44, 0.0, 0.44, 0.88
 EGO = {"s": 2.0, "v_x": 3.0}

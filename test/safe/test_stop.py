@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model import State
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 
 def followed(rig, path, world):
@@ -16,7 +16,7 @@ def followed(rig, path, world):
 def test_on_a_straight_it_stops_where_its_braking_says(rig, speed):
     world = rig.world(s=2.0, e_y=0.3, v_x=speed)
     x, command = followed(rig, rig.paths.lane(world), world)
-    distance = speed**2 / (2 * TUNING.counted_on * rig.limits.acceleration)
+    distance = speed**2 / (2 * CAR_TUNING.counted_on * rig.limits.acceleration)
     assert x.v_x[-1] < 1e-3
     assert x.s[-1] - 2.0 == pytest.approx(distance, abs=0.01)
     assert x.e_y == pytest.approx(0.3, abs=0.005)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from solvers.problems import controller, drive, inputs, unicycle
 
-from mpc_cbf_controller.solvers import SOLVERS, cache
-from mpc_cbf_controller.solvers.cache import Build, find_compiler
+from mpc_cbf_controller.solvers import SOLVERS
+from racing_common.compiled import Build, find_compiler
 
 pytestmark = pytest.mark.skipif(find_compiler() is None, reason="there is no C compiler")
 PATIENCE = 120.0
@@ -120,7 +120,7 @@ def test_solver_works_when_nothing_can_be_compiled(fault, folder, monkeypatch, c
 
 
 def test_old_libraries_are_removed_and_other_files_are_not(folder, monkeypatch):
-    monkeypatch.setattr(cache, "LIBRARIES_KEPT", 2)
+    monkeypatch.setattr("racing_common.compiled.LIBRARIES_KEPT", 2)
     folder.mkdir(mode=0o700)
     (folder / "mine.so").touch()
     for factor in range(2, 6):

@@ -6,7 +6,7 @@ import sys
 import casadi as ca
 import pytest
 
-from mpc_cbf_controller.solvers.cache import Build, find_compiler
+from racing_common.compiled import Build, find_compiler
 from racing_common.private_cache import is_private_tree, open_private, private_folder
 from racing_tools.bench import environments
 

@@ -9,9 +9,9 @@ import pytest
 from solvers.problems import START, controller, drive, inputs, unicycle
 
 from mpc_cbf_controller import MpcCbf, Problem, Status
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.solvers import SOLVERS, sqp
 from mpc_cbf_controller.solvers.derivatives import assemble, derivative_kernels
+from racing_common.buffered import Buffered
 
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 beside_ipopt = pytest.mark.parametrize("name", ["fatrop", "sqp"])

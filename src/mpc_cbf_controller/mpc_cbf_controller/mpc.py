@@ -7,7 +7,6 @@ from functools import partial
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.diagnosis import cause
 from mpc_cbf_controller.high_order import with_preview
 from mpc_cbf_controller.labels import warn_if_out_of_reach
@@ -17,6 +16,7 @@ from mpc_cbf_controller.solvers import Iterate, Solver, SolverOptions
 from mpc_cbf_controller.symmetry import TieBreaker
 from mpc_cbf_controller.transcription import barrier_values, relaxed_gamma, transcribe
 from racing_common import InputError
+from racing_common.buffered import Buffered
 
 
 class Mpc(ABC):

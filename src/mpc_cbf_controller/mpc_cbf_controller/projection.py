@@ -8,8 +8,8 @@ stops moving, at which point it meets the optimality conditions of the true prog
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array, Problem, limits
+from racing_common.buffered import Buffered
 
 MOST_PROJECTIONS = 20
 _DAQP = {"error_on_fail": False, "daqp": {"primal_tol": 1e-12}}

@@ -17,7 +17,6 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.high_order import with_preview
 from mpc_cbf_controller.mpc_cbf import MpcCbf
 from mpc_cbf_controller.plan import Plan, Status
@@ -27,6 +26,7 @@ from mpc_cbf_controller.roll_out import roll_out
 from mpc_cbf_controller.solvers import SolverOptions
 from mpc_cbf_controller.wrapping import extended
 from racing_common import InputError
+from racing_common.buffered import Buffered
 from racing_common.fields import Spec, refuse_unknown
 
 LATER_WEIGHT = 1e-6

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from mpc_cbf_controller.racing.settings import LONGEST_DECLARED, Settings
+from vehicle_model.estimation.calibration import LONGEST_DELAY
 
-LONGEST_DELAY = 0.65
-"""No longer delay is searched for [s]."""
 WORTH_CORRECTING = (0.02, 0.01, 0.1)
 """Smaller errors in the delay [s], the steering offset [rad] and the grip are not mentioned."""
 

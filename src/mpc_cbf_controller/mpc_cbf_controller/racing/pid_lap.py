@@ -13,9 +13,9 @@ from typing import Protocol
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.racing.identification import HELD_OUT, LinearModel, Log, identify
 from racing_common import InputError
+from racing_common.buffered import Buffered
 from track_description import Track
 from vehicle_model import Command, State, Vehicle
 from vehicle_model.dynamics import derivative, slip_speed

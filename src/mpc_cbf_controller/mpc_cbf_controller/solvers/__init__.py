@@ -4,7 +4,6 @@ import time
 
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers.cache import Build
 from mpc_cbf_controller.solvers.fatrop import Fatrop
 from mpc_cbf_controller.solvers.hand_over import HandOver
 from mpc_cbf_controller.solvers.interface import Iterate, Method, Result, SolverOptions
@@ -12,6 +11,7 @@ from mpc_cbf_controller.solvers.ipopt import Ipopt
 from mpc_cbf_controller.solvers.sqp import Sqp
 from mpc_cbf_controller.transcription import Programme
 from racing_common import InputError
+from racing_common.compiled import Build
 
 __all__ = ["SOLVERS", "Iterate", "Result", "Solver", "SolverOptions"]
 

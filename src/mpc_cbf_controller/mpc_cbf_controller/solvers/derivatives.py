@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.interface import Iterate
 from mpc_cbf_controller.transcription import Programme
+from racing_common.buffered import Buffered
 
 QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
 ALLOWANCE = 3e-7

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import casadi as ca
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.derivatives import Expressions, Nlpsol, assemble, derivative_kernels
 from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
 from mpc_cbf_controller.transcription import Programme
+from racing_common.buffered import Buffered
 
 TUNING = {"mu_init": 0.1, "bound_push": 1e-6}
 LIMIT_SHARES = (1.0, 1 / 2, 1 / 4, 1 / 8, 1 / 16)

@@ -9,8 +9,8 @@ import numpy as np
 
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers.cache import Compile
 from mpc_cbf_controller.transcription import Programme
+from racing_common.compiled import Compile
 from racing_common.fields import Spec
 
 _HAND_OVER = Spec("hand_over", "", "See below.", choices=("when_needed", "ready", "never"))

@@ -7,8 +7,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.solvers.riccati import Blocking, StageKernels
+from racing_common.buffered import Buffered
 
 MOST_ITERATIONS = 40
 BOUNDARY_SHARE = (0.99, 0.99999)

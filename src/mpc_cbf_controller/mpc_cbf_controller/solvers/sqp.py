@@ -13,7 +13,6 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
@@ -21,6 +20,7 @@ from mpc_cbf_controller.solvers.linearisation import Standing, cold_multipliers,
 from mpc_cbf_controller.solvers.quadratic import QuadraticSolver
 from mpc_cbf_controller.solvers.riccati import StageKernels, stage_kernels
 from mpc_cbf_controller.transcription import Programme
+from racing_common.buffered import Buffered
 
 COLD_GAP, WARM_GAP, GAP_SHARE = 1e-1, 1e-2, 1e-3
 """Each quadratic programme starts with s·z no less than a share of the error, up to these."""

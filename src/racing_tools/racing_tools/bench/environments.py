@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from mpc_cbf_controller.solvers.cache import find_compiler
+from racing_common.compiled import find_compiler
 from racing_common.private_cache import (
     cache_folder,
     is_private,

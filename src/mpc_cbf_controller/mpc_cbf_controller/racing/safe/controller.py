@@ -8,16 +8,16 @@ from mpc_cbf_controller.racing.decision import Decision
 from mpc_cbf_controller.racing.safe.guard.supervisor import Supervisor
 from mpc_cbf_controller.racing.safe.programme.planner import Planner
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
-from mpc_cbf_controller.racing.safe.world.commands import Sent
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import Observer
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, REVERSE
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.racing.solver_choice import solver_options
 from track_description import Raceline, Track
 from vehicle_model import Car, Command, Sight, Vehicle
+from vehicle_model.estimation.commands import Sent
+from vehicle_model.prediction import FORWARD, REVERSE
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.road import Road
 
 
 class SafeController:

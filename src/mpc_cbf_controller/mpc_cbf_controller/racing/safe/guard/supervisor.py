@@ -12,20 +12,22 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.decision import Decision, Mode
 from mpc_cbf_controller.racing.estimates import Estimates
-from mpc_cbf_controller.racing.safe.guard.check import Check, check
-from mpc_cbf_controller.racing.safe.guard.path import PathMaker, StopPath
-from mpc_cbf_controller.racing.safe.guard.stop import StopLaw
+from mpc_cbf_controller.racing.safe.guard.check import check
+from mpc_cbf_controller.racing.safe.guard.path import PlanPaths
 from mpc_cbf_controller.racing.safe.programme.planner import Proposal
 from mpc_cbf_controller.racing.safe.tactics import sketch
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
-from mpc_cbf_controller.racing.safe.world.calibration import Calibration
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, REVERSE
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
-from mpc_cbf_controller.solvers.cache import Compile
+from racing_common.compiled import Compile
 from vehicle_model import Command
+from vehicle_model.estimation.calibration import Calibration
+from vehicle_model.prediction import FORWARD, REVERSE
+from vehicle_model.stopping.check import Check
+from vehicle_model.stopping.law import StopLaw
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.path import StopPath
+from vehicle_model.stopping.road import Road
 
 
 class Backup(NamedTuple):
@@ -44,7 +46,7 @@ class Supervisor:
     """Holds the last plan that passed, and the backup that it passed with."""
 
     def __init__(self, road: Road, limits: Limits, settings: Settings, compile: Compile) -> None:
-        self._road, self._paths = road, PathMaker(road, settings)
+        self._road, self._paths = road, PlanPaths(road, settings)
         self._law = StopLaw(road.track, limits, self._paths, compile)
         self.reset()
 
@@ -121,7 +123,9 @@ class Supervisor:
             yield whole.braking_after(soon), True
             for share in 0.25, 0.5, 1.0:  # These finish a pass, or pull away from a wall.
                 yield whole.braking_after(max(whole.start + share * whole.duration, soon)), True
-            yield from ((each, True) for each in paths.swerves(world, whole.braking_after(soon)))
+            if world.traffic.cars:
+                swerves = paths.swerves(world, whole.braking_after(soon))
+                yield from ((each, True) for each in swerves)
             # Beside a wall, the tail may have room only for a gentler turn than was planned.
             for share in (0.5, 0.25) if walking else ():
                 first = Command(whole.accelerations[0], share * (whole.steering or 0.0))
@@ -135,7 +139,8 @@ class Supervisor:
             if len(braking.accelerations) < len(self._backup.accelerations):
                 yield self._backup, False
             yield braking, False
-            yield from ((each, False) for each in paths.swerves(world, braking))
+            if world.traffic.cars:
+                yield from ((each, False) for each in paths.swerves(world, braking))
         if gear == FORWARD:
             yield paths.lane(world), False
         if walking or gear == REVERSE:

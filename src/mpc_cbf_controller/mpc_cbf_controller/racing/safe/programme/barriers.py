@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from vehicle_model import Vehicle
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.limits import Limits
 
 ROUNDING = 0.03
 """The corner of |sin| is rounded off over this angle, upwards [rad]."""

@@ -15,13 +15,14 @@ from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
 from mpc_cbf_controller.racing.safe.programme import barriers
 from mpc_cbf_controller.racing.safe.programme.barriers import Local
 from mpc_cbf_controller.racing.safe.programme.parameters import PARAMETERS
-from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, predict
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, State
 from vehicle_model.grip import Envelope
+from vehicle_model.prediction import SUBSTEPS, Response, predict
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 STATES = ("v_x", "v_y", "yaw_rate", "yaw", "x", "y", "steering_angle", "last_acceleration")
 INPUTS = ("acceleration", "steering_change")
@@ -90,7 +91,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
     def following(x: Any, p: Any) -> Scalar:
         return barriers.following(replace(limits, braking=p.braking, reaction=p.reaction), x, p)
 
-    rate = TUNING.steering_rate_share * vehicle.max_steering_rate
+    rate = CAR_TUNING.steering_rate_share * vehicle.max_steering_rate
     change = min(rate * dt, vehicle.max_steering)
     bounds = {
         "v_x": (0.0, float("inf")),

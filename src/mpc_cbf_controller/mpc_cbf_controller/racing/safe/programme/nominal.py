@@ -11,9 +11,9 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import State
+from vehicle_model.stopping.road import SIDES, Road
 
 
 class Trajectory(NamedTuple):

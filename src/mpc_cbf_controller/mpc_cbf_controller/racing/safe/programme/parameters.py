@@ -7,12 +7,13 @@ from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.programme.barriers import ROUNDING
 from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory
 from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
-from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.prediction import Response
-from mpc_cbf_controller.racing.safe.world.road import SIDES, SLICES, Road
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model.prediction import Response
+from vehicle_model.stopping.limits import NEVER
+from vehicle_model.stopping.road import SIDES, SLICES, Road
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 PAPER_CAR_LENGTH = 0.4
 """The weights are for a car of this length [m], and are scaled to others by similarity."""
@@ -74,7 +75,7 @@ def pack(
         "lateral_limit": limits.lateral,
         "grip_radius": limits.envelope.radius,
         "load_transfer": limits.envelope.transfer,
-        "slip": TUNING.largest_slip / min(known.response.stiffness, 1.0),
+        "slip": CAR_TUNING.largest_slip / min(known.response.stiffness, 1.0),
         "along": ((states[:, 4] + 1j * states[:, 5] - origin) * np.exp(-1j * yaw)).real,
         "x": origin.real,
         "y": origin.imag,

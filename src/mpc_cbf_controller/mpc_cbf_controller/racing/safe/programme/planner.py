@@ -12,12 +12,12 @@ from mpc_cbf_controller.racing.safe.programme.formulation import RELAXATION, rac
 from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory, nominal
 from mpc_cbf_controller.racing.safe.programme.parameters import pack
 from mpc_cbf_controller.racing.safe.tactics.tactic import Tactic
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.solvers import SolverOptions
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.road import Road
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from mpc_cbf_controller.racing.safe.tactics.route import Route
 from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
-from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model.stopping.limits import NEVER
 
 OPEN = 5.0
 """A side with no car is open by this many car widths."""

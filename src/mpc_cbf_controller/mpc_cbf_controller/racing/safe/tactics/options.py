@@ -14,8 +14,8 @@ from mpc_cbf_controller.racing.safe.tactics.timing import engaged, finishes, mee
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import SIDES
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model.stopping.road import SIDES
 
 MOST_ROUTES, MOST_ENTRIES = 24, 3
 """No more passes are tried in one step, nor on one side of a car."""

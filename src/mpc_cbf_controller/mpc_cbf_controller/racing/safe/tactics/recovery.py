@@ -13,9 +13,9 @@ import numpy as np
 
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre, Tactic
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, State, Vehicle
+from vehicle_model.stopping.road import Road
 
 ASKEW = 1.0
 """Beyond this heading, a slow car first turns back along the track [rad]."""

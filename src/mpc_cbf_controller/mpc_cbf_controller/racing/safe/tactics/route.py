@@ -12,8 +12,8 @@ from scipy.linalg.lapack import dpbsv
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model.stopping.road import SIDES, Road
 
 EGO = 2
 """The station at which the ego is. Stations are half a car length apart along the line."""

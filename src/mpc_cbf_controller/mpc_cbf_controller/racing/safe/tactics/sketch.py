@@ -7,7 +7,7 @@ from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
 from mpc_cbf_controller.racing.safe.tactics.route import EGO
 from mpc_cbf_controller.racing.safe.world.encounter import HERE
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
+from vehicle_model.stopping.road import SIDES, Road
 
 SHARES = np.linspace(0.0, 1.0, 20)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 
 from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, REVERSE
 from vehicle_model import Command
+from vehicle_model.prediction import FORWARD, REVERSE
 
 
 class Manoeuvre(str, Enum):

@@ -15,11 +15,11 @@ from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre, Tactic
 from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import MOST_SAMPLES, Position
-from mpc_cbf_controller.racing.safe.world.limits import NEVER
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
+from vehicle_model.stopping.limits import NEVER
+from vehicle_model.stopping.road import Road
 
 Planned = tuple[Array, Array] | None
 """The clock's times of the last plan's steps [s], and its s [m]. None if the solve failed."""

@@ -9,8 +9,8 @@ from mpc_cbf_controller.racing.safe.tactics.lane import Lane, Opening
 from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route, Router
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
-from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model.stopping.road import SIDES, Road
 
 
 class Way(NamedTuple):

@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.limits import Limits
 
 HERE, MOST_SAMPLES = 2, 256
 """The sample at which the car was seen, and how many follow. They are half a length apart."""

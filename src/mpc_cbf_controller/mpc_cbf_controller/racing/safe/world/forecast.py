@@ -7,10 +7,10 @@ from scipy.ndimage import maximum_filter1d
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, MOST_SAMPLES, Encounter, Position
-from mpc_cbf_controller.racing.safe.world.limits import NEVER, Limits
 from mpc_cbf_controller.racing.safe.world.rival import Departure, Rival, Usual
-from mpc_cbf_controller.racing.safe.world.road import SIDES, Road
 from vehicle_model import State
+from vehicle_model.stopping.limits import NEVER, Limits
+from vehicle_model.stopping.road import SIDES, Road
 
 CRAWL = 1e-4
 """The speed of a car that stands, so that time is a function of its s too [m/s]."""

@@ -9,15 +9,15 @@ import numpy as np
 import racing_line
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.habit import between
-from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.margins import Margins
-from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from racing_line import LineLimits, Search, SolveError
 from racing_line.limits import FASTEST
 from racing_line.profile import shape_of
 from track_description import Raceline, Track
 from vehicle_model import Vehicle
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.margins import Margins
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 FULL_BLEND = 1.5
 """The line of least curvature is used in full from this multiple of the slowest corner's speed."""
@@ -107,7 +107,7 @@ class Line:
         """
         rows, nominal = between(self._tables[:4], s / self._grid[1]), self._nominal
         brakes = limits.straight_braking / nominal.straight_braking
-        share = min(limits.lateral / nominal.lateral, brakes / TUNING.counted_on, 1.0)
+        share = min(limits.lateral / nominal.lateral, brakes / CAR_TUNING.counted_on, 1.0)
         rows[3] = np.sqrt(share / rows[3])
         return rows
 
@@ -182,10 +182,10 @@ def line_limits(vehicle: Vehicle, settings: Settings) -> LineLimits:
         lateral=limits.lateral,
         acceleration=limits.acceleration,
         braking=limits.straight_braking,
-        envelope=limits.envelope._replace(radius=TUNING.counted_on * limits.envelope.radius),
+        envelope=limits.envelope._replace(radius=CAR_TUNING.counted_on * limits.envelope.radius),
         room=settings.line_margin * vehicle.width,
         room_per_speed=Margins.of(vehicle, settings).per_speed,
-        steering_rate_share=TUNING.steering_rate_share,
+        steering_rate_share=CAR_TUNING.steering_rate_share,
     )
 
 

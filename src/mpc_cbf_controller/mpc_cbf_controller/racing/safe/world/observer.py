@@ -3,24 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate, Estimator
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
-from mpc_cbf_controller.racing.safe.world.margins import Margins
 from mpc_cbf_controller.racing.safe.world.opponents import Tracker, Traffic
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
-from mpc_cbf_controller.solvers.cache import Compile
+from racing_common.compiled import Compile
 from vehicle_model import Car, Sight, Vehicle
+from vehicle_model.estimation.estimator import Estimator
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.margins import Margins
+from vehicle_model.stopping.road import Road
+from vehicle_model.stopping.situation import Situation
 
 
 @dataclass(frozen=True)
-class World:
+class World(Situation):
     """All that the later stages know, for the moment at which the next command acts."""
 
-    ego: EgoEstimate
-    limits: Limits
-    margins: Margins
     traffic: Traffic
     sight_range: float | None = None
     """Cars are known only within this, and in line of sight [m]. None if all are known."""

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter
-from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
 from mpc_cbf_controller.racing.safe.world.forecast import forecast
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.rival import Rival
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Car, Sight, Sighting
+from vehicle_model.estimation.estimator import EgoEstimate
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.road import Road
 
 MOST_CARS = 8
 """Only the nearest are considered one by one. The next counts as blocking the whole track."""

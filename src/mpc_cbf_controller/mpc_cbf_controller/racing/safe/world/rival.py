@@ -8,14 +8,14 @@ import numpy as np
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.habit import Fit, Laps
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.line import Line
-from mpc_cbf_controller.racing.safe.world.position import PositionFilter
-from mpc_cbf_controller.racing.safe.world.road import Road
 from mpc_cbf_controller.racing.safe.world.trust import Trust
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model import Car, Sighting
+from vehicle_model.estimation.position import PositionFilter
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.road import Road
 
 
 class Usual(NamedTuple):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.limits import Limits
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
+from vehicle_model.stopping.limits import Limits
 
 
 class Trust:

@@ -2,9 +2,9 @@
 
 import casadi as ca
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from mpc_cbf_controller.problem import Array
+Array = NDArray[np.float64]
 
 
 class Buffered:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.prediction import FORWARD, Slew
+from racing_common.buffered import Array
 from vehicle_model import Command, Vehicle
+from vehicle_model.prediction import FORWARD, Slew
 
 LONG_AGO = 1e3
 """Stands for ever [s]."""

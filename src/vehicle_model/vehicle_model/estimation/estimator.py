@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import casadi as ca
 
-from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.racing.estimates import LONGEST_DELAY
-from mpc_cbf_controller.racing.safe.world.calibration import INTERVAL, Calibration, Calibrator
-from mpc_cbf_controller.racing.safe.world.commands import CommandLog, Sent
-from mpc_cbf_controller.racing.safe.world.position import PositionFilter
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
-from mpc_cbf_controller.racing.settings import Settings
-from mpc_cbf_controller.solvers.cache import Compile
+from racing_common.buffered import Buffered
+from racing_common.compiled import Compile
 from track_description import Track
 from vehicle_model import Car, Command, State, Vehicle
+from vehicle_model.control import Control
+from vehicle_model.estimation.calibration import INTERVAL, LONGEST_DELAY, Calibration, Calibrator
+from vehicle_model.estimation.commands import CommandLog, Sent
+from vehicle_model.estimation.position import PositionFilter
+from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
 
 LONGEST_GAP = 4.0
 """Nothing is predicted over more than this [s]."""
@@ -44,15 +43,13 @@ class EgoEstimate(NamedTuple):
 class Estimator:
     """Filters the position, learns the car, and plays the commands that are on their way."""
 
-    def __init__(
-        self, track: Track, vehicle: Vehicle, settings: Settings, compile: Compile
-    ) -> None:
+    def __init__(self, track: Track, vehicle: Vehicle, settings: Control, compile: Compile) -> None:
         self._track, self._vehicle, self._time_step = track, vehicle, settings.time_step
         self._calibrator = Calibrator(vehicle, compile)
         self._predict = Buffered(_prediction(vehicle))
         self.reset(settings)
 
-    def reset(self, settings: Settings) -> None:
+    def reset(self, settings: Control) -> None:
         """Forget everything."""
         self._calibrator.reset(settings.delay, settings.steering_offset)
         self._commands = CommandLog(self._vehicle)
@@ -88,7 +85,7 @@ class Estimator:
         self._state, self._stamp = measured, ego.stamp
         return continuous
 
-    def estimate(self, settings: Settings, now: float) -> EgoEstimate:
+    def estimate(self, settings: Control, now: float) -> EgoEstimate:
         """Where the commands sent so far lead, by the time that one decided ``now`` [s] acts."""
         calibrator = self._calibrator
         if settings.delay != calibrator.declared_delay:

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from mpc_cbf_controller.racing.safe.world.calibration import Calibration
-from mpc_cbf_controller.racing.safe.world.tuning import TUNING
-from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Vehicle
+from vehicle_model.control import Control
+from vehicle_model.estimation.calibration import Calibration
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 
 class Margins(NamedTuple):
@@ -25,7 +25,7 @@ class Margins(NamedTuple):
     def of(
         cls,
         vehicle: Vehicle,
-        settings: Settings,
+        settings: Control,
         known: Calibration | None = None,
         position_doubt: float = 0.0,
         course_error: float = 0.0,
@@ -34,12 +34,12 @@ class Margins(NamedTuple):
         known, dt = known or Calibration(), settings.time_step
         # An unknown offset moves the car as an unknown heading does, over about a car's length.
         veering = known.doubt.steering_offset * vehicle.length / vehicle.wheelbase * dt
-        late = TUNING.usual_heading * known.delay_doubt
-        drift = TUNING.correction_steps * dt * course_error
+        late = CAR_TUNING.usual_heading * known.delay_doubt
+        drift = CAR_TUNING.correction_steps * dt * course_error
         return cls(
             at_rest=settings.margin * vehicle.width + position_doubt,
-            squeeze=TUNING.squeeze * settings.margin * vehicle.width,
-            per_speed=max(TUNING.margin_steps * dt, 2.0 * drift) + late + veering,
+            squeeze=CAR_TUNING.squeeze * settings.margin * vehicle.width,
+            per_speed=max(CAR_TUNING.margin_steps * dt, 2.0 * drift) + late + veering,
             drift=drift,
         )
 
@@ -53,4 +53,4 @@ class Margins(NamedTuple):
 
     def checked(self, speed: Scalar) -> Scalar:
         """[m]"""
-        return TUNING.checked_margin * self.at_rest + self.drift * abs(speed)
+        return CAR_TUNING.checked_margin * self.at_rest + self.drift * abs(speed)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from mpc_cbf_controller.problem import Array
+from racing_common.buffered import Array
 from track_description import Track
 from vehicle_model import State, Vehicle
 from vehicle_model.state import Scalar

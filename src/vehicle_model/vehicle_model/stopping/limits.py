@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from mpc_cbf_controller.racing.safe.world.calibration import Calibration
-from mpc_cbf_controller.racing.safe.world.tuning import TUNING
-from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Vehicle
+from vehicle_model.control import Control
+from vehicle_model.estimation.calibration import Calibration
 from vehicle_model.grip import Envelope
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.tuning import CAR_TUNING
 from vehicle_model.vehicle import GRAVITY
 
 NEVER = 1e4
@@ -36,7 +36,7 @@ class Limits:
     """Until a stop can begin [s]."""
 
     @classmethod
-    def of(cls, vehicle: Vehicle, settings: Settings, known: Calibration | None = None) -> "Limits":
+    def of(cls, vehicle: Vehicle, settings: Control, known: Calibration | None = None) -> "Limits":
         """With nothing ``known``, for a car that is just as its file says."""
         _, delay_doubt, response, doubt, braking_limit = known or Calibration()
         grip, sure = min(response.grip, 1.0), max(response.grip - doubt.grip, response.grip / 2.0)
@@ -44,9 +44,9 @@ class Limits:
         def envelope(share: float) -> Envelope:
             return Envelope.of(vehicle, min(share, sure / grip), grip)
 
-        unused, counted_on = 1.0 - settings.grip, TUNING.counted_on
+        unused, counted_on = 1.0 - settings.grip, CAR_TUNING.counted_on
         planned, stopping = envelope(1.0 - unused / 4.0), envelope(1.0 - unused / 8.0)
-        slip = TUNING.largest_slip * min(response.stiffness, 1.0) / grip
+        slip = CAR_TUNING.largest_slip * min(response.stiffness, 1.0) / grip
         tyres = (math.sin(t.C * math.atan(t.B * slip)) for t in (vehicle.front, vehicle.rear))
         lateral = min(settings.grip, *tyres) * min(
             grip * vehicle.peak_acceleration, planned.radius / settings.grip
@@ -79,12 +79,12 @@ class Limits:
     @property
     def standing_speed(self) -> float:
         """[m/s]"""
-        return TUNING.standing * self.speed_scale
+        return CAR_TUNING.standing * self.speed_scale
 
     @property
     def walking_speed(self) -> float:
         """[m/s]"""
-        return TUNING.walking * self.speed_scale
+        return CAR_TUNING.walking * self.speed_scale
 
     @property
     def abort_time(self) -> float:
@@ -94,7 +94,7 @@ class Limits:
     @property
     def foresight(self) -> float:
         """How long a slow pass takes [s]."""
-        return TUNING.foresight * self.time_scale
+        return CAR_TUNING.foresight * self.time_scale
 
     @property
     def standoff(self) -> float:

@@ -16,17 +16,17 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.estimates import LONGEST_DELAY
-from mpc_cbf_controller.racing.safe.world.brakes import BrakeLimit, Braking
-from mpc_cbf_controller.racing.safe.world.commands import CommandLog
-from mpc_cbf_controller.racing.safe.world.prediction import Response, predict
-from mpc_cbf_controller.solvers.cache import Build, Compile
+from racing_common.buffered import Array, Buffered
+from racing_common.compiled import Build, Compile
 from vehicle_model import Car, Command, State, Vehicle
+from vehicle_model.estimation.brakes import BrakeLimit, Braking
+from vehicle_model.estimation.commands import CommandLog
+from vehicle_model.prediction import Response, predict
 from vehicle_model.state import Scalar
 from vehicle_model.vehicle import GRAVITY
 
+LONGEST_DELAY = 0.65
+"""No longer delay is searched for [s]."""
 DELAY_STEP = 0.01
 DELAYS = DELAY_STEP * np.arange(round(LONGEST_DELAY / DELAY_STEP) + 1)
 """The grid of τ [s]. Before any evidence, the declared delay has even odds against the rest."""

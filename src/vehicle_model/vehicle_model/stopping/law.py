@@ -10,19 +10,18 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.buffered import Buffered
-from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.guard.path import Columns, PathMaker, StopPath, slip
-from mpc_cbf_controller.racing.safe.world.estimator import EgoEstimate
-from mpc_cbf_controller.racing.safe.world.limits import Limits
-from mpc_cbf_controller.racing.safe.world.prediction import SUBSTEPS, Response, Slew, predict
-from mpc_cbf_controller.racing.safe.world.tuning import TUNING
-from mpc_cbf_controller.solvers.cache import Build, Compile
+from racing_common.buffered import Array, Buffered
+from racing_common.compiled import Build, Compile
 from track_description import Track
 from vehicle_model import Command, State, Vehicle
 from vehicle_model.dynamics import slip_speed
+from vehicle_model.estimation.estimator import EgoEstimate
 from vehicle_model.grip import Envelope, axle_loads
+from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
 from vehicle_model.state import Scalar
+from vehicle_model.stopping.limits import Limits
+from vehicle_model.stopping.path import Columns, PathMaker, StopPath, slip
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 CHUNK = 8
 """Ticks simulated in one call."""
@@ -72,7 +71,7 @@ class StopLaw:
         # The path began behind the car, but for noise, and s may have wrapped since.
         middle = ego.state.s + limits.vehicle.length - track.length / 2.0
         origin = middle + track.ahead(middle, float(path.origin))
-        brakes = TUNING.counted_on * (1.0 - known.doubt.drive / known.response.drive)
+        brakes = CAR_TUNING.counted_on * (1.0 - known.doubt.drive / known.response.drive)
         hardest = -known.acting(-limits.acceleration)
         given = _Given(
             origin, path.spacing, path.gear, path.steered, *limits.stop_envelope, brakes, hardest
@@ -163,7 +162,7 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     angle = _steer_for(vehicle, response, state, acting, curvature, dt)
     change = _clip(
         _clip(angle, vehicle.max_steering) - steering,
-        TUNING.steering_rate_share * vehicle.max_steering_rate * dt,
+        CAR_TUNING.steering_rate_share * vehicle.max_steering_rate * dt,
     )
     before = steering
     steering = ca.if_else(

@@ -1,0 +1,1 @@
+"""Where a car is and how it responds, from its commands and its odometry."""
