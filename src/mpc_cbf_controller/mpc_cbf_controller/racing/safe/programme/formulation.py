@@ -88,6 +88,10 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
             p.braking_limit + along,
         ]
 
+    def passing(x: Any, p: Any) -> list[Scalar]:
+        right, left = barriers.passing(vehicle, x, p)
+        return [p.right_scale * right, p.left_scale * left]
+
     def following(x: Any, p: Any) -> Scalar:
         return barriers.following(replace(limits, braking=p.braking, reaction=p.reaction), x, p)
 
@@ -114,7 +118,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
             Barrier(
                 partial(barriers.walls, vehicle), 1.0 - (1.0 - TUNING.wall_decay) ** (dt / 0.1)
             ),
-            Barrier(partial(barriers.passing, vehicle)),
+            Barrier(passing),
             Barrier(following),
         ],
         input_bounds={

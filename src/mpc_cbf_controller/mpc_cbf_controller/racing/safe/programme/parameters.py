@@ -21,6 +21,8 @@ LEAST_STEERING_WEIGHT = 0.02
 """Steering does little in a short plan, and is made cheaper to match, down to this share."""
 STEEPEST = 1.0
 """No edge is taken to slant more than this against the route [rad]."""
+LEAST_SCALE = 0.02
+"""Of a passing barrier, far before its lane."""
 
 _EDGES = ("right_wall", "left_wall", "right_edge", "left_edge")
 PARAMETERS = (
@@ -30,7 +32,7 @@ PARAMETERS = (
     *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight"),
     *("jerk_weight", "change_weight", "terminal_weight", "weave_weight", "squeeze"),
     *(name + part for name in _EDGES for part in ("", "_angle")),
-    *("right_lane", "left_lane", "following", "stop_line"),
+    *("right_lane", "left_lane", "right_scale", "left_scale", "following", "stop_line"),
 )
 Values = dict[str, Array | float]
 
@@ -125,6 +127,10 @@ def _edges(
     lent = np.maximum(np.minimum(gap / 3.0, margins.squeeze / 4.0) - room, 0.0)[:, None] * fading
     sides_used = {lane.side for lane in corridor.lanes}
     values: Values = {"right_lane": float(1 in sides_used), "left_lane": float(-1 in sides_used)}
+    # A barrier that is scaled down before its lane may decay faster there.
+    steps = (corridor.hurry - 1.0) * corridor.steps_to_lanes(x.s, settings.time_step)
+    scales = np.maximum((1.0 - settings.gamma) ** steps, LEAST_SCALE)
+    values["right_scale"], values["left_scale"] = scales
     # The cost asks for no room that a narrow place does not have, or plans would shy from it.
     free = np.minimum(rooms[:2], rooms[2:]).sum(axis=0) - vehicle.width
     values["squeeze"] = np.clip(free / 3.0, 0.0, margins.squeeze) + lent.max(axis=0)

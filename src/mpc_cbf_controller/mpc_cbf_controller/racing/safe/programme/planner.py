@@ -82,6 +82,7 @@ class Planner:
         usable = usable and bool(np.isfinite(plan.states).all())
         self._last = start.solved_as(road, plan.states) if usable else None
         barriers = plan.barriers.copy()
+        barriers[:, 4:6] /= np.transpose([values["right_scale"], values["left_scale"]])
         barriers[:, :6] -= lent[[0, 0, 1, 1, 2, 3]].T
         in_use = [
             *[True] * 4,

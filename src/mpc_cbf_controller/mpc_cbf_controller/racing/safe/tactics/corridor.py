@@ -27,6 +27,8 @@ class Corridor(NamedTuple):
     """At each station [m/s]."""
     stop_line: Array
     """The route's arc within which the ego's centre must be able to stop, at k = 0…N [m]."""
+    hurry: float = 1.0
+    """Before a lane, the room closes and its barrier may decay this many times as fast."""
 
     def gaps(self, world: World, s: Array, dt: float) -> Array:
         """The e_y between the route and the cars to its right and left, at rows of s [m].
@@ -43,7 +45,7 @@ class Corridor(NamedTuple):
             speed = max(float(np.interp(lane.start, route.s, route.speeds)), limits.walking_speed)
             spare = gap - width / 2.0 - margins.least(speed)
             early = np.interp(nearest, route.s, route.times) - np.interp(s, route.s, route.times)
-            constants = np.clip(early / (TUNING.funnel_steps * dt), 1e-6, 50.0)
+            constants = np.clip(self.hurry * early / (TUNING.funnel_steps * dt), 1e-6, 50.0)
             # The logarithm turns the exponential into a straight line, before it is too steep.
             rise = TUNING.funnel_slant * np.maximum(before, 1e-9) / constants
             share = np.minimum(np.maximum(spare, width / 4.0) / rise, 1.0)
@@ -53,6 +55,15 @@ class Corridor(NamedTuple):
             row = int(lane.side < 0)
             gaps[row] = np.minimum(gaps[row], gap)
         return gaps
+
+    def steps_to_lanes(self, s: Array, dt: float) -> Array:
+        """From each s to the first lane beside a car to the right, and to the left."""
+        starts = [
+            min((lane.start for lane in self.lanes if lane.side == side), default=-np.inf)
+            for side in (1, -1)
+        ]
+        entries, times = (np.interp(each, self.route.s, self.route.times) for each in (starts, s))
+        return np.asarray(np.maximum(entries[:, None] - times, 0.0) / dt)
 
 
 def stop_lines(world: World, way: Way, times: Array) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route
-from mpc_cbf_controller.racing.safe.world.encounter import Encounter
+from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 
@@ -35,15 +35,18 @@ class Opening:
         self.row = int(side < 0)
         """Of the ego's ``room``, that the car takes from."""
         vehicle, margins, its = world.limits.vehicle, world.margins, 1 - self.row
-        self._edge = np.interp(route.s, car.s, car.flanks[its] + car.spread[its])
         self._cos = np.cos(np.interp(route.s, car.s, car.course))
         self._speeds = np.interp(route.s, car.s, car.speeds)
         bulge = abs(route.curvature) * vehicle.length**2 / 8.0
         self._body = (vehicle.width / 2.0 + margins.least(0.0) + bulge) / self._cos
-        self._spare = (
-            room[its] - self._edge - self._body
-        ) * self._cos - TUNING.play * vehicle.width
-        self._closed = np.flatnonzero(self._left_over(self._speeds) <= 0.0)
+        flank, spread = (np.interp(route.s, car.s, each[its]) for each in (car.flanks, car.spread))
+        self._spare = (room[its] - flank - self._body) * self._cos - TUNING.play * vehicle.width
+        left_over = self._left_over(self._speeds) / self._cos
+        if car.position is Position.BEHIND:
+            # To give up the lane for fear of where the car might go would be to cut in on it.
+            spread = np.minimum(spread, np.maximum(left_over, 0.0) / 2.0)
+        self._edge, self._spare = flank + spread, self._spare - spread * self._cos
+        self._closed = np.flatnonzero(left_over <= spread)
 
     def closure(self, start: Array | float) -> NDArray[np.intp]:
         """From an s on, the first station at which the ego does not fit, or one past the end."""

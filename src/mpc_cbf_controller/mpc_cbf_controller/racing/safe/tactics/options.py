@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from mpc_cbf_controller.racing.safe.tactics.lane import Opening
 from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route, Router
 from mpc_cbf_controller.racing.safe.tactics.timing import engaged, finishes, meeting, nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
-from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model.stopping.road import SIDES
@@ -21,6 +22,8 @@ MOST_ROUTES, MOST_ENTRIES = 24, 3
 """No more passes are tried in one step, nor on one side of a car."""
 ENTRY_STRIDE = 3
 """The stations between two places at which a lane might begin."""
+HOPES = 6
+"""A pass is timed with so many shares of its route's time, from `committing` to `attempting`."""
 
 
 class Choice(NamedTuple):
@@ -48,25 +51,34 @@ class Options:
 
     def __init__(self, router: Router, world: World, memory: Memory) -> None:
         self._router, self._world, self._memory, self._tried = router, world, memory, 0
+        self._met: dict[Encounter, float | None] = {}
         self.too_close: set[str] = set()
         """The cars beside which there is a lane that the ego cannot steer into from here."""
+
+    def meeting(self, route: Route, car: Encounter) -> float | None:
+        """As `timing.meeting`. Most cars are met on the clear route, so that is worked out once."""
+        if route is not self._router.line:
+            return meeting(self._world, route, car)
+        if car not in self._met:
+            self._met[car] = meeting(self._world, route, car)
+        return self._met[car]
 
     def passes(self, way: Way, car: Encounter) -> Iterator[Way]:
         """The ways past a car, the best first."""
         world, route, memory = self._world, way.route, self._memory
-        met, choice = meeting(world, route, car), memory.choices.get(car.name, Choice())
+        met, choice = self.meeting(route, car), memory.choices.get(car.name, Choice())
         # Once the ego is held up, its timing is unknown. That matters for no car that stands.
         blocked = any(each.standing for each in way.followed)
         if met is None or blocked or ((way.waits or way.followed) and not car.standing):
             return
         at_once = car.standing or engaged(world, route, car) or not self.fits_behind(way, car)
         sides = (1, -1) if car.position is Position.AHEAD else (self._side_of(car),)
-        found = []
+        found, opened = [], cache(partial(Opening, world, route, way.room, car))
         if choice.side in sides:
             # A lane that kept moving on to where it is first needed would never be reached.
             start = max(min(choice.start, met) if at_once else choice.start, self._earliest(car))
-            opening = Opening(world, route, way.room, car, choice.side)
-            if kept := self._pass(way, opening, start, max(choice.end, start), met, choice):
+            end = max(choice.end, start)
+            if kept := self._pass(way, opened(choice.side), start, end, met, choice):
                 if not memory.thorough or (start <= met and kept.lanes[-1].passes):
                     yield kept
                 else:
@@ -75,7 +87,7 @@ class Options:
             later = route.s[route.s > met][ENTRY_STRIDE::ENTRY_STRIDE]
             starts = np.append(met, [] if at_once else later)
             for side in sides:
-                opening = Opening(world, route, way.room, car, side)
+                opening = opened(side)
                 for start, end in islice(self._zones(route, opening, starts), MOST_ENTRIES):
                     if passing := self._pass(way, opening, start, end, met, Choice()):
                         found.append((self._price(passing), passing))
@@ -97,16 +109,20 @@ class Options:
         if end <= start and car.position is Position.AHEAD:
             return way
         beside = way.beside(self._router, world, opening, start, end)
-        return beside if self._drivable(beside, car, TUNING.kept_roughness) else way
+        drivable = self._in_lane(car, opening.side) or self._drivable(
+            beside, car, TUNING.kept_roughness
+        )
+        return beside if drivable else way
 
     def leaving_room(self, way: Way, car: Encounter) -> Way:
         """Keep off the path of a car that is about to draw alongside, as far as there is room."""
         route, limits, ego = way.route, self._world.limits, self._world.ego.state
         soon, side = int(route.times.searchsorted(limits.abort_time)), self._side_of(car)
         noses = route.distance(np.interp(route.times[EGO:soon], car.times, car.nose))
-        tails = route.arc[EGO:soon] - (0.5 + TUNING.lead) * limits.vehicle.length
-        flank = np.interp(ego.s, car.s, car.flanks[int(side > 0)])
-        if (noses < tails).all() or side * ego.e_y - limits.vehicle.width / 2.0 < flank:
+        # The ego may be slower than its route, so it counts on no speed that it has not yet got.
+        arcs = np.minimum(route.arc[EGO:soon], max(ego.v_x, 0.0) * route.times[EGO:soon])
+        tails = arcs - (0.5 + TUNING.courtesy) * limits.vehicle.length
+        if (noses < tails).all() or not self._in_lane(car, side):
             return way
         opening = Opening(self._world, route, way.room, car, side)
         dropped = (
@@ -167,15 +183,17 @@ class Options:
             return None
 
         # The programme is a little quicker than a route. Once under way, its own plan counts.
-        hopes = np.array([TUNING.committing, TUNING.attempting])
+        hopes = np.linspace(TUNING.committing, TUNING.attempting, HOPES)
         if choice.side and under_way and self._memory.plan:
             route, hopes[0] = route.retimed(*self._memory.plan), 1.0
-        hopes -= TUNING.persistence * np.array([choice.passes, bool(choice.side)])
-        finish, hoped = finishes(world, route, car, np.full(2, start), met, hopes[:, None])
-        if hoped >= closure and closure < len(s):
+        hopes[[0, -1]] -= TUNING.persistence * np.array([choice.passes, bool(choice.side)])
+        finished = finishes(world, route, car, np.full(HOPES, start), met, hopes[:, None])
+        finish, doubt = finished[0], float(np.mean(finished >= closure)) * (closure < len(s))
+        # The timing of a zone that is still far off is too rough to give it up for.
+        if doubt == 1.0 and not (choice.side and start > met):
             return None
         end = min(s[min(finish, len(s) - 1)], furthest)
-        passing = passing._replace(waits=way.waits or start > met)
+        passing = passing._replace(waits=way.waits or start > met, doubt=doubt)
         # Once it is too late to stop where the lane ends, the only way out is forwards.
         stop = world.limits.stopping_distance(world.ego.state.v_x, 0.0) + nose_room(world)
         if finish < closure or closure == len(s) or (choice.passes and stop > route.distance(end)):
@@ -195,6 +213,13 @@ class Options:
         slowest = speed**2 - 2.0 * limits.straight_braking * route.arc[EGO + 1 :]
         return bool((slowest * bends).max() < roughness * limits.lateral)
 
+    def _in_lane(self, car: Encounter, side: int) -> bool:
+        """Whether the ego is to that side of the car's path, where it first could meet the car."""
+        ego, vehicle = self._world.ego.state, self._world.limits.vehicle
+        s = max(ego.s, car.s[HERE]) if car.position is Position.AHEAD else ego.s
+        flank = np.interp(s, car.s, car.flanks[int(side > 0)])
+        return bool(side * ego.e_y - vehicle.width / 2.0 >= flank)
+
     def _earliest(self, car: Encounter) -> float:
         """The s before which no lane beside a car is needed."""
         return float(car.stop(-self._world.limits.reaction))
@@ -212,5 +237,5 @@ class Options:
         route, line, limits = way.route, self._router.line, self._world.limits
         over = np.interp(way.lanes[-1].end, route.s, route.times)
         swerve = abs(route.e_y - line.e_y)[EGO:].max() / limits.speed_scale
-        doubtful = 0.0 if way.lanes[-1].passes else 2.0 * limits.foresight
+        doubtful = 0.0 if way.lanes[-1].passes else (1.0 + 2.0 * way.doubt) * limits.foresight
         return float(over + route.times[-1] - line.times[-1] + swerve + doubtful)

@@ -1,7 +1,8 @@
 """A smooth way along the track within given room, and how soon the ego can drive it.
 
-A route is the line plus the offset w that minimises ∫(w''² + 4·w²/ℓ⁴) dl inside the room. The
-programme is free to leave it: it serves to judge a pass, and to lead on beyond the plan's end.
+A route is the line plus the offset w that minimises ∫(w''² + 4·w²/ℓ⁴) dl inside the room, and
+bends no more than its speed allows where it can. The programme is free to leave it: it serves to
+judge a pass, and to lead on beyond the plan's end.
 """
 
 from typing import NamedTuple
@@ -17,9 +18,11 @@ from vehicle_model.stopping.road import SIDES, Road
 
 EGO = 2
 """The station at which the ego is. Stations are half a car length apart along the line."""
-STIFFNESS, SOFTNESS = 2.0, 10.0
-"""Of leaving the room, beside that of bending; and of lacking comfort, beside that of straying."""
+STIFFNESS, TIGHTNESS, SOFTNESS = 4.0, 6.0, 10.0
+"""Of leaving the room, and of bending beyond the grip, beside that of bending; and of lacking
+comfort, beside that of straying."""
 MOST_ROUNDS = 15
+_SECOND = np.array([1.0, -2.0, 1.0])
 
 
 class Route(NamedTuple):
@@ -91,7 +94,11 @@ class Router:
         wanted = np.clip(spare.sum(axis=0) / 2.0, 0.0, TUNING.comfort * limits.vehicle.width)
         comfortable = np.where(spare < wanted, spare - wanted, spare)
         comfortable = np.where(spare[::-1] < 0.0, np.minimum(comfortable, spare), comfortable)
-        offsets = _smoothest(start, spare, comfortable, 4.0 * (self.spacing / length[:count]) ** 4)
+        sharpest = limits.lateral / np.minimum(line.speeds, cap)[:count].clip(1e-3) ** 2
+        sharpest = np.minimum(sharpest, 1.0 / limits.vehicle.turning_radius)
+        bending = np.maximum(sharpest - SIDES * line.curvature[:count], 0.0) * self.spacing**2
+        straying = 4.0 * (self.spacing / length[:count]) ** 4
+        offsets = _smoothest(start, np.concatenate([spare, comfortable]), bending, straying)
 
         e_y = line.e_y.copy()
         e_y[:count] += offsets / cos
@@ -129,23 +136,30 @@ class Router:
         return Route(s, e_y, course, curvature, arc, np.sqrt(abs(squares)), speeds, times)
 
 
-def _smoothest(start: Array, spare: Array, comfortable: Array, straying: Array) -> Array:
-    """Offsets that begin with ``start``. Newton's method on penalties, with a banded matrix."""
-    fixed, count = len(start), spare.shape[1]
-    bands = np.empty((3, count - fixed))
-    bands[1], bands[2] = -4.0, 1.0
-    given = np.zeros(count - fixed)
-    given[:2] = 4.0 * start[-1] - start[-2], -start[-1]
-    bounds = np.concatenate([spare, comfortable])[:, fixed:]
-    signs = np.concatenate([SIDES, SIDES])
-    straying = straying[fixed:]
-    weights = np.array([np.full_like(straying, STIFFNESS), SOFTNESS * straying]).repeat(2, axis=0)
-    targets, active = signs * bounds, bounds < 0.0
+def _smoothest(start: Array, bounds: Array, bending: Array, straying: Array) -> Array:
+    """Offsets that begin with ``start``. Newton's method on penalties, with a banded matrix.
+
+    ``bounds`` are the room to each side, and then the comfortable room. ``bending`` bounds the
+    second differences to each side.
+    """
+    count, signs = len(straying), np.concatenate([SIDES, SIDES])
+    weights = np.array([np.full(count, STIFFNESS), SOFTNESS * straying]).repeat(2, axis=0)
+    held, given = straying.copy(), np.zeros(count)
+    held[: len(start)], given[: len(start)] = 1e9, 1e9 * start
+    # Second differences are centred on the stations from the one before the first.
+    stiff, turns, bands = np.ones(count + 2), np.zeros(count + 2), np.empty((3, count))
+    targets, sharpest, active = signs * bounds, TIGHTNESS * SIDES * bending, bounds < 0.0
+    tight = np.zeros((2, count), dtype=bool)
     for _ in range(MOST_ROUNDS):
         pulls = weights * active
-        bands[0] = 6.0 + straying + pulls.sum(axis=0)
-        offsets = dpbsv(bands, given + (pulls * targets).sum(axis=0), lower=1)[1]
-        before, active = active, signs * offsets > bounds
-        if (before == active).all():
+        bands[0] = stiff[:-2] + 4.0 * stiff[1:-1] + stiff[2:] + held + pulls.sum(axis=0)
+        bands[1], bands[2] = -2.0 * (stiff[1:-1] + stiff[2:]), stiff[2:]
+        forces = given + (pulls * targets).sum(axis=0) + np.convolve(turns, _SECOND, "valid")
+        offsets = dpbsv(bands, forces, lower=1)[1]
+        before, active = (active, tight), signs * offsets > bounds
+        tight = SIDES * np.convolve(offsets, _SECOND, "same") > bending
+        tight[:, :EGO] = False
+        if (before[0] == active).all() and (before[1] == tight).all():
             break
-    return np.append(start, offsets)
+        stiff[1:-1], turns[1:-1] = 1.0 + TIGHTNESS * tight.any(axis=0), (sharpest * tight).sum(0)
+    return np.asarray(offsets)

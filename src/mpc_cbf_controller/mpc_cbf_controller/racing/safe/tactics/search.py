@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from mpc_cbf_controller.racing.safe.tactics.options import Options
-from mpc_cbf_controller.racing.safe.tactics.timing import meeting
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
@@ -14,7 +13,7 @@ def best_way(options: Options, world: World, clear: Way) -> Way:
     """The way that passes the most cars, soonest."""
     met = []
     for car in world.traffic.cars:
-        s = meeting(world, clear.route, car) if car.position is Position.AHEAD else -math.inf
+        s = options.meeting(clear.route, car) if car.position is Position.AHEAD else -math.inf
         met += [(s, car)] if s is not None else []
     way = _onwards(options, clear, [car for _, car in sorted(met, key=lambda each: each[0])])
     assert way, "giving way to every car is always open"

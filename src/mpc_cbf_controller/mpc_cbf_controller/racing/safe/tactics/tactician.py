@@ -17,6 +17,7 @@ from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import MOST_SAMPLES, Position
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model.stopping.limits import NEVER
 from vehicle_model.stopping.road import Road
@@ -67,7 +68,8 @@ class Tactician:
         unseen = float(route.distance(unseen)) - nose_room(world) if unseen < route.s[-1] else NEVER
         stop_line = np.min([np.full_like(times, unseen), *lines.values()], axis=0)
 
-        corridor = Corridor(route, way.lanes, limit, stop_line)
+        hurry = 1.0 + line.haste * (TUNING.racing_hurry - 1.0)
+        corridor = Corridor(route, way.lanes, limit, stop_line, hurry)
         manoeuvre, reason, rival = _explained(world, way, lines, times)
         too_close = any(car.standing and car.name in options.too_close for car in way.followed)
         racing = Tactic(manoeuvre, reason, corridor, rival, too_close)

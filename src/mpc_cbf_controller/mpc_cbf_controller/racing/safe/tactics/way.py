@@ -10,7 +10,7 @@ from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route, Router
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
-from vehicle_model.stopping.road import SIDES, Road
+from vehicle_model.stopping.road import SIDES, SLICES, Road
 
 
 class Way(NamedTuple):
@@ -26,12 +26,21 @@ class Way(NamedTuple):
     """The cars that hold it up, with no pass in view."""
     waits: bool = False
     """Whether it follows a car until a later lane begins."""
+    doubt: float = 0.0
+    """From 0, if its last pass is in time, to 1 if that is hopeless."""
 
     @classmethod
     def clear(cls, road: Road, world: World, line: Route) -> "Way":
         """Between the walls, which always admit the line."""
-        body = world.limits.vehicle.width / 2.0 + world.margins.least(0.0)
-        room = np.maximum(road.room(line.s) - body, SIDES * line.e_y)
+        vehicle = world.limits.vehicle
+        # The car lies along a wall that slants, so only what stands out from that takes room.
+        along = vehicle.length * SLICES[:, None]
+        walls = road.walls(line.s + along)
+        slope = (walls[:, -1] - walls[:, 0]) / vehicle.length
+        nearest = (walls - slope[:, None] * along)[:, 1:-1].min(axis=1)
+        slant = np.hypot(1.0, slope / road.stretch(line.s, SIDES * nearest)).clip(max=1.2)
+        body = vehicle.width / 2.0 + world.margins.least(0.0)
+        room = np.maximum(nearest - body * slant, SIDES * line.e_y)
         return cls(line, room, np.full(len(line.s), np.inf))
 
     def beside(

@@ -61,6 +61,9 @@ def forecast(
 
     swaying = moving or abs(rival.e_rate) > CRAWL
     spread = _spread(rival, limits, usual, s, during[1], likely) if swaying else 0.0 * flanks
+    if not moving and car.stamp - rival.slid_at < limits.foresight / 2.0:
+        # One that stands and slides sideways may come back over all the ground that it has swept.
+        spread = np.maximum(spread, rival.wander - SIDES * rival.departure.offset - likely)
     return Encounter(
         name=car.name,
         position=_position(rival, ego, age, road, limits, s, tail, nose, flanks),

@@ -16,6 +16,7 @@ from vehicle_model.estimation.position import PositionFilter
 from vehicle_model.state import Scalar
 from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.road import Road
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 
 class Usual(NamedTuple):
@@ -64,6 +65,8 @@ class Rival:
         self._promises: deque[tuple[float, float, float, Departure]] = deque()
         self.braking = 0.0
         """Beyond what is usual there [m/s²]."""
+        self.slid_at = -math.inf
+        """When it last moved sideways, and hardly forwards [s]."""
         self._take(car, float(car.state.e_y))
 
         e_y, _, pace = line.template(np.array([self.s]))[:, 0].tolist()
@@ -96,6 +99,8 @@ class Rival:
         travel = math.hypot(self.s_rate, self.e_rate) * elapsed
         offset = self.position.update(complex(along, across), travel)
         self.s, self.e_y = s + along + offset.real, self.e_y + offset.imag
+        if abs(self.e_rate) > max(abs(self.s_rate), self._limits.standing_speed):
+            self.slid_at = car.stamp
         self._compare(elapsed, (speed - self.speed) / elapsed)
 
     def put(self, car: Car) -> None:
@@ -129,7 +134,9 @@ class Rival:
         velocity = complex(x.v_x, x.v_y) * complex(math.cos(x.e_psi), math.sin(x.e_psi))
         self.car, self.e_y, self.e_rate = car, e_y, velocity.imag
         self.s_rate = velocity.real / float(self._road.stretch(x.s, e_y))
-        self.speed = math.copysign(abs(velocity), velocity.real)
+        # A car that slides sideways is not on its way along the track.
+        speed = min(abs(velocity), abs(x.v_x) / math.cos(CAR_TUNING.largest_slip))
+        self.speed = math.copysign(speed, velocity.real)
 
     def _prior_share(self, pace: float) -> float:
         """A car at under half of the ``pace`` of the racing line has ever less need of it."""

@@ -31,9 +31,11 @@ class Tuning:
     swerving_share: float = 0.75
     """Of what a lane has beyond that, that the room for a rival's swerve may take."""
     lead: float = 0.15
-    """A pass is over once the ego's tail is this many lengths ahead of the rival's nose."""
-    screening: float = 0.88
-    attempting: float = 0.91
+    courtesy: float = 0.8
+    """A pass is made once the ego's tail is this many lengths ahead of the rival's nose. Where
+    there is room, it then keeps off the rival's path until it will lead by the second."""
+    screening: float = 0.8
+    attempting: float = 0.85
     committing: float = 0.97
     """A pass is examined, begun or committed to, if it works in this share of its route's time."""
     persistence: float = 0.03
@@ -46,6 +48,8 @@ class Tuning:
     funnel_steps: float = 4.0
     funnel_slant: float = 0.4
     """Before a lane, the room beside the route closes with this time constant, and no steeper."""
+    racing_hurry: float = 4.0
+    """While the car races it closes this many times as fast, or it would cramp the last corner."""
 
     # The programme.
     headroom: tuple[float, float] = (3.0, 0.5)
