@@ -65,7 +65,7 @@ def test_the_next_tick_is_a_control_period_away():
 
 def test_with_no_traffic_a_backup_must_clear_the_walls(rig, monkeypatch):
     supervisor, decide = supervising(rig)
-    follow = supervisor._law.follow
+    follow = supervisor.law.follow
 
     def veering(path, ego, limits):
         rows, command = follow(path, ego, limits)
@@ -73,7 +73,7 @@ def test_with_no_traffic_a_backup_must_clear_the_walls(rig, monkeypatch):
             rows[-1, -1] = rig.track.left(3.0)
         return rows, command
 
-    monkeypatch.setattr(supervisor._law, "follow", veering)
+    monkeypatch.setattr(supervisor.law, "follow", veering)
     assert decide(rig.world(s=2.0, v_x=2.0)).reason == "the plan failed its check"
 
 
@@ -113,7 +113,7 @@ def test_too_late_to_stop_for_a_car_it_swerves(rig):
     supervisor, decide = supervising(rig)
     world = rig.world(steady(6.0, -0.22), s=2.0, v_x=6.0)
     assert not decide(world).fallback
-    rows, _ = supervisor._law.follow(supervisor._backup, world.ego, rig.limits)
+    rows, _ = supervisor.law.follow(supervisor.backup, world.ego, rig.limits)
     assert rows[-1, -1] > 0.2
 
 
@@ -122,4 +122,4 @@ def test_too_late_to_stop_before_a_lane_closes_it_finishes_the_pass(rig):
     # The car alongside is making for the ego's lane.
     closing = rig.world(lambda t: (1.8 + 2.0 * t, -0.62 + 0.4 * max(t + 0.1, 0.0)), s=2.0, v_x=3.0)
     assert not decide(closing, acceleration=4.0).fallback
-    assert len(supervisor._backup.accelerations) > 1
+    assert len(supervisor.backup.accelerations) > 1

@@ -93,10 +93,13 @@ class PathMaker:
             e_y = side * np.maximum(side * e_y, side * columns.e_y)
             yield path._replace(table=np.array(columns._replace(e_y=e_y)).T)
 
-    def lane(self, situation: Situation) -> StopPath:
-        """Brake at once, and hold the present offset as far as the walls allow."""
+    def lane(self, situation: Situation, further: float = 0.0) -> StopPath:
+        """Brake at once, and hold the present offset as far as the walls allow.
+
+        Its table goes ``further`` than that needs, for a caller that puts off the braking [m].
+        """
         ego, x, vehicle = situation.ego, situation.ego.state, situation.limits.vehicle
-        grid = self._grid(situation.limits, x.s, x.s, x.v_x)
+        grid = self._grid(situation.limits, x.s, x.s + further, x.v_x)
         lane = self._inside(situation, grid + vehicle.length, x.e_y)
         bend = self._road.curvature(grid)
         curvature = bend / self._road.stretch(grid, lane)

@@ -3,7 +3,7 @@
 This is the gatekeeper, or backup-set, method. A backup drives a plan for a while, and then brakes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -41,41 +41,51 @@ class Backup(NamedTuple):
     """The first."""
     check: Check
 
+    def prediction(self, settings: Settings) -> Array:
+        """Its states at the times of a plan's steps."""
+        times = settings.time_step * np.arange(settings.steps + 1)
+        ticks = self.path.tick * np.arange(len(self.states))
+        return np.array([np.interp(times, ticks, each) for each in self.states.T]).T
+
 
 class Supervisor:
     """Holds the last plan that passed, and the backup that it passed with."""
 
     def __init__(self, road: Road, limits: Limits, settings: Settings, compile: Compile) -> None:
         self._road, self._paths = road, PlanPaths(road, settings)
-        self._law = StopLaw(road.track, limits, self._paths, compile)
+        self.law = StopLaw(road.track, limits, self._paths, compile)
         self.reset()
 
     def reset(self) -> None:
         """Forget the paths."""
         self._plan: StopPath | None = None
-        self._backup: StopPath | None = None
+        self.backup: StopPath | None = None
 
-    def decide(self, settings: Settings, world: World, proposal: Proposal) -> Decision:
+    def adopt(self, backup: StopPath) -> None:
+        """Take the backup of a command that came from no plan."""
+        self._plan, self.backup = None, backup
+
+    def best_of(self, world: World, candidates: Iterable[tuple[StopPath, bool]]) -> Backup:
         """The first backup that passes the check. If none does, the one of least risk."""
-        tactic, plan, ego, backups = proposal.tactic, proposal.trajectory, world.ego, []
-        whole = plan and self._paths.along(world, plan, tactic.corridor.route)
-        for path, new in self._candidates(world, proposal, whole):
-            states, command = self._law.follow(path, ego, world.limits)
+        backups = []
+        for path, new in candidates:
+            states, command = self.law.follow(path, world.ego, world.limits)
             checked = check(self._road, world, states, path.tick)
             backups.append(Backup(path, new, states, command, checked))
             if not checked.risk:
                 break
-        best = min(backups, key=lambda backup: backup.check.risk)
-        self._backup, reason = best.path, _objection(proposal, best)
+        return min(backups, key=lambda backup: backup.check.risk)
+
+    def decide(self, settings: Settings, world: World, proposal: Proposal) -> Decision:
+        """Send the plan's first command if a backup from it passes, and otherwise fall back."""
+        tactic, plan, ego = proposal.tactic, proposal.trajectory, world.ego
+        whole = plan and self._paths.along(world, plan, tactic.corridor.route)
+        best = self.best_of(world, self._candidates(world, proposal, whole))
+        self.backup, reason = best.path, _objection(proposal, best)
         if best.new:
             self._plan = whole if best.path.steered else None
 
-        if plan and best.new:
-            prediction = np.array(plan.motion).T
-        else:
-            times = settings.time_step * np.arange(settings.steps + 1)
-            ticks = best.path.tick * np.arange(len(best.states))
-            prediction = np.array([np.interp(times, ticks, each) for each in best.states.T]).T
+        prediction = np.array(plan.motion).T if plan and best.new else best.prediction(settings)
         passed = Mode.RECOVERING if best.check.inside_margin else Mode.SOLVED
         backing = best.path.gear == REVERSE
         braking = best.command._replace(acceleration=-world.limits.acceleration)
@@ -97,16 +107,16 @@ class Supervisor:
             manoeuvre_reason=tactic.reason,
             rival=tactic.rival,
             reverse_command=best.command if backing else None,
-            estimates=_estimates(ego.calibration),
+            estimates=estimates_of(ego.calibration),
         )
 
     def stop(self, world: World) -> Command:
         """Brake at once, along the last backup."""
         ego, self._plan = world.ego, None
-        if self._backup is None:
+        if self.backup is None:
             return ego.command._replace(acceleration=-world.limits.acceleration)
-        self._backup = self._backup.braking_after(ego.now)
-        return self._law.follow(self._backup, ego, world.limits)[1]
+        self.backup = self.backup.braking_after(ego.now)
+        return self.law.follow(self.backup, ego, world.limits)[1]
 
     def _candidates(
         self, world: World, proposal: Proposal, whole: StopPath | None
@@ -134,10 +144,10 @@ class Supervisor:
         # One failed solve is no reason to brake.
         if self._plan and soon < self._plan.start + self._plan.duration / 4.0:
             yield self._plan.braking_after(soon), False
-        if self._backup and self._backup.steered:
-            braking = self._backup.braking_after(ego.now)
-            if len(braking.accelerations) < len(self._backup.accelerations):
-                yield self._backup, False
+        if self.backup and self.backup.steered:
+            braking = self.backup.braking_after(ego.now)
+            if len(braking.accelerations) < len(self.backup.accelerations):
+                yield self.backup, False
             yield braking, False
             if world.traffic.cars:
                 yield from ((each, False) for each in paths.swerves(world, braking))
@@ -156,7 +166,8 @@ def _objection(proposal: Proposal, chosen: Backup) -> str:
     return f"the solve was {proposal.status.value}"
 
 
-def _estimates(known: Calibration) -> Estimates:
+def estimates_of(known: Calibration) -> Estimates:
+    """What has been learnt of the car, as a decision tells it."""
     response, doubt = known.response, known.doubt
     return Estimates(
         *(known.delay, known.delay_doubt),

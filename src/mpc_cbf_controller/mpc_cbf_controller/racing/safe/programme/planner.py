@@ -7,10 +7,10 @@ import numpy as np
 from mpc_cbf_controller.mpc import Mpc
 from mpc_cbf_controller.mpc_cbf import MpcCbf, MpcDc
 from mpc_cbf_controller.plan import Status
-from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.problem import Array, Problem
 from mpc_cbf_controller.racing.safe.programme.formulation import RELAXATION, racing_problem
 from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory, nominal
-from mpc_cbf_controller.racing.safe.programme.parameters import pack
+from mpc_cbf_controller.racing.safe.programme.parameters import Values, pack
 from mpc_cbf_controller.racing.safe.tactics.tactic import Tactic
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
@@ -41,11 +41,18 @@ class Planner:
     """Holds the problem, which is built once, and the last plan."""
 
     def __init__(
-        self, road: Road, line: Line, limits: Limits, settings: Settings, options: SolverOptions
+        self,
+        road: Road,
+        line: Line,
+        limits: Limits,
+        settings: Settings,
+        options: SolverOptions,
+        problem: Problem | None = None,
     ) -> None:
+        """A ``problem`` of the caller's is `racing_problem` with another cost."""
         method = MpcCbf if settings.method == "mpc_cbf" else MpcDc
         self.mpc: Mpc = method(
-            racing_problem(limits, settings), relaxation=RELAXATION, solver=options
+            problem or racing_problem(limits, settings), relaxation=RELAXATION, solver=options
         )
         self._road, self._line = road, line
         self._last: Trajectory | None = None
@@ -63,8 +70,10 @@ class Planner:
             last.motion.s,
         )
 
-    def solve(self, settings: Settings, world: World, tactic: Tactic) -> Proposal:
-        """Plan from the ego's state. A tactic that walks needs no plan."""
+    def solve(
+        self, settings: Settings, world: World, tactic: Tactic, own: Values | None = None
+    ) -> Proposal:
+        """Plan from the ego's state, unless the tactic walks. ``own``: the caller's parameters."""
         if tactic.walk:
             self.reset()
             return Proposal(tactic, settings.gamma)
@@ -74,6 +83,7 @@ class Planner:
         start = nominal(road, settings, world, corridor, last)
         states, inputs = start.in_the_map(road)
         values, lent = pack(road, settings, world, corridor, start, states, self._line.haste)
+        values |= own or {}
         moved = last is not None and world.ego.now - last.start >= settings.time_step / 2.0
         plan = self.mpc.solve(states[0], values, guess=(states, inputs), shift=moved)
 
