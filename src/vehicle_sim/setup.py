@@ -14,5 +14,10 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["sim_node = vehicle_sim.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "sim_node = vehicle_sim.node:main",
+            "lap_node = vehicle_sim.lap_node:main",
+        ]
+    },
 )

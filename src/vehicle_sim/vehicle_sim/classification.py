@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from track_description import Track
+from vehicle_sim.laps import LapTimer
 from vehicle_sim.motion import EGO, OPPONENTS, Motion, car_names
 from vehicle_sim.rectangles import Size
 from vehicle_sim.verdict import Retirement, Standing
@@ -24,7 +25,7 @@ class Classification:
 
     Attributes:
         laps: Each car's distance from that line, in laps.
-        lap_ends: When each car finished each lap (s).
+        timers: Each car's lap timer.
         excursions: When each car's episodes of touching a wall, or being beyond it, began (s).
         off_track: Whether each car is in such an episode.
         retired: Whether each car is out of the race. The ego never is: its run fails instead.
@@ -35,7 +36,7 @@ class Classification:
     ) -> None:
         self._names = car_names(opponents)
         self.laps = np.zeros(len(self._names))
-        self.lap_ends: list[list[float]] = [[] for _ in self._names]
+        self.timers = [LapTimer(track.length) for _ in self._names]
         self.excursions: list[list[float]] = [[] for _ in self._names]
         self.off_track = np.zeros(len(self._names), dtype=bool)
         self.retired = np.zeros(len(self._names), dtype=bool)
@@ -51,27 +52,37 @@ class Classification:
         if not self._line.size:
             self._head_starts[OPPONENTS] = self._track.ahead(s[0, EGO], s[0, OPPONENTS])
             self._line = s[0] - self._head_starts
+            for timer, place, lead in zip(self.timers, s[0], self._head_starts, strict=True):
+                timer.start(float(motion.t[0]), float(place), float(lead))
         off_track = self._watch_walls(motion)
         self._watch_direction(motion)
-        self._watch_laps(motion)
         return off_track[:, EGO]
 
-    def lap_times(self, car: int) -> tuple[float, ...]:
-        """Return those of the car in this column (s)."""
-        return tuple(round(float(lap), 3) for lap in np.diff([0.0, *self.lap_ends[car]]))
+    def time_laps(self, motion: Motion, touching: NDArray[np.bool_]) -> None:
+        """After `watch`, time the same instants. At some the ego is `touching` something."""
+        s = motion.cars.s
+        self.laps = np.where(self.retired, self.laps, (s[-1] - self._line) / self._track.length)
+        for car in np.flatnonzero(~self.retired):
+            samples = motion.t.tolist(), s[:, car].tolist(), (touching & (car == EGO)).tolist()
+            for sample in zip(*samples, strict=True):
+                self.timers[car].advance(*sample)
+        if self._laps_to_win and self.winner is None:
+            leader = min(range(len(self._names)), key=self._rank)
+            if len(self.timers[leader].laps) >= self._laps_to_win:
+                self.winner = self._names[leader]
 
     def standings(self) -> tuple[Standing, ...]:
         """Return every car's race, the leader's first."""
         return tuple(map(self._standing, sorted(range(len(self._names)), key=self._rank)))
 
     def _standing(self, car: int) -> Standing:
-        times, touches = self.lap_times(car), len(self.excursions[car])
+        times, touches = tuple(lap.time for lap in self.timers[car].laps), len(self.excursions[car])
         best = min(times[1:] if self._head_starts[car] > 0 else times, default=None)
         return Standing(self._names[car], float(self.laps[car]), times, touches, best)
 
     def _rank(self, car: int) -> tuple[bool, float, float]:
-        finished = 0 < self._laps_to_win <= len(self.lap_ends[car])
-        at = self.lap_ends[car][self._laps_to_win - 1] if finished else math.inf
+        laps = self.timers[car].laps
+        at = laps[self._laps_to_win - 1].t if 0 < self._laps_to_win <= len(laps) else math.inf
         return bool(self.retired[car]), at, -float(self.laps[car])
 
     def _watch_walls(self, motion: Motion) -> NDArray[np.bool_]:
@@ -100,17 +111,6 @@ class Classification:
         allowed = np.where(np.cos(motion.cars.e_psi[-1]) < 0, *WRONG_WAY) * self._size[0]
         for car in np.flatnonzero(self._furthest - s[-1] > allowed):
             self._retire(car, motion.t[-1], "gone the wrong way")
-
-    def _watch_laps(self, motion: Motion) -> None:
-        laps = (motion.cars.s - self._line) / self._track.length
-        self.laps = np.where(self.retired, self.laps, laps[-1])
-        for car in np.flatnonzero(self.laps >= [len(ends) + 1 for ends in self.lap_ends]):
-            ends = self.lap_ends[car]
-            ends.append(float(motion.t[np.argmax(laps[:, car] >= len(ends) + 1)]))
-        if self._laps_to_win and self.winner is None:
-            leader = min(range(len(self._names)), key=self._rank)
-            if len(self.lap_ends[leader]) >= self._laps_to_win:
-                self.winner = self._names[leader]
 
     def _retire(self, car: int | np.intp, t: float, cause: str) -> None:
         if car != EGO and not self.retired[car]:

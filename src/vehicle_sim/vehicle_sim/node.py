@@ -25,6 +25,7 @@ from racing_msgs.msg import DriveCommand
 from vehicle_model.gear import GearSelector
 from vehicle_model.ros import messages
 from vehicle_model.ros.course import Course
+from vehicle_sim.lap_topic import LapPublisher
 from vehicle_sim.motion import EGO
 from vehicle_sim.node_settings import CONTROLLER, VERDICT_FILE, SimulatorSettings
 from vehicle_sim.obstacles import in_place
@@ -78,6 +79,7 @@ class SimulatorNode(Node):
         self._sight = topics.SIGHT.publisher(self) if scenario.plant.lidar else None
         self._tf = self.create_publisher(TFMessage, "/tf", topics.RELIABLE)
         self._health = Health(self)
+        self._laps = LapPublisher(self)
         field = self._simulation.field
         self._twins = [
             TwinLink(self, name, plant, self._catch_up, name in scenario.driven_by("external"))
@@ -98,6 +100,7 @@ class SimulatorNode(Node):
             verdict = msgspec.json.encode(self._simulation.referee.result())
             if self.context.ok():
                 self._publish_health(verdict.decode())
+                self._laps.deliver()
             self._simulation.close()
             if self._out:
                 write_whole(self._out / VERDICT_FILE, msgspec.json.format(verdict) + b"\n")
@@ -127,6 +130,7 @@ class SimulatorNode(Node):
             )
             remaining = self._simulation.scenario.duration - self._simulation.time
             self._simulation.advance(min(elapsed, remaining))
+            self._laps.publish(self._simulation.referee.timed_laps, now - self._simulation.time)
         return now
 
     def _on_command(self, message: DriveCommand, reverse: bool = False) -> None:
@@ -144,9 +148,11 @@ class SimulatorNode(Node):
 
     def _on_estop(self, message: Bool) -> None:
         self._catch_up()
-        self._stopped = message.data
+        before, self._stopped = self._stopped, message.data
         if self._stopped:
             self._simulation.stop(self._steering)
+        if self._stopped != before:
+            self._publish_health()
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         """A car whose target speed has been set to 0 is not stuck."""
@@ -217,7 +223,7 @@ class SimulatorNode(Node):
         start = {"start": self._now - race_time} if self._racing else {}
         end = {"verdict": verdict} if verdict else {}
         figures = {"time": race_time, "speed": speed, **self._score(), **self._scene()}
-        self._health.publish({**start, **figures, **end})
+        self._health.publish({**start, **figures, "estop": self._stopped, **end})
 
     def _scene(self) -> dict[str, str]:
         """Return what a viewer cannot learn from the cars' topics, each as JSON."""

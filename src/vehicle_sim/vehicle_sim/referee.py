@@ -11,6 +11,7 @@ from track_description import Track
 from vehicle_model import Car
 from vehicle_sim.classification import Classification
 from vehicle_sim.headway import HeadwayWatch
+from vehicle_sim.laps import Lap
 from vehicle_sim.motion import EGO, OPPONENTS, Kinematics, Motion, car_names
 from vehicle_sim.obstacles import Box, in_place
 from vehicle_sim.rectangles import Size, rectangle_distance
@@ -50,13 +51,16 @@ class Referee:
         self._next_pass: NDArray[np.float64] | None = None
         self._on_left = np.zeros(opponents, dtype=bool)
         self._box_watches: list[_BoxWatch] = []
-        self._spoilt: set[int] = set()
-        """The ego's laps, counted from 0, in which it touched something."""
 
     @property
     def laps(self) -> float:
         """The ego's, with the fraction."""
         return float(self.classification.laps[EGO])
+
+    @property
+    def timed_laps(self) -> list[Lap]:
+        """Those that the ego has finished."""
+        return self.classification.timers[EGO].laps
 
     @property
     def excursions(self) -> list[float]:
@@ -84,8 +88,7 @@ class Referee:
             self._watch_overtakes(motion, lead, self._next_pass)
         for watch in self._box_watches:
             touching |= self._watch_box(motion, watch)
-        lap_ends = self.classification.lap_ends[EGO]
-        self._spoilt.update(np.searchsorted(lap_ends, motion.t[touching]).tolist())
+        self.classification.time_laps(motion, touching)
         ego, *states = motion.last_states()
         named = zip(self._names, states, strict=True)
         others = [Car(name, self.time, state, *self._size) for name, state in named]
@@ -95,10 +98,8 @@ class Referee:
     def result(self) -> Verdict:
         """Return the findings so far."""
         classification = self.classification
-        lap_times = classification.lap_times(EGO)
-        spoilt = [-1, *sorted(lap for lap in self._spoilt if lap < len(lap_times)), len(lap_times)]
         return Verdict(
-            **vars(self.headway.result()),
+            **vars(self.headway.result().with_laps(self.timed_laps)),
             time=round(self.time, 3),
             contacts=len(self.contacts),
             contacts_from_behind=sum(contact.from_behind for contact in self.contacts),
@@ -111,8 +112,6 @@ class Referee:
             overtake_events=tuple(self.overtakes),
             obstacle_passes=tuple(self.obstacle_passes),
             laps=self.laps,
-            lap_times=lap_times,
-            clean_laps=int(np.diff(spoilt).max()) - 1,
             winner=classification.winner,
             standings=classification.standings(),
             retirements=tuple(classification.retirements),

@@ -3,7 +3,10 @@
 A field with a default is one that the files of an earlier release lack.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from vehicle_sim.laps import Lap
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ class Stuck:
 
 @dataclass(frozen=True, kw_only=True)
 class Headway:
-    """Whether the ego got on. This much can be judged on a real car too."""
+    """Whether the ego got on, and how fast. This much can be judged on a real car too."""
 
     stuck: int = 0
     """Episodes of getting nowhere while a lane was open."""
@@ -91,6 +94,21 @@ class Headway:
     """Whether the car should have left its start, and did not."""
     time_standing: float | None = None
     """At rest without being told to stand, whether or not a lane was open (s)."""
+    lap_times: tuple[float, ...] = ()
+    """Of each whole lap (s)."""
+    clean_laps: int | None = None
+    """The longest run of whole laps with nothing touched."""
+    timed_laps: tuple[Lap, ...] = ()
+    """The same laps, with their sectors."""
+
+    def with_laps(self, laps: Sequence[Lap]) -> "Headway":
+        """Return these findings with the laps that were timed."""
+        return replace(
+            self,
+            lap_times=tuple(lap.time for lap in laps),
+            clean_laps=max((lap.clean_run for lap in laps), default=0),
+            timed_laps=tuple(laps),
+        )
 
     @property
     def faults(self) -> list[str]:
@@ -122,10 +140,6 @@ class Verdict(Headway):
     """One for each time that an obstacle was passed without touching it."""
     laps: float
     """With the fraction."""
-    lap_times: tuple[float, ...]
-    """Of each whole lap (s)."""
-    clean_laps: int | None = None
-    """The longest run of whole laps with nothing touched."""
     winner: str | None = None
     """The first car to finish the scenario's `laps`, if any did."""
     standings: tuple[Standing, ...] = ()
