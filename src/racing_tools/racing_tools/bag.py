@@ -22,7 +22,9 @@ from racing_tools import bounded, db3_file
 from racing_tools.bag_types import decoded, types_for
 from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
 from racing_tools.records import Json, Step, to_json
+from racing_tools.records.interventions import Filtered
 from racing_tools.records.step import header_of
+from racing_tools.records.stops import Stop, StopLog
 from track_description import Track, migrated
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.ros.course import Course
@@ -39,13 +41,15 @@ _AS_TEXT = ("track", "vehicle", "raceline", "track_scale", "track_width")
 CLOCK_JUMP = 1.0
 """A stamp further back than this is a restart of the clock, not a late message [s]."""
 
+_DIAGNOSTICS, _STATUSES = "/diagnostics", "diagnostic_msgs/msg/DiagnosticArray"
 _TYPES = {
     "ego/state": "racing_msgs/msg/FrenetState",
     "opponents": "racing_msgs/msg/FrenetStateArray",
     "command": "racing_msgs/msg/DriveCommand",
     "plan": "racing_msgs/msg/Plan",
-    "manoeuvre": "diagnostic_msgs/msg/DiagnosticArray",
+    "manoeuvre": _STATUSES,
     "sketch": "visualization_msgs/msg/MarkerArray",
+    "intervention": "racing_msgs/msg/Intervention",
 }
 _DRIVE = "ackermann_msgs/msg/AckermannDriveStamped"
 """Topics of this type are read whatever their names."""
@@ -71,6 +75,10 @@ class Bag:
 
     A topic in the race's namespace has its relative name, such as `drive`.
     """
+    filtered: list[Filtered] = field(default_factory=list)
+    """What the `filter` preset did to each command."""
+    stops: tuple[Stop, ...] = ()
+    """By `estop` or by a watchdog."""
 
 
 def is_bag(path: Path) -> bool:
@@ -83,7 +91,7 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
     contents = _Contents(_files(Path(path)))
     prefix = _prefix(path, contents, namespace)
     to_car = [topic for topic in contents.sizes if contents.schemas[topic].name == _DRIVE]
-    topics = [prefix + name for name in _TYPES] + to_car
+    topics = [prefix + name for name in _TYPES] + to_car + [_DIAGNOSTICS]
     size = sum(contents.sizes.get(topic, 0) for topic in topics)
     if size > bounded.MAX_LOG_BYTES:
         limit = bounded.MAX_LOG_BYTES / 2**30
@@ -94,8 +102,12 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         for topic, t, message in contents.timeline(topics):
             timelines[topic].append((t, message))
         ackermann = {topic.removeprefix(prefix): timelines.pop(topic) for topic in to_car}
-        ego, others, commands, plans, *companions = timelines.values()
+        ego, others, commands, plans, *companions, changes, statuses = timelines.values()
         start = ego[0][0]
+        filtered = [Filtered.of_message(message, t - start) for t, message in changes]
+        stop_log = StopLog(prefix)
+        for t, message in statuses:
+            stop_log.note(t, message)
         drives = {
             topic: [(t - start, m.drive.speed, m.drive.steering_angle) for t, m in messages]
             for topic, messages in ackermann.items()
@@ -114,7 +126,17 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
         raise InputError(f"{path}: its messages are not those of racing_msgs ({error})") from None
     times = [t - start for t, _ in others]
     seen = [views[max(bisect_right(times, car.stamp) - 1, 0)] if views else [] for car in cars]
-    return Bag(cars, seen, sent, steps, *course, contents.truncated, drives)
+    return Bag(
+        cars,
+        seen,
+        sent,
+        steps,
+        *course,
+        contents.truncated,
+        drives,
+        filtered,
+        stop_log.since(start),
+    )
 
 
 class _Contents:
@@ -139,7 +161,8 @@ class _Contents:
     def timeline(self, topics: list[str]) -> Iterator[tuple[str, float, Any]]:
         """The topics' messages with their stamps, less repeated and late ones.
 
-        Where the clock restarted, time runs on by the recorder's own clock.
+        Where the clock restarted, time runs on by the recorder's own clock. The first topic's
+        clock serves /diagnostics, on which several nodes send in no order.
         """
         schemas = {topic: self.schemas[topic] for topic in topics if topic in self.sizes}
         stores = {topic: types_for(own.name, own.data.decode()) for topic, own in schemas.items()}
@@ -149,6 +172,9 @@ class _Contents:
                 continue
             message = decoded(stores[topic], record.data, self.schemas[topic].name)
             if header_of(message) is None:
+                continue
+            if topic == _DIAGNOSTICS:
+                yield topic, _seconds(message) + clocks[topics[0]][0], message
                 continue
             shift, latest, logged = clocks[topic]
             t = _seconds(message) + shift
@@ -202,7 +228,8 @@ class _Contents:
             elif isinstance(record, Channel):
                 schema = schemas.get(record.schema_id)
                 topic = "/" + record.topic.lstrip("/")
-                kinds = (kind for name, kind in _TYPES.items() if topic.endswith(f"/{name}"))
+                kinds = [kind for name, kind in _TYPES.items() if topic.endswith(f"/{name}")]
+                kinds += [_STATUSES] * (topic == _DIAGNOSTICS)
                 if schema and schema.name in (*kinds, _DRIVE):
                     topics[record.id], self.schemas[topic] = topic, schema
             else:

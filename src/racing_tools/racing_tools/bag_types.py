@@ -13,6 +13,9 @@ FIELDS = {
     "FrenetState": f"{_HEADER}, string name, float64 length, float64 width, float64 v_x, "
     "float64 v_y, float64 yaw_rate, float64 e_psi, float64 s, float64 e_y",
     "FrenetStateArray": f"{_HEADER}, FrenetState[] states",
+    "Intervention": f"{_HEADER}, string cause, string rival, float64 size, "
+    "float64 acceleration_change, float64 steering_change, float64 nominal_acceleration, "
+    "float64 nominal_steering_angle, float64 s, float64 e_y",
     "Plan": f"{_HEADER}, string status, bool fallback, bool late, float64 gamma, float64 solve_ms, "
     "float64 step_ms, float64 acceleration, float64 steering_angle, float64 min_barrier, "
     "float64[] barriers, FrenetPath prediction, FrenetPath[] outlines",

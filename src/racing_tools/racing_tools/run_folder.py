@@ -28,6 +28,7 @@ CONTENTS = (
     "inputs",
     "trace.csv",
     "plans.jsonl",
+    "interventions.jsonl",
     "summary.json",
     "race.png",
     "report.html",
@@ -112,7 +113,7 @@ def finish(folder: Path, summary: Summary) -> int:
 
     write_summary(folder, summary)
     print(closing_summary(summary), flush=True)
-    if summary.verdict is None:
+    if summary.verdict is None and not (summary.steps and (folder / "trace.csv").exists()):
         print(f"  folder       {folder}")
         return 1 if summary.faults else 0
     try:

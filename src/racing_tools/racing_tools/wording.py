@@ -8,6 +8,7 @@ from racing_tools.records import Summary
 from vehicle_sim.verdict import Headway, Overtake, Retirement, Standing, Verdict
 
 LISTED_EVENTS = 6
+LISTED_LAPS = 10
 
 Rows = list[tuple[str, str]]
 """Each has a heading and a text."""
@@ -19,7 +20,15 @@ def closing_summary(summary: Summary) -> str:
         f"{summary.steps}, of which {summary.fallback_steps} fell back and "
         f"{summary.late_steps} were late"
     )
-    rows = [*findings_rows(summary.headway), ("steps", steps)]
+    rows = findings_rows(summary.headway)
+    if summary.stops:
+        stops = [f"{each.cause} at {each.t:.1f} s" for each in summary.stops]
+        rows.append(("stops", _listed(stops)))
+    if found := summary.interventions:
+        rows.append(("intervened", found.words))
+        largest = sorted(found.events, key=lambda each: -each.size)[:LISTED_EVENTS]
+        rows += [(f"at {each.t:.1f} s", each.words) for each in largest]
+    rows.append(("steps", steps))
     if summary.steps:
         times = summary.step_ms
         text = f"p50 {times.p50:.1f} ms, p99 {times.p99:.1f} ms, max {times.max:.1f} ms"
@@ -45,7 +54,7 @@ def headline(findings: Headway) -> str:
 
 def findings_rows(findings: Headway) -> Rows:
     """Return what a referee or an onlooker found."""
-    rows = _verdict_rows(findings) if isinstance(findings, Verdict) else []
+    rows = _lap_rows(findings) + (_verdict_rows(findings) if isinstance(findings, Verdict) else [])
     if findings.time_standing:
         rows.append(("standing", f"{findings.time_standing:.1f} s"))
     events = findings.stuck_events[:LISTED_EVENTS]
@@ -62,14 +71,28 @@ def is_contest(verdict: Verdict) -> bool:
     return len(verdict.standings) > 1 and any(car.lap_times for car in verdict.standings)
 
 
+def _lap_rows(findings: Headway) -> Rows:
+    times = findings.lap_times
+    count = f"{findings.laps:.2f}" if isinstance(findings, Verdict) else str(len(times))
+    if not times:
+        return [("laps", count)] if isinstance(findings, Verdict) else []
+    latest = ["…"] * (len(times) > LISTED_LAPS) + [f"{each:.2f}" for each in times[-LISTED_LAPS:]]
+    rows = [("laps", f"{count}{_best(min(times))}, {findings.clean_laps} clean in a row")]
+    rows.append(("lap times", f"{', '.join(latest)} s"))
+    if findings.timed_laps:
+        best = min(findings.timed_laps, key=lambda lap: lap.time)
+        sectors = " + ".join(f"{each:.2f}" for each in best.sector_times)
+        rows.append(("sectors", f"{sectors} s, in lap {best.number}"))
+    return rows
+
+
 def _verdict_rows(verdict: Verdict) -> Rows:
     contacts = [
         f"{event.car}{' from behind' if event.from_behind else ''} at {event.t:.1f} s"
         + (f" ({event.blame})" if event.blame else "")
         for event in verdict.contact_events
     ]
-    clean = f", {verdict.clean_laps} clean in a row" if verdict.lap_times else ""
-    rows = [("laps", f"{verdict.laps:.2f}{_best(min(verdict.lap_times, default=None))}{clean}")]
+    rows: Rows = []
     if verdict.winner and is_contest(verdict):
         places = enumerate(verdict.standings[:LISTED_EVENTS], start=1)
         rows += [(f"place {place}", _standing(car)) for place, car in places]

@@ -35,7 +35,7 @@ from racing_tools.race import parse_overrides
 from racing_tools.records import Summary
 from racing_tools.records.summary import findings_in
 from vehicle_sim.node_settings import VERDICT_FILE
-from vehicle_sim.verdict import Headway, Verdict
+from vehicle_sim.verdict import Verdict
 
 if TYPE_CHECKING:
     from racing_tools.launching.monitor import Monitor
@@ -120,7 +120,7 @@ def _race(
         for node, namespace, parameters in stack.processes():
             name = f"{namespace}/{node.name}".removeprefix(f"{stack.namespace}/")
             supervisor.start(name, node.module, ros_arguments(parameters, namespace))
-        with closing(Monitor(stack, folder)) as monitor:
+        with closing(Monitor(stack, folder, line.echo)) as monitor:
             while not (ended or interrupted.is_set()):
                 if SIMULATOR not in stack.nodes and monitor.time >= stack.scenario.duration:
                     break
@@ -141,13 +141,20 @@ def _race(
 def _summary(stack: Stack, folder: Path, monitor: Monitor, interrupted: bool) -> Summary:
     """Only the simulator has a referee, and one that was killed leaves no verdict."""
     path = folder / VERDICT_FILE
-    findings = monitor.onlooker.watch.result() if monitor.onlooker else Headway()
+    findings = monitor.findings()
     if path.exists():
         findings = findings_in(bounded.parse_object(path.read_text(encoding="utf-8")))
     if not (monitor.steps or interrupted):
         findings = replace(findings, never_drove=True)
-    learnt = {"estimates": monitor.estimates, "advice": monitor.advice}
-    return Summary.of(findings, monitor.steps, notes=stack.scenario.notes(), **learnt)
+    return Summary.of(
+        findings,
+        monitor.steps,
+        estimates=monitor.estimates,
+        advice=monitor.advice,
+        notes=stack.scenario.notes(),
+        stops=monitor.stops,
+        interventions=monitor.interventions.result(),
+    )
 
 
 def _is_over(verdict: Verdict, duration: float) -> bool:

@@ -11,6 +11,7 @@ from racing_tools import run_folder
 from racing_tools.cli import INTERRUPTED
 from racing_tools.interruption import interruption
 from racing_tools.race import controller_for, prepare, refuse_external, run_race
+from racing_tools.records.interventions import EpisodeWatch, Filtered
 from vehicle_sim import Simulation
 from vehicle_sim.built_in import BUILT_IN_SCENARIOS, scenario_summary
 from vehicle_sim.motion import EGO
@@ -43,16 +44,7 @@ def run(args: argparse.Namespace) -> int:
     scenario, settings = prepare(args.scenario, args.set)
     refuse_external(scenario)
     status = run_folder.StatusLine(scenario.duration)
-
-    def show(simulation: Simulation, decision: Decision) -> None:
-        referee = simulation.referee
-        status.show(
-            simulation.time,
-            f"{simulation.states()[EGO].v_x:5.2f} m/s  laps {referee.laps:.2f}  "
-            f"overtakes {len(referee.overtakes)}  contacts {len(referee.contacts)}  "
-            f"{decision.status.value}",
-        )
-
+    show = _Commentary(status, scenario.load_track().length).show
     with closing(controller_for(scenario, settings)) as controller:
         folder = args.out or run_folder.new_folder("race")
         run_folder.print_notes(scenario.notes())
@@ -62,3 +54,26 @@ def run(args: argparse.Namespace) -> int:
             )
     exit_status = run_folder.finish(folder, result.record)
     return exit_status or (INTERRUPTED if interrupted.is_set() else 0)
+
+
+class _Commentary:
+    """Keeps the status line up to date, and leaves a line for each lap and each intervention."""
+
+    def __init__(self, status: run_folder.StatusLine, lap_length: float) -> None:
+        self._status, self._interventions, self._laps = status, EpisodeWatch(lap_length), 0
+
+    def show(self, simulation: Simulation, decision: Decision) -> None:
+        referee, ego = simulation.referee, simulation.states()[EGO]
+        for lap in referee.timed_laps[self._laps :]:
+            self._status.echo(lap.words(min(each.time for each in referee.timed_laps)))
+            self._laps += 1
+        if decision.intervention is not None:
+            command = Filtered.of(decision.intervention, simulation.time, ego)
+            for episode in self._interventions.add(command):
+                self._status.echo(episode.announcement)
+        self._status.show(
+            simulation.time,
+            f"{ego.v_x:5.2f} m/s  laps {referee.laps:.2f}  "
+            f"overtakes {len(referee.overtakes)}  contacts {len(referee.contacts)}  "
+            f"{decision.status.value}",
+        )

@@ -18,6 +18,7 @@ from racing_tools.report.folder import read_folder
 from racing_tools.report.recorded import read_recorded
 from racing_tools.report.run import Run
 from track_description import Track
+from vehicle_model import load_vehicle
 from vehicle_model.ros.course import Course
 
 SAME_TRACK = 0.01
@@ -57,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bags = parser.add_argument_group("bags")
     bags.add_argument("--namespace", help="the race to show, in a bag that holds several")
     bags.add_argument("--track", help="a name or a file, for a bag that does not hold its track")
+    bags.add_argument("--vehicle", help="the same for its car, to show the share of grip in use")
     bags.add_argument("--track-scale", type=float, metavar="FACTOR", help="as the nodes had it")
     bags.add_argument("--track-width", type=float, metavar="METRES", help="as the nodes had it")
     bags.add_argument(
@@ -89,9 +91,9 @@ def run(args: argparse.Namespace) -> int:
         if folder and [path.resolve() for path in args.runs] == [folder.resolve()]:
             files = [path for path in files if not output.is_report(path)]
         output.check_free([*files, args.gif] if args.gif else files)
-    track = _track(args)
+    track, vehicle = _track(args), load_vehicle(args.vehicle) if args.vehicle else None
     runs = [
-        read_folder(path) if _is_run(path) else read_recorded(path, track, args.namespace)
+        read_folder(path) if _is_run(path) else read_recorded(path, track, args.namespace, vehicle)
         for path in args.runs
     ]
     for path, each in zip(args.runs, runs, strict=True):
@@ -124,8 +126,9 @@ def _check_options(args: argparse.Namespace) -> None:
         for option, flag in options.items():
             if getattr(args, option) is not None and getattr(args, needed) is None:
                 raise InputError(f"{flag} means nothing without --{needed}")
-    if args.track and all(map(_is_run, args.runs)):
-        raise InputError("--track is for bags; a run's folder holds its own track")
+    for option in ("track", "vehicle"):
+        if getattr(args, option) and all(map(_is_run, args.runs)):
+            raise InputError(f"--{option} is for bags; a run's folder holds its own {option}")
     if args.gif and args.gif.suffix.lower() != ".gif":
         raise InputError(f"--gif: {args.gif} must end in .gif")
 

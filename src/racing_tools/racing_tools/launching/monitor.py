@@ -2,7 +2,8 @@
 
 import math
 import time
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -18,12 +19,14 @@ from mpc_cbf_controller.racing.estimates import Estimates
 from mpc_cbf_controller.stack import CONTROLLER, DRIVER, SIMULATOR, Stack
 from racing_common.ros import stamps, topics
 from racing_common.ros.health import figures_of
-from racing_msgs.msg import Plan
+from racing_msgs.msg import Intervention, Lap, Plan
 from racing_tools.launching.onlooker import Onlooker
 from racing_tools.records import Step
+from racing_tools.records.interventions import Filtered, InterventionLog
 from racing_tools.records.plain import to_text
 from racing_tools.records.step import StepLog, header_of
-from vehicle_sim.headway import HeadwayWatch
+from racing_tools.records.stops import Stop, StopLog
+from vehicle_sim.lap_topic import to_lap
 from vehicle_sim.verdict import Headway
 
 NAME = "race_monitor"
@@ -36,9 +39,9 @@ COMPANIONS = topics.MANOEUVRE, topics.SKETCH
 
 
 class Monitor:
-    """Listens to `plan` and /diagnostics. Plans are timed from the start of the simulated race."""
+    """Writes a run's logs, with times from the start of the race. It tells `echo` of news."""
 
-    def __init__(self, stack: Stack, folder: Path) -> None:
+    def __init__(self, stack: Stack, folder: Path, echo: Callable[[str], None]) -> None:
         self.steps: list[Step] = []
         """The control steps, without their lines."""
         self.estimates: Estimates | None = None
@@ -46,6 +49,8 @@ class Monitor:
         self.onlooker: Onlooker | None = None
         """Beside a real car."""
         self._namespace = stack.namespace
+        self._laps: list[Lap] = []
+        self._stop_log = StopLog(stack.namespace)
         self._simulated = SIMULATOR in stack.nodes
         self._duration = stack.scenario.duration
         self._start: float | None = None
@@ -60,6 +65,11 @@ class Monitor:
         self._driver_stop, self._driver_estop = "", False
         """Why the driver has stopped the car, and whether `estop` holds it there."""
         self._log = StepLog(folder)
+        track = stack.scenario.load_track()
+        self.interventions = InterventionLog(track.length, folder)
+        self._filtered: list[Intervention] = []
+        """Those that wait for the start to be known."""
+        self._echo = echo
 
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         self._node = rclpy.create_node(
@@ -69,11 +79,13 @@ class Monitor:
         for topic, kept in zip(COMPANIONS, self._companions, strict=True):
             keep = partial(self._on_companion, kept)
             self._node.create_subscription(topic.type, topic.name, keep, topics.RECENT)
+        self._node.create_subscription(
+            Intervention, topics.INTERVENTION.name, self._on_filtered, topics.RECENT
+        )
         if not self._simulated:
-            track, car = stack.scenario.load_track(), stack.scenario.load_vehicle()
-            watch = HeadwayWatch(track, (car.length, car.width), car.turning_radius)
-            watch.target_speed = self._target_speed
-            self.onlooker = Onlooker(self._node, watch)
+            self.onlooker = Onlooker(self._node, track, stack.scenario.load_vehicle(), folder)
+            self.onlooker.watch.target_speed = self._target_speed
+            self._node.create_subscription(Lap, topics.LAPS.name, self._on_lap, topics.RECENT)
             self._announcements = topics.DIAGNOSTICS.publisher(self._node)
         topics.DIAGNOSTICS.subscribe(self._node, self._on_diagnostics)
         self._executor = SingleThreadedExecutor()
@@ -87,8 +99,16 @@ class Monitor:
         return time.monotonic() - self._ready_since
 
     @property
+    def stops(self) -> tuple[Stop, ...]:
+        """Those by `estop` or by a watchdog, as far as they fall within the race."""
+        return () if self._start is None else self._stop_log.since(self._start)
+
+    @property
     def status(self) -> str:
         """How the race stands, in one line."""
+        if self.onlooker and self._start is not None:
+            state = self._driver_stop or self._state
+            return f"{self.onlooker.speed:5.2f} m/s  laps {len(self._laps)}  {state}"
         if not self._score:
             return self._driver_stop or self._awaited or self._state
         score = "{speed:>5.5} m/s  laps {laps}  overtakes {overtakes}  contacts {contacts}"
@@ -110,6 +130,11 @@ class Monitor:
             heard = self._heard
             self.listen(BURST_TIME)
 
+    def findings(self) -> Headway:
+        """What can be told of a real car's run. In a simulated one the referee judges."""
+        laps = [to_lap(each, self._start or 0.0) for each in self._laps]
+        return self.onlooker.watch.result().with_laps(laps) if self.onlooker else Headway()
+
     def announce(self, findings: Headway) -> None:
         """Tell the live view how a real car's run went, as the simulator does of its own."""
         status = DiagnosticStatus(
@@ -125,13 +150,15 @@ class Monitor:
         """Write what is left, and leave ROS."""
         if self._start is None and self._pending:
             self._start = stamps.to_seconds(self._pending[0].header.stamp)
-        try:
-            with closing(self._log):
+        with ExitStack() as cleanup:
+            cleanup.callback(rclpy.shutdown)
+            cleanup.callback(self._node.destroy_node)
+            cleanup.callback(self._executor.shutdown)
+            if self.onlooker:
+                cleanup.callback(self.onlooker.close)
+            with closing(self._log), closing(self.interventions):
                 self._write_pending(wait=False)
-        finally:
-            self._executor.shutdown()
-            self._node.destroy_node()
-            rclpy.shutdown()
+                self._write_filtered()
 
     def _on_plan(self, plan: Plan) -> None:
         if self._start is None and self.onlooker:
@@ -140,12 +167,28 @@ class Monitor:
         self._heard += 1
         self._write_pending()
 
+    def _on_lap(self, lap: Lap) -> None:
+        self._laps.append(lap)
+
+    def _on_filtered(self, message: Intervention) -> None:
+        self._filtered.append(message)
+        self._write_filtered()
+
+    def _write_filtered(self) -> None:
+        while self._filtered and self._start is not None:
+            message = self._filtered.pop(0)
+            t = round(stamps.to_seconds(message.header.stamp) - self._start, 4)
+            if t >= 0.0 and (t < self._duration or not self._simulated):
+                for episode in self.interventions.add(Filtered.of_message(message, t)):
+                    self._echo(episode.announcement)
+
     def _on_companion(self, kept: dict[float, Any], message: Any) -> None:
         if header := header_of(message):
             kept[stamps.to_seconds(header.stamp)] = message
             self._write_pending()
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        self._stop_log.note(stamps.to_seconds(message.header.stamp), message)
         for status in message.status:
             if status.name == f"{self._namespace}/{CONTROLLER.name}":
                 self._state = status.message

@@ -36,15 +36,16 @@ def from_json(record_type: type[Record], values: Any) -> Record:
         raise ValueError(error) from None
 
 
-def check_version(values: Json, known: int) -> None:
-    """Raise a `ValueError` unless the `format_version` is the `known` one."""
+def check_version(values: Json, newest: int) -> None:
+    """Raise a `ValueError` unless the `format_version` is from 1 to the `newest`."""
     if "format_version" not in values:
         raise ValueError("the key 'format_version' is missing")
-    version = values["format_version"]
-    if version != known:
-        newer = isinstance(version, int) and version > known
+    version, known = values["format_version"], range(1, newest + 1)
+    if version not in known:
+        newer = isinstance(version, int) and version > newest
         advice = ": a newer mpc-cbf wrote this run, so update this one" if newer else ""
-        raise ValueError(f"format_version is {version!r:.40}, not {known}{advice}")
+        expected = " or ".join(map(str, known))
+        raise ValueError(f"format_version is {version!r:.40}, not {expected}{advice}")
 
 
 def _line(_: type, points: Any) -> Line:

@@ -8,12 +8,12 @@ import numpy as np
 
 from mpc_cbf_controller.racing import Mode
 from mpc_cbf_controller.racing.estimates import Estimates
+from racing_tools.records.interventions import Interventions
 from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
+from racing_tools.records.stops import Stop
 from vehicle_sim.headway import STANDING_TIME
 from vehicle_sim.verdict import Headway, Stuck, Verdict
-
-FORMAT_VERSION = 1
 
 _REFEREES_KEYS = {each.name for each in fields(Verdict)} - {each.name for each in fields(Headway)}
 
@@ -53,6 +53,10 @@ class Summary:
     """A sentence for each setting to correct."""
     notes: tuple[str, ...] = ()
     """A sentence for each thing that was assumed in reading the track."""
+    stops: tuple[Stop, ...] = ()
+    """By `estop` or by a watchdog."""
+    interventions: Interventions | None = None
+    """What the `filter` preset did."""
 
     @property
     def verdict(self) -> Verdict | None:
@@ -85,7 +89,13 @@ class Summary:
     def stored(self) -> Json:
         """The content of summary.json, where the findings stand among the other keys."""
         own = to_json(self)
-        return {"format_version": FORMAT_VERSION, **own.pop("headway"), **own}
+        values = {**own.pop("headway"), **own}
+        return {"format_version": version_of(values), **values}
+
+
+def version_of(values: Json) -> int:
+    """The newest format of such a summary. Version 2 added lap times to one with no verdict."""
+    return 1 if _REFEREES_KEYS & values.keys() else 2
 
 
 def findings_in(values: Json) -> Headway:

@@ -17,6 +17,7 @@ from tqdm import tqdm
 
 from racing_common import InputError
 from racing_tools.report import palette
+from racing_tools.report.differences import names
 from racing_tools.report.events import Kind
 from racing_tools.report.picture import add_legend
 from racing_tools.report.run import Run
@@ -86,7 +87,10 @@ def animation(runs: Sequence[Run], times: Sequence[float]) -> bytes:
         caption.set_text(f"t = {t:4.1f} s    speed = {speed:4.2f} m/s")
         step = runs[0].step_at(t)
         why.set_text(plain(step.explanation) if step else "")
-        news.set_text(plain(_news(runs[0], t)))
+        ended = [
+            f"{name} has ended" for name, run in zip(names(runs), runs, strict=True) if t > run.end
+        ]
+        news.set_text("\n".join(map(plain, filter(None, [_news(runs[0], t), *ended]))))
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         return image.quantize(palette=colours, dither=NO_DITHER)

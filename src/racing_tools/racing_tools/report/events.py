@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from racing_tools.records import Step
 from racing_tools.wording import retired
 from vehicle_sim.headway import STANDING_TIME
-from vehicle_sim.verdict import Verdict
+from vehicle_sim.verdict import Headway, Verdict
 
 
 class Kind(str, Enum):
@@ -25,6 +28,11 @@ class Kind(str, Enum):
     RECOVERING = "recovering"
     NEWS = "news"
     """A win, a retirement, or an obstacle that is lifted off."""
+    LAP = "lap"
+    MANOEUVRE = "manoeuvre"
+    STOP = "stop"
+    """By `estop` or by a watchdog."""
+    INTERVENTION = "intervention"
 
 
 class Event(NamedTuple):
@@ -52,10 +60,28 @@ def events_of(verdict: Verdict) -> list[Event]:
             words = "wins" if len(verdict.standings) > 1 else "finishes"
             moments.append((sum(car.lap_times), Kind.NEWS, f"{car.car} {words}"))
     events = [Event(t, t, kind, words) for t, kind, words in moments]
-    for each in verdict.stuck_events:
-        events.append(Event(each.t, each.t + STANDING_TIME, Kind.STUCK, f"Stuck {each.words}"))
-    if verdict.never_drove and not verdict.stuck:
-        events.append(Event(0.0, verdict.time, Kind.STUCK, "Never drove"))
+    return events + standstills(verdict, verdict.time)
+
+
+def standstills(headway: Headway, end: float) -> list[Event]:
+    """Return when the car did not get on, in a run that lasted until `end` (s)."""
+    if headway.never_drove and not headway.stuck:
+        return [Event(0.0, end, Kind.STUCK, "Never drove")]
+    return [
+        Event(each.t, each.t + STANDING_TIME, Kind.STUCK, f"Stuck {each.words}")
+        for each in headway.stuck_events
+    ]
+
+
+def manoeuvre_changes(steps: Sequence[Step]) -> list[Event]:
+    """Return an event for each manoeuvre after the first. A new reason makes no new one."""
+    firsts = [next(spell) for _, spell in groupby(steps, lambda step: (step.manoeuvre, step.rival))]
+    events = []
+    for step in firsts[1:]:
+        words = step.manoeuvre.replace("_", " ").capitalize() + f" ({step.rival})" * bool(
+            step.rival
+        )
+        events += [Event(step.t, step.t, Kind.MANOEUVRE, words)] * bool(step.manoeuvre)
     return events
 
 

@@ -1,4 +1,4 @@
-"""Runs in words and figures: their labels, and the table at the top of the page."""
+"""Runs in words and figures: the tables at the top of the page."""
 
 from __future__ import annotations
 
@@ -8,28 +8,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from racing_tools.report.events import Kind
+from racing_tools.report.laps import slowest_corner
 from racing_tools.report.run import Run
 from racing_tools.wording import is_contest
 
 UNKNOWN = "–"
-OCCASIONAL = "Winner", "Best lap", "Clean laps", "Boxes passed", "Standing"
+OCCASIONAL = (
+    "Winner",
+    "Best lap",
+    "Clean laps",
+    "Slowest corner",
+    "Boxes passed",
+    "Standing",
+    "Stops",
+    "Interventions",
+)
 """These figures are left out where no run has them."""
-LABEL_SETTINGS = 2
-"""A label names at most this many of the settings in which runs differ."""
-
-
-def labels(runs: Sequence[Run]) -> list[str]:
-    """Name each run, with what sets it apart from the others."""
-    settings = [_settings(run) for run in runs]
-    keys = dict.fromkeys(key for values in settings for key in values)
-    differing = [key for key in keys if len({one[key] for one in settings if key in one}) > 1]
-    names = []
-    for run, values in zip(runs, settings, strict=True):
-        words = [f"{key} = {values[key]}" for key in differing[:LABEL_SETTINGS] if key in values]
-        names.append(f"{run.name} ({', '.join(words)})" if words else run.name)
-    if len(set(names)) < len(names):
-        return [f"{number}: {name}" for number, name in enumerate(names, start=1)]
-    return names
 
 
 def is_clean(run: Run) -> bool:
@@ -51,9 +45,15 @@ def figures(run: Run) -> dict[str, str]:
     # The referee sees more instants than the trace holds.
     judged = verdict.min_clearance if verdict else None
     least = run.clearance.min() if judged is None else judged
-    laps = verdict.lap_times if verdict else ()
-    clean_laps = verdict.clean_laps if verdict and laps else None
-    standing = verdict and verdict.time_standing
+    laps, findings = [lap.time for lap in run.laps], verdict or run.headway
+    clean_laps = findings.clean_laps if findings.lap_times else None
+    if clean_laps is None:
+        clean_laps = max((lap.clean_run for lap in run.laps), default=None)
+    standing, slowest, filtered = (
+        findings.time_standing,
+        slowest_corner(run),
+        run.interventions.result(),
+    )
     step_ms = run.column("step_ms")
     step_ms = step_ms[np.isfinite(step_ms)]
     times = [f"{np.percentile(step_ms, share):.1f}" for share in (50, 99, 100) if step_ms.size]
@@ -64,11 +64,14 @@ def figures(run: Run) -> dict[str, str]:
         "Laps": f"{(run.ego.s[-1] - run.ego.s[0]) / run.track.length:.2f}",
         "Best lap": f"{min(laps):.2f} s" if laps else UNKNOWN,
         "Clean laps": UNKNOWN if clean_laps is None else str(clean_laps),
+        "Slowest corner": f"{slowest[0].name}, {slowest[1].speed:.2f} m/s" if slowest else UNKNOWN,
         "Overtakes": UNKNOWN if run.verdict is None else str(counts[Kind.OVERTAKE]),
         "Boxes passed": str(counts[Kind.OBSTACLE_PASSED]) if verdict and run.obstacles else UNKNOWN,
         "Contacts": str(counts[Kind.CONTACT]),
         "Walls touched": str(counts[Kind.WALL]),
         "Standing": f"{standing:.1f} s" if standing else UNKNOWN,
+        "Stops": str(len(run.stops)) if run.stops else UNKNOWN,
+        "Interventions": str(counts[Kind.INTERVENTION]) if filtered else UNKNOWN,
         "Least clearance": f"{least:.3f} m" if np.isfinite(least) else UNKNOWN,
         "Fallback steps": f"{fallbacks} of {len(run.steps)}" if run.steps else UNKNOWN,
         "Late steps": str(sum(step.late for step in run.steps)) if run.steps else UNKNOWN,
@@ -101,15 +104,3 @@ def standings(run: Run) -> list[dict[str, str]]:
         }
         for place, car in enumerate(verdict.standings, start=1)
     ]
-
-
-def _settings(run: Run) -> dict[str, str]:
-    """γ comes first. A bag has no settings, but the γ in use is the user's most of the time."""
-    values = dict(run.settings)
-    gammas = [step.gamma for step in run.steps if np.isfinite(step.gamma)]
-    gamma = values.pop("gamma", float(np.median(gammas)) if gammas else None)
-    return {
-        key: f"{value:g}" if isinstance(value, float) else str(value)
-        for key, value in {"γ": gamma, **values}.items()
-        if value is not None
-    }

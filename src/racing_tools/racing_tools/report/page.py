@@ -13,7 +13,7 @@ from string import Template
 from racing_tools.report.page_data import page_data
 from racing_tools.report.run import Run
 
-SCRIPTS = ("data.js", "canvas.js", "replay.js", "plots.js", "page.js")
+SCRIPTS = "data elements canvas track replay timeline plots lap_charts laps page"
 COMPRESSION = 6
 
 
@@ -23,7 +23,7 @@ def page(runs: Sequence[Run], signature: str) -> bytes:
     Names from users' files travel only inside the encoded data, and the scripts set them as text.
     """
     data = json.dumps(page_data(runs), separators=(",", ":"), allow_nan=False).encode()
-    script = "\n".join(['"use strict";', *map(_asset, SCRIPTS)])
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS.split())])
     html = Template(_asset("page.html")).substitute(
         signature=signature,
         style=_asset("page.css"),

@@ -12,8 +12,18 @@ from numpy.typing import NDArray
 
 from racing_tools.records.bands import filled_in
 from racing_tools.records.step import Step
-from racing_tools.report import facts, palette
+from racing_tools.report import differences, facts, palette
+from racing_tools.report.corners import corners_of
 from racing_tools.report.events import Kind
+from racing_tools.report.lap_data import circuit_data, interventions_data, laps_data
+from racing_tools.report.packing import (
+    ANGLE_UNIT,
+    TIME_UNIT,
+    VALUE_UNIT,
+    or_null,
+    packed,
+    packed_line,
+)
 from racing_tools.report.run import LONGEST_GAP, Array, CarTrace, Run
 from racing_tools.report.scene import close_up_width, in_map, patch_outline
 
@@ -29,12 +39,8 @@ AROUND_CONTACT = 3.0
 """Within this time (s) of the first `DETAILED_CONTACTS` contacts, nothing is thinned."""
 DETAILED_CONTACTS = 10
 
-TIME_UNIT = 1e-3  # s
-ANGLE_UNIT = 1e-3  # rad
-VALUE_UNIT = 1e-4
 UNITS_A_CAR = 400
 """Positions are rounded to this fraction of the ego's length."""
-LARGEST_VALUE = 1e9
 
 STEP_SERIES = "min_barrier", "gamma", "solve_ms", "step_ms"
 
@@ -46,19 +52,25 @@ def page_data(runs: Sequence[Run]) -> dict[str, Any]:
     """Return everything on the page, ready for JSON."""
     track, unit = runs[0].track, runs[0].ego.size[0] / UNITS_A_CAR
     stride = math.ceil(len(track.left_wall) / WALL_POINTS)
-    names = zip(runs, facts.labels(runs), palette.RUNS, strict=False)
+    names = zip(runs, differences.names(runs), differences.labels(runs), palette.RUNS, strict=False)
+    corners, share = corners_of(track), 1 / len(runs)
     return {
         "track": track.name,
-        "walls": [_line(wall[::stride], unit) for wall in (track.left_wall, track.right_wall)],
-        "specks": _line(track.specks, unit),
+        "walls": [
+            packed_line(wall[::stride], unit) for wall in (track.left_wall, track.right_wall)
+        ],
+        "specks": packed_line(track.specks, unit),
+        "circuit": circuit_data(track, corners),
         "headings": facts.headings(runs),
         "start": min(run.start for run in runs),
         "end": max(run.end for run in runs),
         "closeUp": close_up_width(runs[0]),
         "colours": {name.lower(): hue for name, hue in vars(palette).items() if name.isupper()},
         "runs": [
-            {"label": label, "colour": colour, **_run(run, unit, share=1 / len(runs))}
-            for run, label, colour in names
+            {"name": name, "label": label, "colour": colour, **_run(run, unit, share)}
+            | {"laps": laps_data(run, corners, unit, share)}
+            | {"interventions": interventions_data(run, corners)}
+            for run, name, label, colour in names
         ],
     }
 
@@ -92,6 +104,7 @@ def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
             "the first contacts. The plots keep every peak."
         )
     return {
+        "end": run.end,
         "clean": facts.is_clean(run),
         "result": facts.result(run),
         "figures": facts.figures(run),
@@ -101,9 +114,9 @@ def _run(run: Run, unit: float, share: float) -> dict[str, Any]:
         "events": [event._asdict() for event in run.events],
         "ego": _car(run, run.ego, ego_stride, unit),
         "opponents": [_car(run, car, stride, unit) for car in run.opponents],
-        "obstacles": [box._asdict() | {"until": _or_null(box.until)} for box in run.obstacles],
+        "obstacles": [box._asdict() | {"until": or_null(box.until)} for box in run.obstacles],
         "patches": [
-            {"grip": patch.grip_scale, **_line(patch_outline(run.track, patch), unit)}
+            {"grip": patch.grip_scale, **packed_line(patch_outline(run.track, patch), unit)}
             for patch in run.grip_patches
         ],
         "plans": _lines(run, lambda step: (step.prediction, *step.outlines), plan_stride, unit),
@@ -119,18 +132,13 @@ def _car(run: Run, car: CarTrace, stride: int, unit: float) -> dict[str, Any]:
     return {
         "name": car.name,
         "size": car.size,
-        "t": _packed(car.t[rows], TIME_UNIT),
-        "x": _packed(car.x[rows], unit),
-        "y": _packed(car.y[rows], unit),
-        "yaw": _packed(car.yaw[rows], ANGLE_UNIT),
+        "t": packed(car.t[rows], TIME_UNIT),
+        "x": packed(car.x[rows], unit),
+        "y": packed(car.y[rows], unit),
+        "yaw": packed(car.yaw[rows], ANGLE_UNIT),
         "hidden": _gaps(car.t),
-        "retired": _or_null(run.retired_at(car.name)),
+        "retired": or_null(run.retired_at(car.name)),
     }
-
-
-def _or_null(t: float) -> float | None:
-    """JSON has no number for a time that never comes."""
-    return t if math.isfinite(t) else None
 
 
 def _lines(run: Run, of: Lines, stride: int, unit: float) -> dict[str, Any]:
@@ -140,11 +148,11 @@ def _lines(run: Run, of: Lines, stride: int, unit: float) -> dict[str, Any]:
     groups = [of(step) for step in steps]
     lines = [line for group in groups for line in group]
     return {
-        "t": _packed(np.array([step.t for step in steps]), TIME_UNIT),
+        "t": packed(np.array([step.t for step in steps]), TIME_UNIT),
         "hidden": _gaps(t),
-        "firstLine": _packed(np.cumsum([0, *map(len, groups)]), 1),
-        "firstPoint": _packed(np.cumsum([0, *map(len, lines)]), 1),
-        **_line(in_map(run.track, np.vstack([np.empty((0, 2)), *lines])), unit),
+        "firstLine": packed(np.cumsum([0, *map(len, groups)]), 1),
+        "firstPoint": packed(np.cumsum([0, *map(len, lines)]), 1),
+        **packed_line(in_map(run.track, np.vstack([np.empty((0, 2)), *lines])), unit),
     }
 
 
@@ -153,7 +161,8 @@ def _manoeuvres(run: Run) -> dict[str, Any]:
     spells = groupby(run.steps, lambda step: (step.explanation, step.rival))
     changes = [next(steps) for _, steps in spells]
     return {
-        "t": _packed(np.array([step.t for step in changes]), TIME_UNIT),
+        "t": packed(np.array([step.t for step in changes]), TIME_UNIT),
+        "name": [step.manoeuvre for step in changes],
         "text": [step.explanation for step in changes],
         "rival": [step.rival for step in changes],
     }
@@ -169,17 +178,18 @@ def _series(run: Run) -> dict[str, Any]:
         "clearance": (ego.t, run.clearance),
         "acceleration": (inputs.t, inputs.acceleration),
         "steering": (inputs.t, inputs.steering_angle),
+        "intervention": (run.changes[0], 100 * run.changes[1]),
         **{key: (t, run.column(key)) for key in STEP_SERIES},
     }
-    packed = {}
+    shown = {}
     for name, (times, values) in series.items():
         rows = extremes(values, PLOT_POINTS)
-        packed[name] = {
-            "t": _packed(times[rows], TIME_UNIT),
-            "values": _packed(values[rows], VALUE_UNIT),
+        shown[name] = {
+            "t": packed(times[rows], TIME_UNIT),
+            "values": packed(values[rows], VALUE_UNIT),
             "hidden": _gaps(times),
         }
-    return packed
+    return shown
 
 
 def _stride(count: int, limit: float) -> int:
@@ -201,20 +211,6 @@ def _gaps(t: Array) -> dict[str, Any]:
     """Return the spells in which the last sample is too old to show."""
     rows = np.flatnonzero(np.diff(t, append=np.inf) > LONGEST_GAP)
     return {
-        "from": _packed(t[rows] + LONGEST_GAP, TIME_UNIT),
-        "until": _packed(t[rows[:-1] + 1], TIME_UNIT),
+        "from": packed(t[rows] + LONGEST_GAP, TIME_UNIT),
+        "until": packed(t[rows[:-1] + 1], TIME_UNIT),
     }
-
-
-def _line(points: Array, unit: float) -> dict[str, Any]:
-    x, y = points.T
-    return {"x": _packed(x, unit), "y": _packed(y, unit)}
-
-
-def _packed(values: NDArray[Any], unit: float) -> dict[str, Any]:
-    """Return values as steps of whole units, which compress well. Null stands for no value."""
-    known = np.isfinite(values)
-    whole = np.rint(np.clip(values[known], -LARGEST_VALUE, LARGEST_VALUE) / unit).astype(np.int64)
-    steps = np.full(len(values), None)
-    steps[known] = np.diff(whole, prepend=0).tolist()
-    return {"unit": unit, "steps": steps.tolist()}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from racing_tools.report import facts, palette
+from racing_tools.report import differences, facts, palette
 from racing_tools.report.events import Kind
 from racing_tools.report.run import Run
 from racing_tools.report.scene import BAND_OPACITY, Scene, close_up_width, plain
@@ -23,6 +24,7 @@ INCHES = 12.0, 8.0
 DPI = 110
 CLOSE_UPS = 3
 LONGEST_LABEL = 48
+LABEL_LINES = 3
 LONGEST_TITLE = 115  # characters that fit at full size
 LEGEND_COLUMNS = 4  # for an overlay
 LEGEND_ROW = 8  # entries, for one run
@@ -98,7 +100,7 @@ def _title(runs: Sequence[Run]) -> str:
 
 def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: float) -> None:
     """Explain a `Scene`'s colours, at a `height` that is a share of the figure's."""
-    names = facts.labels(runs) if len(runs) > 1 else ["ego"]
+    names = differences.labels(runs) if len(runs) > 1 else ["ego"]
     cars = [*zip(names, palette.RUNS, strict=False), ("opponents", palette.OPPONENT)]
     first = runs[0]
     cars += [("retired", palette.RETIRED)] * bool(first.verdict and first.verdict.retirements)
@@ -110,9 +112,8 @@ def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: flo
     lines += [("track boundary", palette.WALL)] * (len(runs) == 1)
     sketched = any(step.forecasts or step.corridor for step in runs[0].steps)
     bands = [("forecast", palette.FORECAST), ("corridor", palette.CORRIDOR)] * sketched
-    # Matplotlib leaves out a label that starts with an underscore: hence the space.
     handles = [
-        *(Patch(color=colour, label=plain(f" {name:.{LONGEST_LABEL}}")) for name, colour in cars),
+        *(Patch(color=colour, label=_wrapped(name)) for name, colour in cars),
         *(Line2D([], [], color=colour, label=name) for name, colour in lines),
         *(Patch(facecolor=colour, alpha=BAND_OPACITY, label=name) for name, colour in bands),
     ]
@@ -132,13 +133,23 @@ def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: flo
     )
 
 
+def _wrapped(label: str) -> str:
+    """Matplotlib leaves out a label that starts with an underscore: hence the space."""
+    lines = textwrap.wrap(label, LONGEST_LABEL, max_lines=LABEL_LINES, placeholder=" …")
+    return "\n".join(f" {plain(line)}" for line in lines)
+
+
 def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:
     for run, colour in zip(runs, palette.RUNS, strict=False):
         axes.plot(run.ego.t, run.ego.v_x, color=colour, linewidth=1.2)
+        if run.end < max(each.end for each in runs):
+            axes.axvline(run.end, color=colour, linestyle="--", linewidth=1.0)
     marks = {
         "fallback": ((Kind.FALLBACK,), palette.FALLBACK),
         "contact": ((Kind.CONTACT, Kind.WALL), palette.CONTACT),
         "stuck": ((Kind.STUCK,), palette.MUTED),
+        "estop or watchdog": ((Kind.STOP,), palette.STOP),
+        "intervention": ((Kind.INTERVENTION,), palette.INTERVENTION),
     }
     for label, (kinds, colour) in marks.items():
         if spans := [(e.t, e.end - e.t) for e in runs[0].events if e.kind in kinds]:

@@ -13,23 +13,24 @@ import numpy as np
 from racing_common import InputError
 from racing_tools.bag import read_bag
 from racing_tools.records import Step
-from racing_tools.report.folder import NO_PLANS
+from racing_tools.report.folder import NO_PLANS, OBSERVED
 from racing_tools.report.run import LONGEST_GAP, CarTrace, Inputs, Run
 from track_description import Track, reading_notes
-from vehicle_model import Car, State
+from vehicle_model import Car, State, Vehicle
 from vehicle_sim.obstacles import Box
 
-OBSERVED = (
-    "A bag holds observed states, and there was no referee. Contacts and clearance are as "
-    "accurate as the sensors, and overtakes are not counted."
-)
 TRUNCATED = "The bag was cut short. This is what came before the cut."
 OBSTACLE = re.compile(r"obstacle_\d+")
 """The simulator lists its obstacles among the opponents, under such names."""
 
 
-def read_recorded(path: Path, track: Track | None = None, namespace: str | None = None) -> Run:
-    """Read a bag. `track` stands in for the one that `mpc-cbf record` puts in its bags."""
+def read_recorded(
+    path: Path,
+    track: Track | None = None,
+    namespace: str | None = None,
+    vehicle: Vehicle | None = None,
+) -> Run:
+    """Read a bag. `track` and `vehicle` stand in for those that `mpc-cbf record` puts in it."""
     bag = read_bag(path, namespace)
     track = track or bag.track
     if track is None:
@@ -57,6 +58,10 @@ def read_recorded(path: Path, track: Track | None = None, namespace: str | None 
         notes=[OBSERVED] + [TRUNCATED] * bag.truncated + [NO_PLANS] * (not bag.plans),
         assumed=reading_notes(track),
         obstacles=[_box(track, car, ego) for car in others if OBSTACLE.fullmatch(car.name)],
+        vehicle=vehicle or bag.vehicle,
+        observed=True,
+        stops=bag.stops,
+        filtered=bag.filtered,
     )
 
 
@@ -82,4 +87,5 @@ def _trace(track: Track, cars: Sequence[Car]) -> CarTrace | None:
     s = state.s[0] + np.cumsum([0.0, *track.ahead(state.s[:-1], state.s[1:])])
     x, y, yaw = track.to_cartesian(s, state.e_y, state.e_psi)
     size = float(np.median(length)), float(np.median(width))
-    return CarTrace(cars[0].name, size, t, x, y, np.unwrap(yaw), s, state.e_y, state.v_x)
+    motion = s, state.e_y, state.v_x, state.v_y, state.yaw_rate
+    return CarTrace(cars[0].name, size, t, x, y, np.unwrap(yaw), *motion)

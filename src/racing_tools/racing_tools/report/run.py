@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,12 +12,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from racing_tools.records import Step
-from racing_tools.report.events import Event, Kind, episodes, events_of
+from racing_tools.records.interventions import EpisodeWatch, Filtered
+from racing_tools.records.stops import Stop
+from racing_tools.report.events import (
+    Event,
+    Kind,
+    episodes,
+    events_of,
+    manoeuvre_changes,
+    standstills,
+)
+from racing_tools.report.grip import acceleration
 from track_description import Track
+from vehicle_model import Vehicle
+from vehicle_sim.laps import Lap, LapTimer
 from vehicle_sim.obstacles import Box
 from vehicle_sim.rectangles import Size, rectangle_distance
 from vehicle_sim.scenario import GripPatch
-from vehicle_sim.verdict import Verdict
+from vehicle_sim.timekeeper import Timekeeper
+from vehicle_sim.verdict import Headway, Verdict
 from vehicle_sim.walls import Walls
 
 Array = NDArray[np.float64]
@@ -42,6 +55,8 @@ class CarTrace:
     s: Array
     e_y: Array
     v_x: Array
+    v_y: Array | None = None
+    yaw_rate: Array | None = None
 
     def pose(self, t: Any) -> tuple[Any, Any, Any]:
         """Return (x, y, yaw) at the time or times `t`."""
@@ -67,7 +82,11 @@ class Run:
     """One race.
 
     Attributes:
-        verdict: The referee's, or None for a bag and for a run that was cut short.
+        verdict: The referee's, or None for a bag, a real car and a run that was cut short.
+        headway: In its place, what was found beside a real car.
+        observed: Whether the states are what the sensors said, and not the truth.
+        conditions: What else the run was given, which may set it apart from another.
+        filtered: What the `filter` preset did to each command.
         settings: The controller's parameters at the start, where they are known.
         notes: What the reader should know about the data, as sentences.
         assumed: What was assumed in reading the track, as sentences.
@@ -85,6 +104,12 @@ class Run:
     assumed: Sequence[str] = ()
     obstacles: Sequence[Box] = ()
     grip_patches: Sequence[GripPatch] = ()
+    vehicle: Vehicle | None = None
+    headway: Headway = field(default_factory=Headway)
+    observed: bool = False
+    conditions: dict[str, Any] = field(default_factory=dict)
+    stops: Sequence[Stop] = ()
+    filtered: Sequence[Filtered] = ()
 
     @property
     def start(self) -> float:
@@ -140,9 +165,68 @@ class Run:
         return clearance
 
     @cached_property
+    def grip(self) -> Array:
+        """The share of the vehicle file's grip in use, at the ego's times. NaN with no vehicle."""
+        ego = self.ego
+        if self.vehicle is None or len(ego.t) < 2:
+            return np.full(len(ego.t), np.nan)
+        v_y = np.zeros(len(ego.t)) if ego.v_y is None else ego.v_y
+        yaw_rate = np.gradient(ego.yaw, ego.t) if ego.yaw_rate is None else ego.yaw_rate
+        return acceleration(ego.t, ego.v_x, v_y, yaw_rate) / self.vehicle.peak_acceleration
+
+    @cached_property
+    def laps(self) -> Sequence[Lap]:
+        """The ego's whole laps: as they were timed during the run, or else from its samples."""
+        findings, ego = self.verdict or self.headway, self.ego
+        if findings.timed_laps:
+            return findings.timed_laps
+        touching = np.zeros(len(ego.t), dtype=bool)
+        for event in self._findings:
+            if event.kind in (Kind.CONTACT, Kind.WALL):
+                first, last = np.searchsorted(ego.t, [event.t, event.end])
+                touching[first : max(last, first + 1)] = True
+        t, s, speed, touches = (each.tolist() for each in (ego.t, ego.s, ego.v_x, touching))
+        if self.observed:
+            timekeeper = Timekeeper(self.track, ego.size)
+            for sample in zip(t, s, speed, touches, strict=True):
+                timekeeper.advance(*sample)
+            return timekeeper.laps
+        timer = LapTimer(self.track.length)
+        timer.start(t[0], s[0])
+        for place in zip(t, s, touches, strict=True):
+            timer.advance(*place)
+        if self.verdict is None:
+            return timer.laps
+        # An earlier release kept the times of its laps, and no sectors.
+        timer.advance(self.verdict.time, s[0] + self.verdict.laps * self.track.length)
+        stored = zip(timer.laps, findings.lap_times, strict=False)
+        return [replace(lap, time=time) for lap, time in stored]
+
+    @cached_property
+    def interventions(self) -> EpisodeWatch:
+        """The episodes in which the filter changed the commands."""
+        watch = EpisodeWatch(self.track.length)
+        for command in self.filtered:
+            watch.add(command)
+        return watch
+
+    @cached_property
+    def changes(self) -> tuple[Array, Array]:
+        """The time of each filtered command (s), and the size of its change."""
+        t, size = np.reshape([(each.t, each.size) for each in self.filtered], (-1, 2)).T
+        return t, size
+
+    @cached_property
     def events(self) -> list[Event]:
         """The referee's events and the controller's, in order of time."""
-        events = self._touches() if self.verdict is None else events_of(self.verdict)
+        events = [*self._findings, *manoeuvre_changes(self.steps)]
+        for lap in self.laps:
+            events.append(Event(lap.t, lap.t, Kind.LAP, f"Lap {lap.number} in {lap.time:.2f} s"))
+        events += [Event(each.t, each.end, Kind.STOP, each.words) for each in self.stops]
+        events += [
+            Event(each.t, each.end, Kind.INTERVENTION, f"Intervention: {each.words}")
+            for each in self.interventions.episodes
+        ]
         lifted = (box for box in self.obstacles if box.until <= self.end)
         events += [
             Event(box.until, box.until, Kind.NEWS, f"{box.name} lifted off") for box in lifted
@@ -154,13 +238,19 @@ class Run:
 
     def _on_trace(self, event: Event) -> Event:
         """Fit an event of the referee's, who keeps only when each began, to the trace."""
-        if event.kind is Kind.NEWS:  # A race may be won just after its last row.
+        if event.kind in (Kind.NEWS, Kind.LAP):  # A race may be won just after its last row.
             return event._replace(t=min(event.t, self.end))
         if event.kind is Kind.STUCK:  # It lasts until the ego has gained its own length.
             ego = self.ego
             freed = (ego.t > event.end) & (ego.s > np.interp(event.end, ego.t, ego.s) + ego.size[0])
             return event._replace(end=float(ego.t[freed].min(initial=self.end)))
         return event
+
+    @cached_property
+    def _findings(self) -> list[Event]:
+        if self.verdict:
+            return events_of(self.verdict)
+        return self._touches() + standstills(self.headway, self.end)
 
     def _touches(self) -> list[Event]:
         """Find contacts with cars, obstacles and walls in the samples, where no referee has."""

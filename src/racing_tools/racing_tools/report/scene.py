@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
 
 from racing_tools.records.bands import filled_in
 from racing_tools.report import palette
@@ -27,6 +28,7 @@ LEAST_CAR = 0.018
 
 BORDER = 0.03
 BAND_OPACITY = 0.25
+ENDED_OPACITY = 0.3  # of the ego of a run that is over
 PATCH_POINTS = 100  # along each side
 _CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]) / 2
 
@@ -71,7 +73,7 @@ class Scene:
         self._paths = LineCollection([], colors=path_colours, linewidths=line_width)
         self._opponents = PolyCollection([])
         self._obstacles = PolyCollection([], color=palette.OBSTACLE, linewidths=0.5)
-        self._egos = PolyCollection([], facecolors=colours)
+        self._egos = PolyCollection([])
         self._predictions = LineCollection([], colors=palette.PREDICTION, linewidths=2 * line_width)
         boundary = LineCollection(walls, colors=palette.WALL, linewidths=line_width)
         self._bands = [
@@ -112,6 +114,8 @@ class Scene:
         for layer, lines in zip(self._bands, bands, strict=True):
             layer.set_verts([in_map(first.track, filled_in(line)) for line in lines if len(line)])
         self._egos.set_verts([self._corners(run.ego, t) for run in self._runs])
+        fading = (ENDED_OPACITY if t > run.end else 1.0 for run in self._runs)
+        self._egos.set_facecolor([*map(to_rgba, palette.RUNS, fading)])
         cars = [car for car in first.opponents if car.in_view(t)]
         self._opponents.set_verts([self._corners(car, t) for car in cars])
         out = [t >= first.retired_at(car.name) for car in cars]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import math
 from array import array
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Container, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from racing_tools import bounded
 from racing_tools.report.run import Array
 
 NUMBERS = ("t", "x", "y", "yaw", "s", "e_y", "v_x", "accel", "steer")
+OPTIONAL = ("v_y", "yaw_rate", "length", "width")
+"""Only a trace of observed states has the cars' sizes. There a car comes and goes."""
 LARGEST = 1e9
 DELIMITERS = ",;\t"
 HEADER_LINES = 20
@@ -24,26 +26,35 @@ HEADER_LINES = 20
 
 
 def read_trace(path: Path) -> dict[str, dict[str, Array]]:
-    """Return each car's columns, by the car's name and then by the names in `NUMBERS`."""
+    """Return each car's columns by its name: those in `NUMBERS`, and any of the `OPTIONAL`."""
+    lines = bounded.read_lines(path)
+    first = list(islice(lines, HEADER_LINES))
+    top, delimiter, header = _header(first, path)
+    keys = [key for key in (*NUMBERS, *OPTIONAL) if key in header]
+    rows = enumerate(chain(first[top:], lines), start=top + 1)
     values: dict[str, array[float]] = defaultdict(lambda: array("d"))
-    for name, numbers in _samples(path):
+    for name, numbers in _samples(path, rows, delimiter, header, keys):
         values[name].extend(numbers)
+    counts = {name: len(flat) // len(keys) for name, flat in values.items()}
+    _check_cars(counts, path, observed=is_observed(keys))
     return {
-        name: dict(zip(NUMBERS, np.reshape(flat, (-1, len(NUMBERS))).T.copy(), strict=True))
+        name: dict(zip(keys, np.reshape(flat, (-1, len(keys))).T.copy(), strict=True))
         for name, flat in values.items()
     }
 
 
-def _samples(path: Path) -> Iterator[tuple[str, list[float]]]:
-    """Yield the car and the numbers of each row."""
-    lines = bounded.read_lines(path)
-    first = list(islice(lines, HEADER_LINES))
-    number, delimiter, header = _header(first, path)
-    name_column, columns = header.index("car"), [header.index(name) for name in NUMBERS]
+def is_observed(columns: Container[str]) -> bool:
+    """Whether a trace with these columns holds what a car's sensors said, and not the truth."""
+    return "length" in columns and "width" in columns
+
+
+def _samples(
+    path: Path, lines: Iterator[tuple[int, str]], delimiter: str, header: list[str], keys: list[str]
+) -> Iterator[tuple[str, list[float]]]:
+    """Yield the car and the numbers under the `keys`, for each of the numbered `lines`."""
+    name_column, columns = header.index("car"), [header.index(key) for key in keys]
     latest: dict[str, float] = {}
-    counts: Counter[str] = Counter()
-    top = number
-    for number, line in enumerate(chain(first[top:], lines), start=top + 1):
+    for number, line in lines:
         try:
             # A line at a time, or one open quote would make a row of the rest of the file.
             row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -53,7 +64,8 @@ def _samples(path: Path) -> Iterator[tuple[str, list[float]]]:
                 continue
             if len(row) < len(header) or "".join(row[len(header) :]).strip():
                 raise ValueError(f"the header has {len(header)} columns, and this row {len(row)}")
-            name, numbers = row[name_column].strip(), _numbers([row[i] for i in columns], delimiter)
+            name = row[name_column].strip()
+            numbers = _numbers(keys, [row[i] for i in columns], delimiter)
             if not name:
                 raise ValueError("car is empty; it must be a name, such as ego")
             t = numbers[NUMBERS.index("t")]
@@ -62,17 +74,15 @@ def _samples(path: Path) -> Iterator[tuple[str, list[float]]]:
             latest[name] = t
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}: line {number}: {error}") from None
-        counts[name] += 1
         yield name, numbers
-    _check_cars(counts, path)
 
 
-def _check_cars(counts: Counter[str], path: Path) -> None:
+def _check_cars(counts: dict[str, int], path: Path, observed: bool) -> None:
     if "ego" not in counts:
         cause = "no row is for the car 'ego'" if counts else "the run ended before its first row"
         raise InputError(f"{path}: {cause}, so there is nothing to show")
     fewest, most = min(counts, key=counts.__getitem__), max(counts, key=counts.__getitem__)
-    if counts[most] - counts[fewest] > 1:  # The last instant may be cut short.
+    if counts[most] - counts[fewest] > 1 and not observed:  # The last instant may be cut short.
         raise InputError(
             f"{path}: the car {fewest!r:.40} has {counts[fewest]} rows and {most!r:.40} has "
             f"{counts[most]}; each car needs a row at each instant"
@@ -88,7 +98,7 @@ def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
             names = [name.strip().strip('"').strip().lower() for name in line.split(delimiter)]
             absent = [name for name in needed if name not in names]
             if not absent:
-                if twice := [name for name in needed if names.count(name) > 1]:
+                if twice := [name for name in (*needed, *OPTIONAL) if names.count(name) > 1]:
                     raise InputError(f"{path}: line {number}: two columns are named {twice[0]}")
                 while not names[-1]:
                     names.pop()
@@ -99,9 +109,9 @@ def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
     raise InputError(f"{path}: no header names the columns {', '.join(missing)}")
 
 
-def _numbers(cells: list[str], delimiter: str) -> list[float]:
+def _numbers(keys: list[str], cells: list[str], delimiter: str) -> list[float]:
     numbers = []
-    for name, cell in zip(NUMBERS, cells, strict=True):
+    for name, cell in zip(keys, cells, strict=True):
         try:
             number = float(cell if delimiter == "," else cell.replace(",", "."))
         except ValueError:

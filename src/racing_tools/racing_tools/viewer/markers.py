@@ -28,7 +28,7 @@ def xyz(vector: Any) -> tuple[float, float, float]:
 
 
 class MarkerScene:
-    """Draws the marker node's line strips and cubes. Its text is left to the panel."""
+    """Draws the marker node's lines, cubes and spheres. Its text is left to the panel."""
 
     def __init__(self, scene: viser.SceneApi) -> None:
         self._scene = scene
@@ -66,6 +66,8 @@ class MarkerScene:
         handle, _ = self._shown[key]
         if marker.type == Marker.LINE_STRIP:
             handle.points = _segments(marker)
+        elif marker.type == Marker.SPHERE_LIST:
+            handle.points = points_of(marker)
         turn = marker.pose.orientation
         handle.position, handle.wxyz = xyz(marker.pose.position), (turn.w, *xyz(turn))
 
@@ -75,6 +77,15 @@ class MarkerScene:
         if marker.type == Marker.CUBE:
             size = xyz(marker.scale)
             return self._scene.add_box(name, colour, size, position=position, cast_shadow=False)
+        if marker.type == Marker.SPHERE_LIST:
+            return self._scene.add_point_cloud(
+                name,
+                points_of(marker),
+                colour,
+                point_size=marker.scale.x,
+                point_shape="circle",
+                precision="float32",
+            )
         pixels = max(WALL_PIXELS * marker.scale.x / (self._wall_width or np.inf), LEAST_PIXELS)
         return self._scene.add_line_segments(
             name, _segments(marker), colour, thickness=pixels, thickness_units="screen"
@@ -92,7 +103,8 @@ class MarkerScene:
 
 def _can_draw(marker: Marker) -> bool:
     is_line = marker.type == Marker.LINE_STRIP and len(marker.points) > 1
-    return bool(is_line or marker.type == Marker.CUBE)
+    is_dots = marker.type == Marker.SPHERE_LIST and marker.points
+    return bool(is_line or is_dots or marker.type == Marker.CUBE)
 
 
 def _segments(marker: Marker) -> NDArray[np.float32]:

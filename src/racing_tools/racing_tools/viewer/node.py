@@ -17,10 +17,17 @@ from racing_tools.records.step import rival_in
 from racing_tools.viewer.camera import Camera
 from racing_tools.viewer.gamma import GammaControls
 from racing_tools.viewer.markers import MarkerScene, points_of, xyz
+from racing_tools.viewer.progress import InterventionBoard, LapBoard
 from racing_tools.viewer.result import Result
 from racing_tools.viewer.server import Server
 
-LAYERS = topics.CAR_MARKERS, topics.PREDICTION_MARKERS, topics.TACTICS_MARKERS, topics.PATH_MARKERS
+LAYERS = (
+    topics.CAR_MARKERS,
+    topics.PREDICTION_MARKERS,
+    topics.TACTICS_MARKERS,
+    topics.PATH_MARKERS,
+    topics.INTERVENTION_MARKERS,
+)
 EGO_MARKERS = "ego"
 SILENCE = 1.0  # s without the ego's marker after which the race is no longer called live
 
@@ -39,6 +46,8 @@ class ViewerNode(Node):
         self._rival: Any = server.gui.add_text("Rival", "", disabled=True)
         self._gamma = GammaControls(self, server.gui)
         self._camera = Camera(server)
+        self._laps = LapBoard(self, server.gui)
+        self._interventions = InterventionBoard(self, server.gui)
         self._ego_seen = -math.inf
         self._track: object = None
         topics.TRACK_MARKERS.subscribe(self, self._on_track)
@@ -56,7 +65,8 @@ class ViewerNode(Node):
         if before == self._track:
             return
         if before is not None:
-            self._result.clear()
+            for part in (self._result, self._laps, self._interventions):
+                part.clear()
         self._scene.start_track(message.markers)
         if points := [points_of(marker) for marker in message.markers if marker.points]:
             self._camera.frame_track(np.vstack(points))
@@ -75,6 +85,7 @@ class ViewerNode(Node):
             self._rival.value = rival_in(status)
 
     def _show_status(self) -> None:
+        self._interventions.refresh()
         live = time.monotonic() - self._ego_seen < SILENCE
         self._status.value = "over" if self._result.is_over else "live" if live else "waiting"
         if self._result.is_over:

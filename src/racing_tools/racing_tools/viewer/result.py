@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
-from html import escape
-from typing import Any
 
 import viser
 from diagnostic_msgs.msg import DiagnosticArray
@@ -18,10 +16,10 @@ from racing_common.ros.health import figures_of
 from racing_tools import bounded, wording
 from racing_tools.launching.monitor import NAME as MONITOR
 from racing_tools.records.summary import findings_in
+from racing_tools.viewer.text import Text
 
 DEEP = QoSProfile(depth=1000)
 """The verdict is sent once, and a busy viewer must not lose it among the other nodes' statuses."""
-STYLE = "padding: 0 0.7em 0.5em; font-size: 0.8em; line-height: 1.35; overflow-wrap: anywhere"
 
 
 class Result:
@@ -30,12 +28,13 @@ class Result:
     def __init__(self, node: Node, gui: viser.GuiApi) -> None:
         self.is_over = False
         self._namespace = node.get_namespace()
-        self._panel: Any = gui.add_html("")
+        self._text = Text(gui, "Result", role="status")
         node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS.name, self._on_status, DEEP)
 
     def clear(self) -> None:
         """Forget the last race."""
-        self.is_over, self._panel.content = False, ""
+        self.is_over = False
+        self._text.show("", [])
 
     def _on_status(self, message: DiagnosticArray) -> None:
         for sender in (SIMULATOR.name, MONITOR):
@@ -48,13 +47,7 @@ class Result:
         if self.is_over:
             findings = findings_in(bounded.parse_object(figures["verdict"]))
             title = f"The race is over. {wording.headline(findings)}"
-            self._show(title, wording.findings_rows(findings))
+            self._text.show(title, wording.findings_rows(findings))
         else:
             retired = json.loads(figures.get("retired", "{}")).items()
-            self._show("", [("retired", f"{car} has {cause}") for car, cause in retired])
-
-    def _show(self, title: str, rows: wording.Rows) -> None:
-        lines = [f"<b>{escape(title)}</b>"] * bool(title)
-        lines += [f"{escape(name.capitalize())}: {escape(text)}" for name, text in rows]
-        text = "<br>".join(lines)
-        self._panel.content = text and f'<div role="status" style="{STYLE}">{text}</div>'
+            self._text.show("", [("retired", f"{car} has {cause}") for car, cause in retired])

@@ -38,16 +38,17 @@ function short(value) {
 }
 
 function eventColour(colours, { kind }) {
-  const { contact, outline, fallback, muted, obstacle } = colours;
+  const { contact, outline, fallback, muted, obstacle, retired, corridor, stop, intervention } = colours;
   return {
     contact, wall: contact, stuck: contact, overtake: outline, avoided: outline,
-    fallback, recovering: muted, news: obstacle,
+    fallback, recovering: muted, news: obstacle, lap: retired, manoeuvre: corridor,
+    stop, intervention,
   }[kind];
 }
 
-/** Marks each event as a band at least two pixels wide. `toX` places a time. */
+/** Marks each event but laps and manoeuvres as a band at least two pixels wide. `toX` places a time. */
 function drawEvents(pen, colours, events, toX, height, opacity) {
-  for (const event of events) {
+  for (const event of events.filter(({ kind }) => kind !== "lap" && kind !== "manoeuvre")) {
     const touched = eventColour(colours, event) === colours.contact;
     pen.globalAlpha = touched ? Math.max(opacity, 0.7) : opacity;
     pen.fillStyle = eventColour(colours, event);

@@ -66,3 +66,11 @@ function linesAt(plans, t) {
   }
   return lines;
 }
+
+function hasEnded(run, t) {
+  return t > run.end + TIME_TOLERANCE;
+}
+
+function isFiltered({ runs }) {
+  return runs.some((run) => run.interventions);
+}

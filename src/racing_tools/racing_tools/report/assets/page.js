@@ -1,25 +1,10 @@
-// Builds the page and ties its parts to one clock. Text from the data is only ever set as text.
+// Builds the page and ties its parts to one clock.
 
 const KEY_STEP = 0.1; // s
 const EVENT_SHOWN = 1; // s for which a momentary event stays in the replay's corner
 const LISTED_EVENTS = 100;
+const ROUTINE_EVENTS = ["lap", "recovering", "fallback", "intervention", "manoeuvre"]; // in rising order of how readily a long list drops them
 const ZOOM_STEP = 1.5;
-
-const byId = (id) => document.getElementById(id);
-
-function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-const cells = (tag, texts) => texts.map((text) => element(tag, {}, text));
-
-function swatch(colour, shape = "") {
-  const node = element("span", { className: `swatch ${shape}` });
-  node.style.background = colour;
-  return node;
-}
 
 class Page {
   constructor(data) {
@@ -37,7 +22,13 @@ class Page {
     this.replay = new Replay(byId("replay"), data, this.state, () => this.changed());
     this.buildHeader();
     this.buildLegend();
-    this.plots = PLOTS.map((spec) => this.buildPlot(spec));
+    const specs = PLOTS.filter(({ key }) => key !== "intervention" || isFiltered(data));
+    this.plots = specs.map((spec) => this.buildPlot(spec));
+    new Laps(data, (run, t) => {
+      this.choose(run);
+      this.seek(t);
+      scrollTo(0, 0);
+    });
     this.connectControls();
     this.choose(data.runs[0]);
     this.followLink();
@@ -52,14 +43,14 @@ class Page {
     byId("figures").tHead.rows[0].append(...cells("th", ["Run", "Result", ...headings]));
     for (const run of runs) {
       const radio = element("input", {
-        type: "radio", name: "run", checked: run === runs[0], onchange: () => this.choose(run),
+        type: "radio", name: "run", onchange: () => this.choose(run),
       });
       const name = element("label", {}, several ? radio : "", swatch(run.colour), run.label);
       byId("figures").tBodies[0].append(element("tr", {},
-        element("td", { title: run.label }, name),
+        element("td", {}, name),
         element("td", { className: run.result === "Clean" ? "clean" : "touched" }, run.result),
         ...cells("td", headings.map((heading) => run.figures[heading]))));
-      const prefix = several ? `${run.label}: ` : "";
+      const prefix = several ? `${run.name}: ` : "";
       byId("notes").append(...run.notes.map((note) => element("li", {}, prefix + note)));
     }
   }
@@ -96,11 +87,7 @@ class Page {
       readout.style.color = run.colour;
       return readout;
     });
-    const aside = [spec.unit, spec.remark].filter(Boolean).join(", ");
-    const title = element("b", {}, spec.title, element("small", {}, aside ? ` (${aside})` : ""));
-    const canvas = element("canvas", { role: "img", ariaLabel: `${spec.title} against time` });
-    byId("plots").append(element("figure", { className: "plot", id: spec.key },
-      element("figcaption", {}, title, ...readouts), element("div", {}, canvas)));
+    const canvas = addPlot(byId("plots"), spec.key, spec, "time", readouts);
     return { spec, readouts, plot: new Plot(spec, canvas, this.data, this.state, this) };
   }
 
@@ -146,14 +133,18 @@ class Page {
   /** The chosen run is the one whose opponents, plans, events, standings and settings are shown. */
   choose(run) {
     this.state.run = run;
-    const buttons = run.events.slice(0, LISTED_EVENTS).map((event) =>
+    document.getElementsByName("run").forEach((radio, row) => {
+      radio.checked = this.data.runs[row] === run;
+    });
+    const routine = (event) => ROUTINE_EVENTS.indexOf(event.kind);
+    const listed = run.events.toSorted((a, b) => routine(a) - routine(b)).slice(0, LISTED_EVENTS);
+    const buttons = listed.sort((a, b) => a.t - b.t).map((event) =>
       element("button", { onclick: () => this.seek(event.t) },
         swatch(eventColour(this.data.colours, event)), `${event.t.toFixed(1)} s: ${event.text}`));
     const more = run.events.length - buttons.length;
     byId("events").replaceChildren(...buttons, more ? `and ${more} more: press N` : "");
-    byId("standings").replaceChildren(
-      ...run.standings.slice(0, 1).map((car) => element("tr", {}, ...cells("th", Object.keys(car)))),
-      ...run.standings.map((car) => element("tr", {}, ...cells("td", Object.values(car)))));
+    fillTable("standings", Object.keys(run.standings[0] ?? {}),
+      run.standings.map((car) => element("tr", {}, ...cells("td", Object.values(car)))));
     byId("settings").hidden = !run.settings.length;
     byId("settings").querySelector("dl").replaceChildren(
       ...run.settings.flatMap(([key, value]) => [element("dt", {}, key), element("dd", {}, value)]));
@@ -201,24 +192,24 @@ class Page {
   }
 
   draw() {
-    const { data: { colours, runs, start, end }, state: { t, run } } = this;
+    const { data: { colours, runs }, state: { t, run } } = this;
     this.replay.draw();
-    const { pen, width, height } = blank(byId("marks"));
-    drawEvents(pen, colours, run.events, (at) => ((at - start) / (end - start)) * width, height, 1);
+    drawTimeline(byId("lanes"), byId("marks"), this.data, run);
     for (const { plot } of this.plots) plot.draw();
     for (const { spec, readouts } of this.plots) {
       readouts.forEach((readout, index) => {
-        const value = valueAt(runs[index].series[spec.key], t);
-        const rounded = Number(value.toFixed(spec.digits)); // so that a tiny value is not -0.00
-        readout.textContent = Number.isNaN(value) ? "–" : rounded.toFixed(spec.digits);
+        readout.textContent = fixed(valueAt(runs[index].series[spec.key], t), spec.digits);
       });
     }
-    const current = run.events.filter((event) =>
+    const current = run.events.filter((event) => event.kind !== "manoeuvre" &&
       event.t <= t && t < (event.end > event.t ? event.end : event.t + EVENT_SHOWN));
     const shown = current.find((event) => eventColour(colours, event) === colours.contact)
       ?? current.at(-1);
     Object.assign(byId("status"), { textContent: shown?.text ?? "", className: shown?.kind ?? "" });
-    byId("manoeuvre").textContent = run.manoeuvres.text[rowAt(run.manoeuvres.t, t)] ?? "";
+    const manoeuvre = run.manoeuvres.text[rowAt(run.manoeuvres.t, t)];
+    byId("manoeuvre").textContent = hasEnded(run, t) ? "" : manoeuvre ?? "";
+    byId("ended").replaceChildren(...runs.filter((each) => hasEnded(each, t)).map((each) =>
+      element("div", {}, swatch(each.colour), `${each.name} ended at ${each.end.toFixed(1)} s`)));
     byId("follow").ariaPressed = String(this.replay.following);
     byId("time").value = t;
     byId("clock").textContent = `${t.toFixed(2)} s`;

@@ -12,6 +12,7 @@ const PLOTS = [
   },
   { key: "clearance", title: "Clearance to the nearest car or obstacle", unit: "m", digits: 3, knee: 0.1 },
   { key: "min_barrier", title: "Smallest barrier value", unit: "", digits: 3, knee: 0.1 },
+  { key: "intervention", title: "Size of the filter's change", unit: "%", digits: 0 },
   { key: "gamma", title: "γ in use", unit: "", digits: 3 },
   {
     key: "solve_ms", title: "Solve time", unit: "ms", digits: 1,
@@ -39,6 +40,11 @@ function* peakRows({ t, values }, first, end, toX) {
   }
 }
 
+/** How far along a plot's axis the pointer is, from 0 to 1. */
+function shareAlong(canvas, { offsetX }) {
+  return clamp((offsetX - LEFT) / (canvas.clientWidth - LEFT), 0, 1);
+}
+
 class Plot {
   /** `actions` has seek(t), setWindow(from, to) and changed(). */
   constructor(spec, canvas, data, state, actions) {
@@ -47,20 +53,14 @@ class Plot {
     this.background = document.createElement("canvas");
     const timeOf = (event) => {
       const [from, to] = state.window;
-      return from + clamp((event.offsetX - LEFT) / (canvas.clientWidth - LEFT), 0, 1) * (to - from);
+      return from + shareAlong(canvas, event) * (to - from);
     };
-    const drag = (event) => {
-      if (!canvas.hasPointerCapture(event.pointerId)) return;
+    onDrag(canvas, (event) => {
+      if (event.type === "pointerdown") this.selection = event.shiftKey ? [timeOf(event)] : null;
       if (this.selection) this.selection[1] = timeOf(event);
       else actions.seek(timeOf(event));
       actions.changed();
-    };
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      this.selection = event.shiftKey ? [timeOf(event), timeOf(event)] : null;
-      drag(event);
     });
-    canvas.addEventListener("pointermove", drag);
     canvas.addEventListener("lostpointercapture", () => {
       const [from, to] = (this.selection ?? [0, 0]).sort((a, b) => a - b);
       if (to - from >= SHORTEST_WINDOW) actions.setWindow(from, to);
@@ -102,13 +102,17 @@ class Plot {
     ];
     const rowsOf = ({ t }) => [Math.max(rowAt(t, from), 0), Math.min(rowAt(t, to) + 2, t.length)];
     const values = curves.flatMap(([series]) => [...series.values.subarray(...rowsOf(series))]);
-    const toY = this.drawAxes(pen, width, height, toX, values.filter(Number.isFinite));
+    const toY = drawAxes(pen, colours, {
+      width, height, toX, range: [from, to], unit: "s", labelled: this.below > 0,
+      values: values.filter(Number.isFinite), knee: spec.knee,
+    });
     pen.save();
     pen.beginPath();
     pen.rect(LEFT, 0, width, height);
     pen.clip();
     const marked = chosen.events.filter(({ kind }) => kind !== "overtake");
     drawEvents(pen, colours, marked, toX, height, 0.3);
+    drawEndings(pen, this.data, toX, height);
     for (const [series, ...style] of curves) {
       const [first, end] = rowsOf(series);
       let joined = false;
@@ -123,40 +127,39 @@ class Plot {
     }
     pen.restore();
   }
+}
 
-  /** Draws a grid that holds zero and `values`, and returns the function that places a value. */
-  drawAxes(pen, width, height, toX, values) {
-    const { spec: { knee }, data: { colours }, state: { window: [from, to] } } = this;
-    const low = HEADROOM * values.reduce((a, b) => Math.min(a, b), 0);
-    const high = HEADROOM * values.reduce((a, b) => Math.max(a, b), 0) || (low ? 0 : 1);
-    const bent = (value) => (knee ? Math.asinh(value / knee) : value);
-    const toY = (value) =>
-      INSET + ((bent(high) - bent(value)) / (bent(high) - bent(low))) * (height - 2 * INSET);
-    const decades = Array.from({ length: 10 }, (_, n) => [knee * 10 ** n, -knee * 10 ** n]).flat();
-    const levels = knee && high - low > knee
-      ? [...decades, ...decades.map((level) => 3 * level)]
-      : ticks(low, high, 2);
-    const taken = [];
-    Object.assign(pen, { fillStyle: colours.muted, textAlign: "right", textBaseline: "middle" });
-    pen.beginPath();
-    for (const level of values.length ? [0, ...levels] : []) {
-      const y = toY(level);
-      if (level < low || level > high || taken.some((at) => Math.abs(at - y) < LABEL_HEIGHT)) continue;
-      taken.push(y);
-      pen.fillText(level < 1e5 ? short(level) : level.toExponential(0), LEFT - 5, y);
-      pen.moveTo(LEFT, y);
-      pen.lineTo(width, y);
-    }
-    pen.textAlign = "center";
-    if (!values.length) pen.fillText("none", (LEFT + width) / 2, height / 2);
-    for (const t of to > from ? ticks(from, to, width / PIXELS_A_TICK) : []) {
-      const label = `${short(t)} s`;
-      const x = Math.min(toX(t), width - pen.measureText(label).width / 2);
-      if (this.below) pen.fillText(label, x, height + this.below / 2);
-      pen.moveTo(toX(t), 0);
-      pen.lineTo(toX(t), height);
-    }
-    stroke(pen, "#00000014", 1);
-    return toY;
+/** Draws a grid over a `range` that holds zero and `values`. Returns the function that places one. */
+function drawAxes(pen, colours, { width, height, toX, range: [from, to], unit, labelled, values, knee }) {
+  const low = HEADROOM * values.reduce((a, b) => Math.min(a, b), 0);
+  const high = HEADROOM * values.reduce((a, b) => Math.max(a, b), 0) || (low ? 0 : 1);
+  const bent = (value) => (knee ? Math.asinh(value / knee) : value);
+  const toY = (value) =>
+    INSET + ((bent(high) - bent(value)) / (bent(high) - bent(low))) * (height - 2 * INSET);
+  const decades = Array.from({ length: 10 }, (_, n) => [knee * 10 ** n, -knee * 10 ** n]).flat();
+  const levels = knee && high - low > knee
+    ? [...decades, ...decades.map((level) => 3 * level)]
+    : ticks(low, high, 2);
+  const taken = [];
+  Object.assign(pen, { fillStyle: colours.muted, textAlign: "right", textBaseline: "middle" });
+  pen.beginPath();
+  for (const level of values.length ? [0, ...levels] : []) {
+    const y = toY(level);
+    if (level < low || level > high || taken.some((at) => Math.abs(at - y) < LABEL_HEIGHT)) continue;
+    taken.push(y);
+    pen.fillText(level < 1e5 ? short(level) : level.toExponential(0), LEFT - 5, y);
+    pen.moveTo(LEFT, y);
+    pen.lineTo(width, y);
   }
+  pen.textAlign = "center";
+  if (!values.length) pen.fillText("none", (LEFT + width) / 2, height / 2);
+  for (const tick of to > from ? ticks(from, to, width / PIXELS_A_TICK) : []) {
+    const label = `${short(tick)} ${unit}`;
+    const x = Math.min(toX(tick), width - pen.measureText(label).width / 2);
+    if (labelled) pen.fillText(label, x, height + BELOW / 2);
+    pen.moveTo(toX(tick), 0);
+    pen.lineTo(toX(tick), height);
+  }
+  stroke(pen, "#00000014", 1);
+  return toY;
 }

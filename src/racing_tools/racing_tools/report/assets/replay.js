@@ -4,28 +4,22 @@ const LEAST_CAR_PIXELS = 11; // A car is drawn at least this long, to be seen on
 const NAMED_CAR_PIXELS = 30; // From this length on, an opponent has its name beside it.
 const SPECK_PIXELS = 3.5;
 const BAND_OPACITY = 0.25;
+const ENDED_OPACITY = "50"; // in hexadecimal, of the ego of a run that is over
 const PATH_SECONDS = 180;
 const TRACK_SHARE = 0.88; // of the view, when it shows the whole track
 const ZOOM_LIMIT = 1000;
 const WHEEL_DOUBLING = 400; // pixels of scrolling that double the scale
 
-class Replay {
+class Replay extends TrackView {
   constructor(canvas, data, state, changed) {
-    Object.assign(this, { canvas, data, state, changed });
-    const range = (axis) => {
-      const values = data.walls.flatMap((wall) => [...wall[axis]]).sort((a, b) => a - b);
-      return { middle: (values[0] + values.at(-1)) / 2, span: values.at(-1) - values[0] };
-    };
-    this.bounds = { x: range("x"), y: range("y") };
+    super(canvas, data);
+    Object.assign(this, { state, changed });
     this.setFollowing(false);
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoomBy(2 ** (-event.deltaY / WHEEL_DOUBLING), event);
     }, { passive: false });
-    canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
-    canvas.addEventListener("pointermove", (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) this.panBy(event.movementX, event.movementY);
-    });
+    onDrag(canvas, (event) => this.panBy(event.movementX, event.movementY));
   }
 
   setFollowing(following) {
@@ -54,18 +48,15 @@ class Replay {
   /** The middle of the view in metres, and its pixels a metre. */
   camera() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    const { x, y } = this.bounds;
-    const [centre, scale] = this.following
-      ? [poseAt(this.state.run.ego, this.state.t), Math.min(width, height) / this.data.closeUp]
-      : [{ x: x.middle, y: y.middle }, TRACK_SHARE * Math.min(width / x.span, height / y.span)];
-    return { x: centre.x + this.pan.x, y: centre.y + this.pan.y, scale: scale * this.zoom };
+    const closeUp = Math.min(width, height) / this.data.closeUp;
+    const { x, y, scale } = this.following
+      ? { ...poseAt(this.state.run.ego, this.state.t), scale: closeUp }
+      : this.wholeTrack(TRACK_SHARE);
+    return { x: x + this.pan.x, y: y + this.pan.y, scale: scale * this.zoom };
   }
 
   draw() {
-    const { pen, width, height } = blank(this.canvas);
-    const { x, y, scale } = this.camera();
-    const toPixels = (px, py) => [width / 2 + (px - x) * scale, height / 2 - (py - y) * scale];
-    Object.assign(this, { pen, scale, toPixels });
+    const { height } = this.begin(this.camera());
     const { colours, runs } = this.data;
     const { run: chosen, t, layers } = this.state;
     const ordered = [...runs.filter((run) => run !== chosen), chosen];
@@ -88,23 +79,10 @@ class Replay {
       const colour = t < (car.retired ?? Infinity) ? colours.opponent : colours.retired;
       if (shownRow(car, t) >= 0) this.drawCar(car, colour, car.name, car.name === rival);
     }
-    for (const run of ordered) this.drawCar(run.ego, run.colour);
+    for (const run of ordered) this.drawCar(run.ego, run.colour + (hasEnded(run, t) ? ENDED_OPACITY : ""));
     if (layers.prediction && prediction) this.drawPrediction(prediction);
     this.drawContacts();
     this.drawScaleBar(height);
-  }
-
-  trace({ x, y }, reversed = false) {
-    for (let n = 0; n < x.length; n++) {
-      const row = reversed ? x.length - 1 - n : n;
-      this.pen[n ? "lineTo" : "moveTo"](...this.toPixels(x[row], y[row]));
-    }
-  }
-
-  drawLine(line, colour, lineWidth) {
-    this.pen.beginPath();
-    this.trace(line);
-    stroke(this.pen, colour, lineWidth);
   }
 
   drawBands(bands, colour) {
@@ -115,36 +93,6 @@ class Replay {
       pen.fill();
       pen.globalAlpha = 1;
     }
-  }
-
-  drawTrack() {
-    const { pen, data: { walls, colours } } = this;
-    pen.beginPath();
-    walls.forEach((wall, side) => {
-      this.trace(wall, side > 0);
-      pen.closePath();
-    });
-    pen.fillStyle = colours.road;
-    pen.fill();
-    stroke(pen, colours.wall, 1.6);
-    const across = (axis) => walls.map((wall) => wall[axis][0]);
-    pen.beginPath();
-    this.trace({ x: across("x"), y: across("y") });
-    stroke(pen, colours.muted, 1, [3, 4]);
-  }
-
-  /** It lies under the walls, and its label at the middle of its length. */
-  drawPatch({ x, y, grip }) {
-    const { pen, data: { colours } } = this;
-    pen.save();
-    pen.beginPath();
-    this.trace({ x, y });
-    Object.assign(pen, { fillStyle: colours.patch, globalCompositeOperation: "darken" });
-    pen.fill();
-    const middle = (values) => (values[values.length >> 2] + values.at(-1 - (values.length >> 2))) / 2;
-    Object.assign(pen, { fillStyle: colours.muted, textAlign: "center" });
-    pen.fillText(`grip × ${short(grip)}`, ...this.toPixels(middle(x), middle(y)));
-    pen.restore();
   }
 
   drawSpecks() {
@@ -177,7 +125,7 @@ class Replay {
   drawPath(ego, colour) {
     const { t } = this.state;
     const rows = [Math.max(rowAt(ego.t, t - PATH_SECONDS), 0), rowAt(ego.t, t) + 1];
-    this.drawLine({ x: ego.x.subarray(...rows), y: ego.y.subarray(...rows) }, colour, 1.5);
+    this.drawLine({ x: ego.x.subarray(...rows), y: ego.y.subarray(...rows) }, colour, 2);
   }
 
   drawPrediction(line) {
@@ -227,13 +175,5 @@ class Replay {
       pen.arc(...this.toPixels(x, y), radius, 0, 2 * Math.PI);
       stroke(pen, colours.contact, 2);
     }
-  }
-
-  drawScaleBar(height) {
-    const { pen, data: { colours } } = this;
-    const metres = roundStep(100 / this.scale);
-    pen.fillStyle = colours.muted;
-    pen.fillRect(12, height - 14, metres * this.scale, 2);
-    pen.fillText(`${short(metres)} m`, 12, height - 19);
   }
 }
