@@ -12,9 +12,8 @@ from racing_common.ros.health import figures_of
 from racing_msgs.msg import DriveCommand, FrenetState
 from racing_tools.launching.onlooker import Onlooker
 from track_description import load_track
-from vehicle_model import Car, State
+from vehicle_model import Car, State, load_vehicle
 from vehicle_model.ros import messages
-from vehicle_sim.headway import HeadwayWatch
 
 NOSE_TO_THE_WALL = """
 track: speedway
@@ -46,8 +45,8 @@ def test_the_simulator_obeys_the_controllers_reverse_command(graph, tmp_path):
     graph.wait(lambda: any({"estimated_delay", "advice"} < set(f) for f in figures()), "estimates")
 
 
-def test_a_real_car_is_judged_by_its_own_states(graph):
-    onlooker = Onlooker(graph.node, HeadwayWatch(load_track("speedway"), (0.58, 0.31)))
+def test_a_real_car_is_judged_by_its_own_states(graph, tmp_path):
+    onlooker = Onlooker(graph.node, load_track("speedway"), load_vehicle("f1tenth"), tmp_path)
     onlooker.start = stamps.now(graph.node)
     ego, times = graph.publisher(FrenetState, "ego/state"), iter(range(10**6))
 
