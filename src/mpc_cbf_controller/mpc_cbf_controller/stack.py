@@ -65,7 +65,8 @@ CONTROLLER = NodeType(
 MARKERS = NodeType(
     "race_markers", "marker_node", "mpc_cbf_controller.nodes.markers", (MarkerSettings,)
 )
-NODE_TYPES = (CONTROLLER, SIMULATOR, DRIVER, BACKSTOP, MARKERS)
+LAP_TIMER = NodeType("lap_timer", "lap_node", "vehicle_sim.lap_node", ())
+NODE_TYPES = (CONTROLLER, SIMULATOR, DRIVER, BACKSTOP, LAP_TIMER, MARKERS)
 CARS = {"sim": SIMULATOR, "ackermann": DRIVER}
 """The node that `driver` names."""
 
@@ -195,7 +196,7 @@ def parameter_arguments(parameters: Mapping[str, object]) -> list[str]:
 def _nodes(
     car: NodeType, given: Mapping[str, Mapping[str, Any]], course: Course, sim_time: bool
 ) -> dict[NodeType, dict[str, Any]]:
-    """Each node's parameters. A real car also has a backstop, which listens to its driver."""
+    """Each node's parameters. A real car also has a backstop for its driver, and a lap timer."""
     of_course = {spec.name for spec in describe(Course)}
 
     def parameters(node: NodeType) -> dict[str, Any]:
@@ -206,6 +207,7 @@ def _nodes(
     if car is DRIVER:
         topic = nodes[DRIVER].get("drive_topic", DriverSettings.drive_topic)
         nodes[BACKSTOP] = {**parameters(BACKSTOP), "drive_topic": topic}
+        nodes[LAP_TIMER] = parameters(LAP_TIMER)
     return nodes
 
 
