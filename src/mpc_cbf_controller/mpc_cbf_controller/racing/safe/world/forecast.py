@@ -123,7 +123,7 @@ def _position(
     if tail > here + own:
         return Position.AHEAD
     in_line = (flanks - SIDES[:, 0] * ego.e_y).min() > 0.0
-    struck = in_line and (s < here or rival.speed > ego.v_x)
+    struck = in_line and s < here + own * (rival.speed > ego.v_x)
     return Position.BEHIND if nose < here - own or struck else Position.ALONGSIDE
 
 
