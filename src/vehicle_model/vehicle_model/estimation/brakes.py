@@ -37,9 +37,9 @@ class Braking(NamedTuple):
 class BrakeLimit:
     """The deceleration at which the brakes have saturated."""
 
-    def __init__(self) -> None:
-        self.limit = math.inf
-        """Infinite while the car has done all that it was asked [m/s²]."""
+    def __init__(self, limit: float = math.inf) -> None:
+        self.limit = limit
+        """As it was given, while the car has done all that it was asked [m/s²]."""
         self._short: list[Braking] = []
 
     def observe(self, braking: Braking) -> None:

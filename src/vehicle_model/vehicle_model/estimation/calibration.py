@@ -11,6 +11,7 @@ estimate, and the spread of the others its doubt.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import casadi as ca
@@ -74,6 +75,7 @@ class Calibrator:
     """The bank of filters. Arrays have a row for each τ."""
 
     def __init__(self, vehicle: Vehicle, compile: Compile) -> None:
+        self._vehicle = vehicle
         self._update = Buffered(_filter_step(vehicle).map(len(DELAYS)))
         self._build = Build([self._update.function], compile)
         speed = math.sqrt(GRAVITY * vehicle.length)
@@ -82,8 +84,8 @@ class Calibrator:
         self.reset(0.0, 0.0)
 
     def reset(self, delay: float, steering_offset: float) -> None:
-        """Start again from what the user declares."""
-        self.declared_delay = delay
+        """Start again from what the user declares, and from what the vehicle file has measured."""
+        self.declared_delay, delay = delay, max(delay, self._vehicle.delay)
         self._delays, count = DELAYS.copy(), len(DELAYS)
         declared = round(delay / DELAY_STEP)
         self._delays[declared] = delay
@@ -100,7 +102,7 @@ class Calibrator:
         """The log-likelihood of each τ, by each velocity."""
         self._noise, self._driven = np.zeros(3), 0.0
         self._before: Car | None = None
-        self._brakes = BrakeLimit()
+        self._brakes = BrakeLimit(self._vehicle.braking_limit)
         self._weigh()
 
     def interrupt(self) -> None:
@@ -184,6 +186,7 @@ class Calibrator:
         )
 
 
+@lru_cache(maxsize=4)
 def _filter_step(vehicle: Vehicle) -> ca.Function:
     """One filter's update. Also each velocity's log-likelihood, excess variance and forecast."""
     size = len(Response._fields)

@@ -1,6 +1,7 @@
 """The ego's state at the moment that the next command will act."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import casadi as ca
@@ -49,6 +50,11 @@ class Estimator:
         self._predict = Buffered(_prediction(vehicle))
         self.reset(settings)
 
+    @property
+    def calibration(self) -> Calibration:
+        """What has been learnt of the car."""
+        return self._calibrator.calibration
+
     def reset(self, settings: Control) -> None:
         """Forget everything."""
         self._calibrator.reset(settings.delay, settings.steering_offset)
@@ -91,10 +97,14 @@ class Estimator:
         if settings.delay != calibrator.declared_delay:
             calibrator.reset(settings.delay, calibrator.calibration.response.steering_offset)
         time = now + self._latency + calibrator.calibration.delay
-        state = self._play(min(time, self._stamp + LONGEST_GAP))
+        state = self.state_at(time)
         doubts = self._position.doubt, math.sqrt(self._squared_error)
         last = self._commands.last.command
         return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts)
+
+    def state_at(self, time: float) -> State:
+        """Where the commands sent so far lead by that time [s], from the last measurement."""
+        return self._play(min(time, self._stamp + LONGEST_GAP))
 
     def _note_error(self, expected: State, measured: State, travel: float) -> None:
         sliding = (measured.v_y - expected.v_y) / max(abs(measured.v_x), 1e-3)
@@ -127,6 +137,7 @@ class Estimator:
         return state
 
 
+@lru_cache(maxsize=4)
 def _prediction(vehicle: Vehicle) -> ca.Function:
     kinds = Response, State, Command, Slew
     vectors = [ca.SX.sym(kind.__name__, len(kind._fields)) for kind in kinds]

@@ -5,6 +5,7 @@ checked is what happens. It steers for a yaw rate, by inverting the model over o
 allows for the oversteer of a braking car.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import casadi as ca
@@ -52,6 +53,8 @@ class _Given(NamedTuple):
     """The share of a braking command that the simulation counts on."""
     braking_limit: Scalar
     """The hardest braking command that the car follows [m/s²]."""
+    deceleration: Scalar
+    """The hardest that the law gives [m/s²]."""
 
 
 class StopLaw:
@@ -59,7 +62,7 @@ class StopLaw:
 
     def __init__(self, track: Track, limits: Limits, paths: PathMaker, compile: Compile) -> None:
         self._track = track
-        self._simulate = Buffered(_chunk(limits, paths))
+        self._simulate = Buffered(_chunk(limits.vehicle, paths.tick, paths.samples))
         self._build = Build([self._simulate.function], compile)
 
     def follow(self, path: StopPath, ego: EgoEstimate, limits: Limits) -> tuple[Array, Command]:
@@ -73,9 +76,8 @@ class StopLaw:
         origin = middle + track.ahead(middle, float(path.origin))
         brakes = CAR_TUNING.counted_on * (1.0 - known.doubt.drive / known.response.drive)
         hardest = -known.acting(-limits.acceleration)
-        given = _Given(
-            origin, path.spacing, path.gear, path.steered, *limits.stop_envelope, brakes, hardest
-        )
+        grip = *limits.stop_envelope, brakes, hardest, limits.acceleration
+        given = _Given(origin, path.spacing, path.gear, path.steered, *grip)
 
         last = np.array([*ego.state, 0.0, ego.command.steering_angle])
         chunks = [last[None]]
@@ -92,7 +94,8 @@ class StopLaw:
         return rows[:, : len(State._fields)], Command(*rows[1, len(State._fields) :].tolist())
 
 
-def _chunk(limits: Limits, paths: PathMaker) -> ca.Function:
+@lru_cache(maxsize=4)
+def _chunk(vehicle: Vehicle, dt: float, samples: int) -> ca.Function:
     """(state and last command, inputs, given, response, table) → the same after each tick."""
     start = x = ca.MX.sym("x", len(State._fields) + len(Command._fields))
     inputs = ca.MX.sym("inputs", len(Command._fields), CHUNK)
@@ -100,8 +103,8 @@ def _chunk(limits: Limits, paths: PathMaker) -> ca.Function:
         ca.MX.sym("given", len(_Given._fields)),
         ca.MX.sym("response", len(Response._fields)),
     )
-    table = ca.MX.sym("table", len(Columns._fields), paths.samples)
-    locate, step = _tick(limits, paths)
+    table = ca.MX.sym("table", len(Columns._fields), samples)
+    locate, step = _tick(vehicle, dt, samples)
     states = []
     for k in range(CHUNK):
         indices, shares = locate(x, given)
@@ -110,9 +113,9 @@ def _chunk(limits: Limits, paths: PathMaker) -> ca.Function:
     return ca.Function("follow", [start, inputs, given, response, table], [ca.horzcat(*states)])
 
 
-def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
+def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Function]:
     """Which entries of the table a tick needs, and the tick itself."""
-    vehicle, dt, columns = limits.vehicle, paths.tick, len(Columns._fields)
+    columns = len(Columns._fields)
     x = ca.SX.sym("x", len(State._fields) + len(Command._fields))
     scalars, learnt = (
         ca.SX.sym("given", len(_Given._fields)),
@@ -129,7 +132,7 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
     wanted = [("curvature", 0.0), ("curvature", 1.0), ("e_y", 0.0), ("heading", 0.0)]
     wanted += [("track_curvature", (k + 0.5) / SUBSTEPS) for k in range(SUBSTEPS)]
     places = state.s + state.v_x * dt * ca.DM([share for _, share in wanted])
-    position = ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), paths.samples - 1.001)
+    position = ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), samples - 1.001)
     first = columns * ca.floor(position) + ca.DM(
         [Columns._fields.index(name) for name, _ in wanted]
     )
@@ -153,7 +156,7 @@ def _tick(limits: Limits, paths: PathMaker) -> tuple[ca.Function, ca.Function]:
 
     cornering = speed * ca.fmax(ca.fabs(state.yaw_rate), given.steered * speed * ca.fabs(curvature))
     left = Envelope(given.grip_radius, given.load_transfer).longitudinal(cornering) / response.drive
-    braking = ca.fmin(ca.fmax(left, LEAST_BRAKING * limits.acceleration), limits.acceleration)
+    braking = ca.fmin(ca.fmax(left, LEAST_BRAKING * given.deceleration), given.deceleration)
     free = planned.acceleration == _FREE
     commanded = ca.if_else(free, -braking, planned.acceleration)
     acting = ca.fmax(commanded, -given.braking_limit) * ca.if_else(free, given.checked_brakes, 1.0)

@@ -38,7 +38,8 @@ class Limits:
     @classmethod
     def of(cls, vehicle: Vehicle, settings: Control, known: Calibration | None = None) -> "Limits":
         """With nothing ``known``, for a car that is just as its file says."""
-        _, delay_doubt, response, doubt, braking_limit = known or Calibration()
+        known = known or Calibration(braking_limit=vehicle.braking_limit)
+        _, delay_doubt, response, doubt, braking_limit = known
         grip, sure = min(response.grip, 1.0), max(response.grip - doubt.grip, response.grip / 2.0)
 
         def envelope(share: float) -> Envelope:
