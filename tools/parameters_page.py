@@ -56,7 +56,7 @@ def table(*classes: type) -> str:
 
 def page() -> str:
     """The whole page."""
-    nodes = [f"## {node.name}\n\n{table(*node.settings)}" for node in NODE_TYPES]
+    nodes = [f"## {node.name}\n\n{table(*node.settings)}" for node in NODE_TYPES if node.settings]
     return "\n".join([INTRODUCTION, *nodes, "## Every node\n", COURSE, table(Course)])
 
 

@@ -12,6 +12,13 @@ class TimingSettings:
     state_timeout: float = setting(
         0.3, "The car brakes when the newest state is older.", unit="s", low=0.02, high=2.0
     )
+    nominal_timeout: float = setting(
+        0.25,
+        "The `filter` preset stops the car when the other planner's newest command is older.",
+        unit="s",
+        low=0.02,
+        high=2.0,
+    )
     realtime: bool = setting(
         True,
         "If false, a solve has no deadline and the node waits for the compiler at start: "

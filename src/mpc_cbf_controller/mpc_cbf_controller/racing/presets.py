@@ -23,6 +23,10 @@ def make_controller(
         from mpc_cbf_controller.racing.paper_preset import PaperController
 
         return PaperController(track, vehicle, settings, realtime)
+    if settings.preset == "filter":
+        from mpc_cbf_controller.racing.filter.controller import FilterController
+
+        return FilterController(track, vehicle, settings, realtime)
     from mpc_cbf_controller.racing.safe.controller import SafeController
 
     return SafeController(track, vehicle, settings, raceline, realtime)
@@ -32,7 +36,7 @@ def check_drivable(
     track: Track, vehicle: Vehicle, settings: Settings, raceline: Raceline | None = None
 ) -> None:
     """Raise the `InputError` that `make_controller` would for a track that the car cannot lap."""
-    if settings.preset == "safe":
+    if settings.preset != "paper":
         from mpc_cbf_controller.racing.safe.world.line import drivable_line
 
         drivable_line(track, vehicle, settings, raceline)

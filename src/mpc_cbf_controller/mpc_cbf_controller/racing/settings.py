@@ -6,7 +6,9 @@ from mpc_cbf_controller.solvers import SOLVERS
 from racing_common import InputError
 from racing_common.fields import setting, validate
 
-HORIZONS = {"safe": 20, "paper": 12}
+HORIZONS = {"safe": 20, "paper": 12, "filter": 20}
+USUAL_SPEED, NO_CEILING = 0.6, 100.0
+"""`target_speed` where none is given: in a race, and for the `filter` preset [m/s]."""
 LONGEST_DECLARED = 0.5
 """Of `delay` [s]."""
 
@@ -21,8 +23,9 @@ class Settings:
 
     preset: str = setting(
         "safe",
-        "`paper` is the paper's controller. `safe` adds true footprints, walls and a way out.",
-        choices=("safe", "paper"),
+        "`paper` is the paper's controller. `safe` adds true footprints, walls and a way out. "
+        "`filter` guards another planner's commands with those.",
+        choices=("safe", "paper", "filter"),
     )
     method: str = setting(
         "mpc_cbf",
@@ -37,10 +40,15 @@ class Settings:
         live=True,
     )
     target_speed: float = setting(
-        0.6, "Speed wherever corners and traffic allow.", unit="m/s", low=0.0, high=100.0, live=True
+        USUAL_SPEED,
+        "Speed wherever corners and traffic allow. For `filter` a ceiling, 100 unless it is given.",
+        unit="m/s",
+        low=0.0,
+        high=NO_CEILING,
+        live=True,
     )
     horizon: int = setting(
-        0, "Number of prediction steps, from 3. 0: 20 for `safe`, 12 for `paper`.", low=0, high=200
+        0, "Number of prediction steps, from 3. 0: 12 for `paper`, otherwise 20.", low=0, high=200
     )
     time_step: float = setting(0.1, "Length of a prediction step.", unit="s", low=0.01, high=0.2)
     rate: float = setting(10.0, "Solves and commands a second.", unit="Hz", low=5.0, high=200.0)
@@ -115,6 +123,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         validate(self)
+        # A speed that was not given is one of these very objects, also after `replace`.
+        if self.target_speed is USUAL_SPEED or self.target_speed is NO_CEILING:
+            unset = NO_CEILING if self.preset == "filter" else USUAL_SPEED
+            object.__setattr__(self, "target_speed", unset)
         if 0 < self.horizon < 3:
             raise InputError(f"horizon must be 0 or from 3 to 200, not {self.horizon}")
 
