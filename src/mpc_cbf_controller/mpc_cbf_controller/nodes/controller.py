@@ -11,22 +11,29 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from typing import cast
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from mpc_cbf_controller.nodes.explanation import manoeuvre_message, sketch_message
+from mpc_cbf_controller.nodes import nominal
+from mpc_cbf_controller.nodes.explanation import (
+    intervention_message,
+    manoeuvre_message,
+    sketch_message,
+)
 from mpc_cbf_controller.nodes.inputs import Inputs, Observation
 from mpc_cbf_controller.nodes.settings import TimingSettings
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing import Decision, Mode, Settings, make_controller
+from mpc_cbf_controller.racing import Cause, Decision, Mode, Settings, make_controller
+from mpc_cbf_controller.racing.filter.controller import FilterController
 from racing_common.ros import stamps, topics
 from racing_common.ros.health import Health
 from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node
-from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, Plan
+from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, NominalCommand, Plan
 from racing_msgs.msg import Sight as SightMessage
 from vehicle_model import Car, Command, Sight, State
 from vehicle_model.grip import stable_braking
@@ -46,7 +53,10 @@ _SUMMARIES = {
 
 
 class ControllerNode(Node):
-    """Turns `ego/state` and `opponents` into `command` and `plan`."""
+    """Turns `ego/state` and `opponents` into `command` and `plan`.
+
+    With the `filter` preset, each `nominal_command` starts a step at once.
+    """
 
     def __init__(self) -> None:
         super().__init__("mpc_cbf_controller")
@@ -57,7 +67,7 @@ class ControllerNode(Node):
         timing = Parameters(self, TimingSettings()).current()
         self._inputs = Inputs(track, timing.state_timeout)
         self._period = 1 / settings.rate
-        self._vehicle = vehicle
+        self._vehicle, self._lap = vehicle, track.length
 
         # These come first, so that discovery goes on while the problem is built.
         self._commands = topics.COMMAND.publisher(self)
@@ -70,6 +80,11 @@ class ControllerNode(Node):
         self._opponents = topics.OPPONENTS.subscribe(self, self._on_opponents)
         topics.SIGHT.subscribe(self, self._on_sight)
         topics.ESTOP.subscribe(self, self._on_estop)
+        self._due, self._nominal = threading.Event(), None
+        if settings.preset == "filter":
+            self._nominal = nominal.NominalInput(timing.nominal_timeout)
+            self._interventions = topics.INTERVENTION.publisher(self)
+            topics.NOMINAL_COMMAND.subscribe(self, self._on_nominal)
         self._controller = make_controller(
             track, vehicle, settings, course.load_raceline(track), realtime=timing.realtime
         )
@@ -81,17 +96,18 @@ class ControllerNode(Node):
         self._last_step = math.inf
         self._plan = Plan(min_barrier=math.inf)
         self._decision: Decision | None = None
+        self._cause: Cause | None = None
         self._ego = State()
         self._counts = {"steps": 0, "late_steps": 0, "fallback_steps": 0}
         self._closing = False
-        self._due = threading.Event()
         self._thread = ThreadPoolExecutor(max_workers=1)
         self._stepping = self._thread.submit(self._step_when_due)
 
+        period = min(self._period, nominal.PERIOD) if self._nominal else self._period
         if self.get_parameter("use_sim_time").value:
-            self.create_timer(self._period, self._on_tick)
+            self.create_timer(period, self._on_tick)
         else:
-            every(self, self._period, self._on_tick)
+            every(self, period, self._on_tick)
         every(self, HEALTH_PERIOD, self._publish_health)
 
     def destroy_node(self) -> None:
@@ -122,6 +138,12 @@ class ControllerNode(Node):
         with self._lock:
             self._inputs.add_sight(stamps.now(self), stamp, sight)
 
+    def _on_nominal(self, message: NominalCommand) -> None:
+        assert self._nominal
+        stamp, command = stamps.to_seconds(message.header.stamp), messages.to_command(message)
+        self._nominal.add(stamps.now(self), stamp, command, message.reverse)
+        self._due.set()
+
     def _on_estop(self, message: Bool) -> None:
         with self._lock:
             pressed, self._estop = message.data and not self._estop, message.data
@@ -131,10 +153,9 @@ class ControllerNode(Node):
     def _on_tick(self) -> None:
         if self._stepping.done():
             self._stepping.result()  # an error in the thread ends the node
-        if self._sent is None and self.count_publishers(self._opponents.topic_name):
-            self._inputs.expect_opponents()
         self._settings = self._tunable.current()
-        self._due.set()
+        if not (self._nominal and self._nominal.is_prompt(stamps.now(self))):
+            self._due.set()
 
     def _step_when_due(self) -> None:
         """A tick that falls within a long step starts the next one as soon as that ends."""
@@ -142,7 +163,11 @@ class ControllerNode(Node):
             self._due.clear()
             started = time.perf_counter()
             with self._lock:
+                if self._sent is None and self.count_publishers(self._opponents.topic_name):
+                    self._inputs.expect_opponents()
                 seen, sight = self._inputs.take(stamps.now(self)), self._inputs.sight
+            if self._nominal and not (self._nominal.heard or seen.problem):
+                seen = seen._replace(problem="nominal_command has not arrived yet")
             self._ego = seen.ego.state if seen.ego else self._ego
             if seen.discontinuity:
                 self.get_logger().warning(f"{seen.discontinuity}: planning afresh")
@@ -169,21 +194,34 @@ class ControllerNode(Node):
     def _drive(
         self, now: float, ego: Car, opponents: Sequence[Car], sight: Sight | None, started: float
     ) -> None:
-        decision = self._controller.step(now, ego, opponents, *([sight] if sight else []))
+        if self._nominal:
+            guard = cast(FilterController, self._controller)
+            decision = guard.step(now, ego, opponents, sight, *self._nominal.newest(now))
+        else:
+            decision = self._controller.step(now, ego, opponents, *([sight] if sight else []))
         command = self._send(decision.command, decision.reverse_command)
         step_time = time.perf_counter() - started
         late = step_time > self._period or now - self._last_step >= MISSED_TICK * self._period
         self._last_step = now
 
-        self._plan = _plan_message(now, decision, command, step_time, late)
         self._decision = decision
-        self._manoeuvres.publish(manoeuvre_message(self._plan.header, decision))
-        self._plans.publish(self._plan)
-        self._sketches.publish(sketch_message(self._plan.header, decision))
         self._counts["steps"] += 1
         self._counts["late_steps"] += late
         self._counts["fallback_steps"] += decision.fallback
-        self._health.set(*_SUMMARIES[decision.status], decision.reason)
+        self._health.set(*_condition(decision))
+        if (change := decision.intervention) is not None:
+            self._interventions.publish(intervention_message(now, decision, self._lap))
+            self._counts["changed_steps"] = self._counts.get("changed_steps", 0) + bool(change)
+            # Of its many steps, the filter draws one a period, and each that brings news.
+            before, self._cause = self._cause, change.cause
+            age = now - stamps.to_seconds(self._plan.header.stamp)
+            news = late or decision.solve_time or self._cause is not before
+            if not news and 0.0 <= age < self._period - nominal.PERIOD / 2.0:
+                return
+        self._plan = _plan_message(now, decision, command, step_time, late)
+        self._manoeuvres.publish(manoeuvre_message(self._plan.header, decision))
+        self._plans.publish(self._plan)
+        self._sketches.publish(sketch_message(self._plan.header, decision))
 
     def _send(self, command: Command, reverse: Command | None = None) -> Command:
         """Publish a command and return it, as hard braking if `estop` has come meanwhile."""
@@ -219,6 +257,13 @@ class ControllerNode(Node):
         rounded = {name: f"{value:.4g}" for name, value in figures.items()}
         told = _explanation(self._decision, self._settings) if self._decision else {}
         self._health.publish({**self._counts, "fallback": plan.fallback, **rounded, **told})
+
+
+def _condition(decision: Decision) -> tuple[bytes, str, str]:
+    """The level, the summary and the detail of the diagnostics."""
+    if decision.intervention and decision.intervention.cause in (Cause.SILENCE, Cause.INVALID):
+        return DiagnosticStatus.ERROR, f"braking: {decision.manoeuvre_reason}", ""
+    return *_SUMMARIES[decision.status], decision.reason
 
 
 def _explanation(decision: Decision, settings: Settings) -> dict[str, str]:

@@ -11,7 +11,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from racing_common.ros import stamps
-from racing_msgs.msg import FrenetPath, Plan
+from racing_msgs.msg import FrenetPath, Intervention, Plan
 from track_description import Track
 from vehicle_model import Car, Sight, Sighting
 
@@ -25,6 +25,7 @@ VIOLET = ColorRGBA(r=0.61, g=0.35, b=0.82, a=1.0)
 CYAN = ColorRGBA(r=0.0, g=0.68, b=0.8, a=1.0)
 SLATE = ColorRGBA(r=0.23, g=0.26, b=0.32, a=1.0)
 SAND = ColorRGBA(r=0.76, g=0.64, b=0.36, a=1.0)
+MAGENTA = ColorRGBA(r=0.9, g=0.1, b=0.6, a=1.0)
 SKETCHED = {"forecasts": VIOLET, "corridor": CYAN}
 
 # In car widths. A line lies as high as it is wide, so the prediction is never hidden by the path.
@@ -35,6 +36,8 @@ SPACE_WIDTH = 0.5
 """In text heights. RViz draws half of this. Left at 0, it suits letters that are 1 m high."""
 MOST_TRACK_POINTS = 5000
 MOST_HATCHES = 100
+DOTS = {0.0: 0.25, 0.1: 0.45, 0.3: 0.7}
+"""From each size of intervention on, the width of its dot in car widths."""
 DOUBT_SHOWN = 2.0  # standard deviations
 DOUBT_POINTS = 12  # along each side
 
@@ -133,6 +136,32 @@ class Drawing:
         centre = self.position(ego)
         beside = centre.x, centre.y + TEXT_OFFSET * self._unit
         return [self._text("manoeuvre", 0, text, *beside)] if text else []
+
+    def interventions(self, changes: Sequence[Intervention]) -> list[Marker]:
+        """A dot at each place where the filter changed a command. A larger change has a larger."""
+        grades = np.searchsorted(list(DOTS), [each.size for each in changes], side="right") - 1
+        markers = []
+        for grade, width in enumerate(DOTS.values()):
+            if places := [
+                (x.s, x.e_y) for x, its in zip(changes, grades, strict=True) if its == grade
+            ]:
+                marker, side = (
+                    _marker("interventions", grade, Marker.SPHERE_LIST, MAGENTA),
+                    width * self._unit,
+                )
+                marker.scale = Vector3(x=side, y=side, z=side)
+                marker.points = _points(*self._track.to_cartesian(*np.transpose(places))[:2])
+                markers.append(marker)
+        return markers
+
+    def intervention_caption(self, change: Intervention) -> Marker:
+        """The cause and the size of a change, beside its place."""
+        x, y, _ = self._track.to_cartesian(change.s, change.e_y)
+        text = (
+            f"filter: {change.rival or change.cause}, "
+            f"{change.acceleration_change:+.1f} m/s^2, {change.steering_change:+.2f} rad"
+        )
+        return self._text("intervention", 0, text, x, y - TEXT_OFFSET * self._unit)
 
     def path(self, points: Iterable[Point]) -> list[Marker]:
         """The closed-loop path."""

@@ -1,4 +1,4 @@
-"""Why the car does what it does, as the messages on `manoeuvre` and `sketch`."""
+"""Why the car does what it does, as the messages on `manoeuvre`, `sketch` and `intervention`."""
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -7,6 +7,9 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mpc_cbf_controller.racing import Decision
+from racing_common.ros import stamps
+from racing_msgs.msg import Intervention
+from vehicle_model import State
 
 TRACK_FRAME = "frenet"
 """Its x is s, and its y is e_y. No rigid transform leads from it to the map."""
@@ -33,3 +36,21 @@ def sketch_message(header: Header, decision: Decision) -> MarkerArray:
                 Marker(header=header, ns=name, id=number, type=Marker.LINE_STRIP, points=points)
             )
     return MarkerArray(markers=markers)
+
+
+def intervention_message(now: float, decision: Decision, lap: float) -> Intervention:
+    """What the filter did to a command, at an s within a ``lap`` of this length [m]."""
+    done, place = decision.intervention, State(*decision.prediction[0].tolist())
+    assert done is not None
+    return Intervention(
+        header=stamps.to_header(now),
+        cause=done.cause.value if done.cause else "",
+        rival=done.rival,
+        size=done.size,
+        acceleration_change=done.change.acceleration,
+        steering_change=done.change.steering_angle,
+        nominal_acceleration=done.nominal.acceleration,
+        nominal_steering_angle=done.nominal.steering_angle,
+        s=place.s % lap,
+        e_y=place.e_y,
+    )

@@ -19,6 +19,7 @@ from racing_common.ros import stamps, topics
 from racing_common.ros.health import figures_of
 from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node
+from racing_msgs.msg import Intervention
 from vehicle_model import Car
 from vehicle_model.ros import messages
 from vehicle_model.ros.course import Course
@@ -28,6 +29,7 @@ PATH_PERIOD = 0.2  # s
 PATH_SPACING = 0.5  # car lengths between the points of the path
 PATH_BREAK = 20.0  # car lengths: after such a jump the path starts anew
 EXPIRY = 1.0  # s after which a message that nothing has replaced is no longer drawn
+INTERVENTION_MEMORY = 30.0  # s for which the place of an intervention is drawn
 SIMULATOR = "vehicle_sim"
 """The name of its node."""
 
@@ -92,6 +94,31 @@ class _Scenery:
         self.markers += self._drawing.notice(lines)
 
 
+class _Interventions:
+    """Where the filter has lately changed a command, and what it is doing now."""
+
+    def __init__(self, node: Node, drawing: Drawing) -> None:
+        self._node, self._drawing = node, drawing
+        self._places: deque[tuple[float, Intervention]] = deque()
+        self._last: tuple[float, Intervention] | None = None
+        topics.INTERVENTION.subscribe(node, self._store)
+
+    def _store(self, message: Intervention) -> None:
+        now = stamps.now(self._node)
+        while self._places and abs(now - self._places[0][0]) > INTERVENTION_MEMORY:
+            self._places.popleft()
+        if message.cause and all(map(math.isfinite, (message.s, message.e_y, message.size))):
+            self._last = now, message
+            if not self._places or now - self._places[-1][0] > PATH_PERIOD / 4:
+                self._places.append(self._last)
+
+    def draw(self) -> list[Marker]:
+        markers = self._drawing.interventions([message for _, message in self._places])
+        if self._last and abs(stamps.now(self._node) - self._last[0]) < EXPIRY:
+            markers.append(self._drawing.intervention_caption(self._last[1]))
+        return markers
+
+
 class MarkerNode(Node):
     """Repeats `markers/track`, and draws the cars, the plan and the path as they change."""
 
@@ -118,6 +145,8 @@ class MarkerNode(Node):
         self._tactics = _Layer(self, topics.TACTICS_MARKERS, self._draw_tactics)
         every(self, 1 / settings.marker_rate, self._on_tick)
         every(self, PATH_PERIOD, _Layer(self, topics.PATH_MARKERS, self._draw_path).publish)
+        changes = _Interventions(self, self._drawing)
+        every(self, PATH_PERIOD, _Layer(self, topics.INTERVENTION_MARKERS, changes.draw).publish)
 
     def _on_tick(self) -> None:
         if ego := self._ego_car():
