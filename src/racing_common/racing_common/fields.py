@@ -49,7 +49,7 @@ class Spec:
     def allowed(self) -> str:
         """What is accepted, in words."""
         if self.choices:
-            return "one of " + ", ".join(self.choices)
+            return "one of " + ", ".join(filter(None, self.choices))
         if self.parts:
             return f"the numbers [{', '.join(self.parts)}]"
         bounds = {"above": self.above, "at least": self.low, "at most": self.high}

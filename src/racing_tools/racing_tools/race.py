@@ -18,8 +18,10 @@ from racing_common import InputError
 from racing_common.fields import describe, updated
 from racing_tools import run_folder
 from racing_tools.records import Json, Step, Summary
+from racing_tools.records.interventions import Filtered, InterventionLog
 from racing_tools.records.step import StepLog
 from vehicle_sim import Scenario, Simulation, load_scenario
+from vehicle_sim.motion import EGO
 from vehicle_sim.qualifying import qualified
 from vehicle_sim.rivals.twin import Lender, command_of
 
@@ -69,12 +71,17 @@ def prepare(path: Path | str | None, items: Iterable[str] = ()) -> tuple[Scenari
     return scenario, settings_of(scenario)
 
 
-def refuse_external(scenario: Scenario) -> None:
+def refuse_external(scenario: Scenario, settings: Settings | None = None) -> None:
     """Raise an InputError if a car waits for a node of the user's, which needs ROS."""
     for name in scenario.driven_by("external"):
         raise InputError(
             f"{scenario.source}: opponents: {name}: driver: external is driven by a ROS node, "
             "and `mpc-cbf race` runs no ROS; use `mpc-cbf launch`"
+        )
+    if (settings or settings_of(scenario)).preset == "filter" and not scenario.ego.nominal:
+        raise InputError(
+            f"{scenario.source}: preset: filter needs a driver to guard; "
+            "name one, as in ego: {nominal: gap}"
         )
 
 
@@ -111,11 +118,11 @@ def run_race(
         stop: Ends the race early when it is set.
         lend: Supplies the controllers of twins and of timed laps, in place of new ones.
     """
-    refuse_external(scenario)
+    settings = controller.settings if controller else settings or settings_of(scenario)
+    refuse_external(scenario, settings)
     with ExitStack() as stack:
         if controller is None:
-            built = controller_for(scenario, settings or settings_of(scenario))
-            controller = stack.enter_context(closing(built))
+            controller = stack.enter_context(closing(controller_for(scenario, settings)))
         lend = lend or partial(lend_new, scenario)
         if scenario.has_rivals:
             scenario = qualified(replace(scenario, controller=asdict(controller.settings)), lend)
@@ -128,26 +135,30 @@ def run_race(
             out = run_folder.create(out, scenario, controller.settings)
             plans = stack.enter_context(closing(StepLog(out)))
         simulation = stack.enter_context(Simulation(scenario, out and out / "trace.csv", twins))
-        period = 1 / controller.settings.rate
+        changes = stack.enter_context(closing(InterventionLog(simulation.track.length, out)))
+        preset, period = controller.settings.preset, 1 / controller.settings.rate
+        interval = simulation.step_period(preset, controller.settings.rate)
         steps, estimates = [], None
         simulation_time = controller_time = 0.0
         while not (simulation.finished or (stop and stop.is_set())):
             started = time.perf_counter()
             simulation.referee.headway.target_speed = controller.settings.target_speed
-            arguments = simulation.step_arguments()
+            arguments = simulation.step_arguments(preset)
             observed = time.perf_counter()
             decision = controller.step(*arguments)
             step_time = time.perf_counter() - observed
             step = Step.of_decision(decision, simulation.time, step_time, period, drawn=bool(plans))
             steps.append(step.undrawn())
             estimates = decision.estimates
+            if (change := decision.intervention) is not None:
+                changes.add(Filtered.of(change, simulation.time, simulation.states()[EGO]))
             if plans:
                 plans.add(step)
             if on_step:
                 on_step(simulation, decision)
             resumed = time.perf_counter()
             simulation.send(*command_of(decision))
-            simulation.advance(min(period, scenario.duration - simulation.time))
+            simulation.advance(min(interval, scenario.duration - simulation.time))
             simulation_time += observed - started + time.perf_counter() - resumed
             controller_time += step_time
     summary = Summary.of(
@@ -156,6 +167,7 @@ def run_race(
         estimates=estimates,
         advice=tuple(estimates.advice(controller.settings) if estimates else ()),
         notes=scenario.notes(),
+        interventions=changes.result(),
     )
     if out is not None:
         run_folder.write_summary(out, summary)

@@ -91,6 +91,9 @@ class SimulatorNode(Node):
         topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
         topics.ESTOP.subscribe(self, self._on_estop)
         every(self, 1 / settings.state_rate, self._publish_states)
+        if nominal := self._simulation.nominal:
+            self._nominal = topics.NOMINAL_COMMAND.publisher(self)
+            every(self, nominal.period / settings.time_scale, self._publish_nominal)
         every(self, TF_PERIOD, self._publish_poses)
         every(self, HEALTH_PERIOD, self._publish_health)
 
@@ -180,6 +183,11 @@ class SimulatorNode(Node):
             twin.publish(self._now, cars)
         if self._simulation.finished:
             raise SystemExit(0)
+
+    def _publish_nominal(self) -> None:
+        now, command = self._catch_up(), self._simulation.nominal_command()
+        assert command
+        self._nominal.publish(messages.nominal_message(now, command))
 
     def _awaited(self) -> list[str]:
         """Return the cars whose nodes hold up the start."""

@@ -46,17 +46,17 @@ def clear_lap(scenario: Scenario, lend: Lender) -> float | None:
     """Return the time (s) of a flying lap by the ego alone, or None if it does not drive one."""
     if scenario.controller.get("target_speed") == 0:
         return None
-    alone = replace(
-        scenario, ego=Start(speed=0.0), opponents=(), obstacles=(), laps=0, duration=LONGEST_RUN
-    )
+    ego = Start(speed=0.0, nominal=scenario.ego.nominal, nominal_pace=scenario.ego.nominal_pace)
+    alone = replace(scenario, ego=ego, opponents=(), obstacles=(), laps=0, duration=LONGEST_RUN)
     simulation = Simulation(alone)
     length = simulation.track.length
     times: list[float] = []
     places: list[float] = []
     with lend(scenario.controller) as controller:
+        preset, rate = controller.settings.preset, controller.settings.rate
         while not (simulation.finished or (places and places[-1] - places[0] >= length)):
-            simulation.send(*command_of(controller.step(*simulation.step_arguments())))
-            simulation.advance(1 / controller.settings.rate)
+            simulation.send(*command_of(controller.step(*simulation.step_arguments(preset))))
+            simulation.advance(simulation.step_period(preset, rate))
             if simulation.crashed or simulation.referee.headway.stuck:
                 return None
             if simulation.time >= RUN_UP:
@@ -79,7 +79,7 @@ def twin_speed(scenario: Scenario, pace: float, own: Mapping[str, Any], lend: Le
     known, slowness = (1 / top, scenario.clear_lap), goal / scenario.load_track().length
     for _ in range(TIMED_LAPS):
         parameters = _at_pace(scenario, pace, own, round(1 / slowness, 3))
-        alone = replace(scenario, plant=PlantSettings(), controller=parameters)
+        alone = replace(scenario, ego=Start(), plant=PlantSettings(), controller=parameters)
         lap = clear_lap(alone, lend)
         if lap is None:
             break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from vehicle_model import Car, Command, Sight, State
 from vehicle_sim import lidar, plant
 from vehicle_sim.field import Field
 from vehicle_sim.motion import EGO, Kinematics, Motion, car_names
+from vehicle_sim.nominal import Nominal
 from vehicle_sim.obstacles import in_place
 from vehicle_sim.referee import Referee
 from vehicle_sim.rivals.twin import Controller
@@ -39,6 +41,7 @@ class Simulation:
         field: The opponents.
         boxes: The obstacles, those that have been lifted off included.
         sensing: The lidar and its perception, if the plant has one.
+        nominal: The ego's driver behind the filter, if the scenario has one.
         vehicle: The car as the controller knows it, before the plant's scales.
         crashed: The ego has gone through a wall by its own length. It stays there.
     """
@@ -67,7 +70,9 @@ class Simulation:
         self.crashed = False
         ego = scenario.ego
         start = State(v_x=ego.speed, e_psi=ego.e_psi, s=ego.s, e_y=ego.e_y)
-        self._plant = plant.Plant(self.track, self.vehicle, scenario.plant, start)
+        actual = replace(scenario.plant, delay=max(scenario.plant.delay, self.vehicle.delay))
+        self._plant = plant.Plant(self.track, self.vehicle, actual, start)
+        self.nominal = Nominal(scenario) if ego.nominal else None
         self.field = Field(scenario, twins or {})
         self._names = car_names(len(scenario.opponents))
         self._noise = np.random.default_rng(scenario.seed)
@@ -155,9 +160,22 @@ class Simulation:
         """Return how well `observe` knows the opponents, if that is from scans."""
         return self.sensing.perception.sight if self.sensing else None
 
-    def step_arguments(self) -> tuple[Any, ...]:
-        """Return those of a controller's `step`. Without a lidar there is no `sight` among them."""
+    def nominal_command(self) -> Command | None:
+        """Return what the `nominal` driver asks for now. It sees the true states."""
+        ego, *others = self.cars()
+        return self.nominal.command(ego, others) if self.nominal else None
+
+    def step_arguments(self, preset: str = "") -> tuple[Any, ...]:
+        """Return those of a controller's `step`, as far as this preset and the lidar need them."""
+        if preset == "filter":
+            return self.time, *self.observe(), self.sight(), self.nominal_command()
         return self.time, *self.observe(), *([self.sight()] if self.sensing else [])
+
+    def step_period(self, preset: str, rate: float) -> float:
+        """Return the time between a controller's steps (s). The filter keeps its driver's pace."""
+        return (
+            min(self.nominal.period, 1 / rate) if self.nominal and preset == "filter" else 1 / rate
+        )
 
     def poses(self) -> dict[str, tuple[float, float, float]]:
         """Return the true (x, y, yaw) of every car, by its name."""

@@ -13,6 +13,7 @@ from vehicle_sim.rivals.lines import USUAL_GRIP, limits
 from vehicle_sim.scenario import Scenario
 
 LAUNCH = 0.5  # of g: about what the ego leaves the grid with, unless its car or its setting is less
+NOMINAL_TOP = 3.0  # of √(g·length): the top speed of a nominal driver, 7.2 m/s on an F1TENTH car
 LEAST_ACCELERATION = 0.01  # m/s², the least that a twin can be set to
 
 
@@ -37,11 +38,16 @@ def acceleration(scenario: Scenario, pace: float) -> float:
 
 
 def top_speed(scenario: Scenario) -> float:
-    """Return the ego's target speed (m/s), or √(g·length) if it has none."""
+    """Return the ego's target speed (m/s), or √(g·length) if it has none.
+
+    Behind the filter that is only a ceiling, on the nominal driver's own top speed.
+    """
     speed = scenario.controller.get("target_speed")
-    if isinstance(speed, int | float) and 0 < speed < math.inf:
-        return float(speed)
-    return math.sqrt(GRAVITY * scenario.load_vehicle().length)
+    scale = math.sqrt(GRAVITY * scenario.load_vehicle().length)
+    given = float(speed) if isinstance(speed, int | float) and 0 < speed < math.inf else None
+    if scenario.ego.nominal and scenario.controller.get("preset", "filter") == "filter":
+        return min(given or math.inf, NOMINAL_TOP * scale)
+    return given or scale
 
 
 def nominal_line(scenario: Scenario) -> Line:

@@ -80,12 +80,14 @@ def load_scenario(
     boxes = _entries(obstacles, "obstacle", MAX_OBSTACLES, f"{where}: obstacles")
     scenario = replace(
         scenario,
-        ego=updated(Start(), _start(ego, scenario, f"{where}: ego"), f"{where}: ego"),
+        ego=_ego(_start(ego, scenario, f"{where}: ego"), f"{where}: ego"),
         opponents=tuple(_opponent(_start(car, scenario, its), its) for car, its in cars),
         obstacles=tuple(_obstacle(*each) for each in boxes),
         plant=_plant(plant, f"{where}: plant"),
         controller=_section(controller, f"{where}: controller"),
     )
+    if scenario.ego.nominal:
+        scenario = replace(scenario, controller={"preset": "filter", **scenario.controller})
     if scenario.laps and "duration" not in values:
         scenario = replace(scenario, duration=_time_for_laps(scenario))
     scenario.check()
@@ -96,6 +98,8 @@ def save_scenario(scenario: Scenario, path: Path, comment: str = "") -> None:
     """Write a file that `load_scenario` reads back. Files in its folder get relative paths."""
     values = {"format_version": FORMAT_VERSION, **_given(asdict(scenario))}
     del values["source"]
+    if not scenario.ego.nominal:
+        del values["ego"]["nominal"], values["ego"]["nominal_pace"]
     values["opponents"] = [
         {key: stored[key] for key in car.own_keys() if stored[key] is not None}
         for car, stored in zip(scenario.opponents, values["opponents"], strict=True)
@@ -183,6 +187,15 @@ def _start(entry: object, scenario: Scenario, where: str) -> dict[str, Any]:
         raise InputError(f"{where}: give either grid, or s and e_y")
     s, e_y = grid_places(scenario.load_track(), scenario.load_vehicle(), place)[-1]
     return {"s": s, "e_y": e_y, "speed": 0.0, **values}
+
+
+def _ego(values: dict[str, Any], where: str) -> Start:
+    ego = updated(Start(), values, where)
+    if "nominal_pace" in values and not ego.nominal:
+        raise InputError(
+            f"{where}: nominal_pace means nothing without nominal, the driver that has it"
+        )
+    return ego
 
 
 def _opponent(values: dict[str, Any], where: str) -> Opponent:

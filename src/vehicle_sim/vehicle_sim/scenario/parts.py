@@ -23,6 +23,12 @@ class Start:
     e_psi: float = setting(
         0.0, "The ego's heading, left of the track's.", unit="rad", low=-math.pi, high=math.pi
     )
+    nominal: str = setting(
+        "",
+        "The driver whose commands the `filter` preset guards.",
+        choices=("", "raceline", "centre", "blocker", "gap"),
+    )
+    nominal_pace: float = setting(1.0, "That driver's pace.", low=0.05, high=2.0)
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Opponent(Start):
 
     e_psi: float = field(default=0.0, init=False, repr=False)
     """A script stays aligned with the track."""
+    nominal: str = field(default="", init=False, repr=False)
+    nominal_pace: float = field(default=1.0, init=False, repr=False)
     brake: Brake | None = None
     weave: Weave | None = None
     driver: str = setting(
