@@ -18,6 +18,7 @@ COMMANDS = {
     "raceline": "Write and draw the minimum-time line for a car on a track.",
     "campaign": "Run many seeded races, and compare settings.",
     "paper": "Compute the paper's table and figures.",
+    "calibrate": "Fit a vehicle file to a recorded drive.",
     "identify": "Fit the paper's linear model to a logged lap.",
     "bench": "Time the solvers beside their peers.",
 }
