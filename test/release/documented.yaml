@@ -29,3 +29,4 @@ track_description: >
 vehicle_model: >
   InputError Car() Command() State()
   load_vehicle() load_vehicle().length load_vehicle().width load_vehicle().l_f load_vehicle().l_r
+  load_vehicle().servo_command()

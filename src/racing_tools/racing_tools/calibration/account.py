@@ -1,16 +1,19 @@
 """A calibration in words: a table of the values, and the driving that it still needs."""
 
 import math
+import textwrap
 
-from racing_tools.calibration.findings import Calibration, Finding
+from racing_tools.calibration.findings import Finding, VehicleFit
+
+WIDTH = 98
 
 
-def account(calibration: Calibration) -> str:
+def account(calibration: VehicleFit) -> str:
     """For the terminal, and for the head of the vehicle file."""
     _, across, yaw = calibration.path_fit.noise
     lines = [
         f"Fitted to {calibration.windows.duration:.0f} s of driving. The model keeps to the path "
-        f"within {1e3 * across:.0f} mm and {yaw:.3f} rad (RMS).",
+        f"within {1e3 * across:.1f} mm and {yaw:.3f} rad (RMS).",
         "",
         f"{'':<26}{'before':>9}{'found':>10}   standard deviation",
         *map(_row, calibration.findings),
@@ -23,7 +26,7 @@ def account(calibration: Calibration) -> str:
         lines += ["", "To measure the rest:"]
         lines += [f"  {', '.join(names)}: {needs}." for needs, names in wanted.items()]
     if calibration.notes:
-        lines += ["", *calibration.notes]
+        lines += ["", *(textwrap.fill(note, WIDTH) for note in calibration.notes)]
     return "\n".join(lines)
 
 
@@ -34,7 +37,6 @@ def _row(finding: Finding) -> str:
     if found is None:
         return f"{start}{'-':>10}   not shown, so left as it was"
     decimals = min(max(1 - math.floor(math.log10(max(found.deviation, 1e-9))), 0), 4)
-    return (
-        f"{start}{found.value:>10.{decimals}f}   ± {found.deviation:.{decimals}f}"
-        + ", inferred" * bool(needs)
-    )
+    value = round(found.value, decimals) or 0.0  # and not -0.0
+    how = ", inferred" if needs else ""
+    return f"{start}{value:>10.{decimals}f}   ± {found.deviation:.{decimals}f}{how}"

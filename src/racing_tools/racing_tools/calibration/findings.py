@@ -4,21 +4,21 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from racing_common import InputError
+from racing_tools.calibration.checks import check_turning, explains, sensor_faults
 from racing_tools.calibration.cornering import Cornering, changed
 from racing_tools.calibration.peak import peak_of
 from racing_tools.calibration.recording import Recording
 from racing_tools.calibration.regression import Estimate, Fit
 from racing_tools.calibration.speed_loop import SpeedLoop
-from racing_tools.calibration.windows import Windows, unexplained
+from racing_tools.calibration.windows import Windows
 from vehicle_model import Vehicle
 from vehicle_model.vehicle import GRAVITY
 
-MOST_UNEXPLAINED = 0.3
-"""A model that leaves a larger share of what the car did is not a model of that car."""
 UNMODELLED = 0.02
 """No ratio is known better than this, as no car is quite a single-track model."""
-KNOWN_TO = {"gain": 0.04, "stiffness": 0.1, "inertia": 0.15, "loop": 0.2}
+UNMODELLED_INERTIA = 0.15
+"""The yaw inertia lags the car by milliseconds, and so does jitter in the commands' times."""
+KNOWN_TO = {"gain": 0.04, "stiffness": 0.1, "inertia": 0.25, "loop": 0.2}
 """A value is written if its deviation is at most this share of it."""
 OFFSET_KNOWN_TO, DELAY_KNOWN_TO = 0.005, 0.015
 """The same in rad, and in s."""
@@ -50,11 +50,11 @@ class Finding(NamedTuple):
     """The driving that would measure it. A value that is found and has this is only inferred."""
 
 
-class Calibration:
+class VehicleFit:
     """Fits a recording, starting from a vehicle.
 
     Raises:
-        InputError: If the recording is too short, or the model cannot follow it.
+        InputError: If the recording is too short, or fails one of the `checks`.
     """
 
     def __init__(self, recording: Recording, start: Vehicle) -> None:
@@ -66,10 +66,10 @@ class Calibration:
         self.windows = Windows(recording, start)
         self.cornering = Cornering(self.windows, start)
         self.path_fit = self.cornering.fit()
-        self._check_the_fit()
+        check_turning(self.cornering, self.path_fit)
+        self.notes += sensor_faults(self.cornering, self.path_fit)
         self._take_tyres()
         self._take_servo()
-        self._note_sensors()
         self.loop: tuple[SpeedLoop, Fit] | None = None
         if recording.commanded_speed is None:
             self.notes.append(
@@ -80,19 +80,9 @@ class Calibration:
             self.loop = loop, loop.fit()
             self._take_speed_loop(*self.loop)
 
-    def _check_the_fit(self) -> None:
-        errors = self.cornering.errors(self.path_fit.values)[:, -1]
-        if (share := unexplained(self.cornering.yaws, errors)) > MOST_UNEXPLAINED:
-            raise InputError(
-                f"the steering does not explain how the car turned (the model's error is "
-                f"{share:.0%} of it). Record laps with bends in them. If these had some, check "
-                "the steering's sign, the localiser, the vehicle's size, and that the car obeyed "
-                "the recorded commands"
-            )
-
-    def _ratio(self, name: str, of: float = 1.0) -> Estimate:
+    def _ratio(self, name: str, of: float = 1.0, unmodelled: float = UNMODELLED) -> Estimate:
         value, deviation = self.path_fit.estimates[name]
-        return Estimate(of * value, of * math.hypot(deviation, UNMODELLED * value))
+        return _widened(Estimate(of * value, of * deviation), unmodelled)
 
     def _set(self, **changes: Any) -> None:
         self.vehicle = replace(self.vehicle, **changes)
@@ -140,7 +130,7 @@ class Calibration:
             self.findings.append(
                 Finding(f"{name} stiffness", "N/rad", axles[name].stiffness, *result)
             )
-        inertia = self._ratio("yaw_inertia", start.yaw_inertia)
+        inertia = self._ratio("yaw_inertia", start.yaw_inertia, UNMODELLED_INERTIA)
         self._take("yaw_inertia", "kg·m²", _if_within(inertia, KNOWN_TO["inertia"]), QUICK)
 
     def _take_servo(self) -> None:
@@ -152,7 +142,7 @@ class Calibration:
         self._take("steering_offset", "rad", _if_under(offset, OFFSET_KNOWN_TO), VARIED)
         self._take_lock()
         if rate := estimates.get("rate"):
-            self._take("max_steering_rate", "rad/s", rate, QUICK)
+            self._take("max_steering_rate", "rad/s", _widened(rate), QUICK)
         self._take("delay", "s", _if_under(delay, DELAY_KNOWN_TO), QUICK)
 
     def _take_lock(self) -> None:
@@ -174,36 +164,25 @@ class Calibration:
         self.findings.append(Finding("max_steering", "rad", start.max_steering, found, needs))
         self._set(max_steering=_rounded(smaller.value) if found else start.max_steering)
 
-    def _note_sensors(self) -> None:
-        estimates, unknowns = self.path_fit.estimates, self.cornering.unknowns
-        scale, ahead, yaw = (estimates[k].value for k in ("speed_scale", "pose_ahead", "pose_yaw"))
-        sentences = {
-            "speed_scale": f"The car covers {scale:.2f} times the distance that its wheels report: "
-            "correct the odometry (speed_to_erpm_gain on a VESC), and calibrate again.",
-            "pose_ahead": f"The pose seems to be of a point {abs(ahead):.2f} m "
-            f"{'ahead of' if ahead > 0.0 else 'behind'} the car's centre: check centre_offset and "
-            "pose_offset, and calibrate again.",
-            "pose_yaw": f"The pose's heading is {yaw:+.3f} rad off the car's: check the yaw of the "
-            "lidar's mount.",
-        }
-        for name, sentence in sentences.items():
-            (value, deviation), usual = estimates[name], unknowns[name]
-            if abs(value - usual.prior) > usual.spread + 2.0 * deviation:
-                self.notes.append(sentence)
-
     def _take_speed_loop(self, loop: SpeedLoop, fit: Fit) -> None:
-        follows = unexplained(loop.measured, loop.errors(fit.values)[:, 0]) <= MOST_UNEXPLAINED
+        follows = explains(loop.measured, loop.errors(fit.values)[:, 0])
         for name in "accelerating", "braking":
             time, deviation = fit.estimates[name]
-            gain = Estimate(1.0 / time, math.hypot(deviation / time, UNMODELLED) / time)
+            gain = _widened(Estimate(1.0 / time, deviation / time**2))
             found = _if_within(gain, KNOWN_TO["loop"]) if follows else None
             self._take(f"{name}_gain", "1/s", found, STEPS)
         for key, (unit, needs) in LIMITS.items():
             found, seen = fit.estimates.get(key) if follows else None, max(loop.most[key], 0.0)
-            self._take(key, unit, found, f"{needs} (it reached {seen:.1f} {unit})")
+            self._take(
+                key, unit, found and _widened(found), f"{needs} (it reached {seen:.1f} {unit})"
+            )
             if not found and 0.0 < EXCEEDED * getattr(self.start, key) < seen:
                 self._set(**{key: 0.0})
                 self.notes.append(f"The car went beyond the file's {key}, so that is dropped.")
+
+
+def _widened(found: Estimate, share: float = UNMODELLED) -> Estimate:
+    return found._replace(deviation=math.hypot(found.deviation, share * found.value))
 
 
 def _if_within(found: Estimate, share: float) -> Estimate | None:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpc_cbf_controller.problem import Array
-from racing_tools.calibration.findings import Calibration
+from racing_tools.calibration.findings import VehicleFit
 from racing_tools.calibration.windows import LEAD_IN, MARGIN, Windows, compared
 from racing_tools.report import palette
 from vehicle_model import Vehicle
@@ -21,7 +21,7 @@ SHOWN = 30
 """The plots against time have this many windows."""
 
 
-def picture(calibration: Calibration) -> bytes:
+def picture(calibration: VehicleFit) -> bytes:
     """Return the PNG file."""
     figure = Figure(figsize=(12.8, 8.0), dpi=100, constrained_layout=True)
     axes = figure.subplot_mosaic("YYT\nSSE")
@@ -56,7 +56,7 @@ def _against_time(axes: Axes, windows: Windows, values: Array, **style: object) 
     axes.plot(t, y, **style)  # type: ignore[arg-type]
 
 
-def _plot_speed(axes: Axes, calibration: Calibration) -> None:
+def _plot_speed(axes: Axes, calibration: VehicleFit) -> None:
     windows, recording = calibration.windows, calibration.windows.recording
     _against_time(axes, windows, windows.measured(recording.speed), linewidth=3, **MEASURED)
     if calibration.loop and recording.commanded_speed is not None:
@@ -67,7 +67,7 @@ def _plot_speed(axes: Axes, calibration: Calibration) -> None:
     axes.set(title="Speed", xlabel="time [s]", ylabel="speed [m/s]")
 
 
-def _plot_tyre(axes: Axes, calibration: Calibration) -> None:
+def _plot_tyre(axes: Axes, calibration: VehicleFit) -> None:
     """In a steady bend, the rear axle's force is in proportion to speed times yaw rate."""
     cornering, values, car = calibration.cornering, calibration.path_fit.values, calibration.start
     speed, yaw_rate = (
@@ -84,6 +84,8 @@ def _plot_tyre(axes: Axes, calibration: Calibration) -> None:
         return [float(tyre_force(vehicle.rear, each)) / load for each in slips]
 
     axes.plot(slips, curve(car), **BEFORE)
-    axes.plot(slips, curve(calibration.vehicle), color=AFTER["color"], label="the new file")
+    axes.plot(slips, curve(cornering.car(values)), **AFTER)
+    axes.plot(slips, curve(calibration.vehicle), "--", color=palette.OUTLINE, label="the new file")
     axes.set(title="Rear tyres", xlabel="slip angle [rad]", ylabel="lateral acceleration [g]")
-    axes.set_xlim(-0.1 * slips[-1], slips[-1])
+    highest = max(*curve(car), *curve(calibration.vehicle), np.quantile(abs(across), 0.99))
+    axes.set(xlim=(-0.1 * slips[-1], slips[-1]), ylim=(0.0, 1.15 * highest))

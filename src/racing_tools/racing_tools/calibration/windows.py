@@ -84,13 +84,6 @@ def centred(rows: Array) -> Array:
     return np.asarray(rows - rows.mean(axis=1, keepdims=True))
 
 
-def unexplained(measured: Array, errors: Array) -> float:
-    """The usual size of the errors over that of the changes, in the windows that change most."""
-    changes, left = compared(measured).std(axis=1), np.sqrt(np.mean(errors**2, axis=1))
-    liveliest = np.argsort(-changes)[: max(len(changes) // 4, FEWEST // 2)]
-    return float(np.median(left[liveliest] / np.maximum(changes[liveliest], 1e-9)))
-
-
 def _spells(recording: Recording, slowest: float) -> list[tuple[float, float]]:
     """The first and the last time of each stretch that has no stop and no silence in it."""
     t, sent = recording.t, recording.sent
