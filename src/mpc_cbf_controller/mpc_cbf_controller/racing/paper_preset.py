@@ -127,6 +127,11 @@ class PaperController:
     def close(self) -> None:
         """There is nothing to release."""
 
+    @property
+    def _delay(self) -> float:
+        """The declared one, or the vehicle file's if that is longer [s]."""
+        return max(self.settings.delay, self._vehicle.delay)
+
     def _send(self, now: float, command: Command) -> Command:
         """Clip a command, as the solver keeps bounds only to its tolerance, and remember it."""
         command = Command(*np.clip(command, np.negative(self._limits), self._limits).tolist())
@@ -135,7 +140,7 @@ class PaperController:
 
     def _after_delay(self, now: float, state: State) -> State:
         """The state once the commands on their way have acted, in equal parts of a model step."""
-        delay, time_step = self.settings.delay, self.model.time_step
+        delay, time_step = self._delay, self.model.time_step
         parts = math.ceil(delay / min(time_step, 1.0 / self.settings.rate))
         moved = np.array(state)
         for part in range(parts):
@@ -155,7 +160,7 @@ class PaperController:
         paces = [
             frenet_rates(car.state, self._track.curvature(car.state.s))[1] for car in opponents
         ]
-        elapsed = ego.stamp - stamp + self.settings.delay + self._times
+        elapsed = ego.stamp - stamp + self._delay + self._times
         travelled = np.reshape(paces, (-1, 1)) * elapsed
         s = self._track.ahead(ego.state.s, seen.s) + travelled
         size = (self._vehicle.length + length) / 2, (self._vehicle.width + width) / 2
