@@ -1,21 +1,23 @@
 """`mpc-cbf identify`, from the simulator and from a bag."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
-from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from calibration.bags import COMMAND, STATE, write_bag
 
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.identification import identify
 from mpc_cbf_controller.racing.model_file import load_model
 from mpc_cbf_controller.racing.pid_lap import NominalCar, pid_lap
 from racing_tools.cli import main
-from racing_tools.race import run_race
+from racing_tools.race import controller_for, run_race
 from track_description import load_track
 from vehicle_model import load_vehicle
+from vehicle_model.ros.course import Course
 from vehicle_sim import Scenario
-
-STATE, COMMAND = "racing_msgs/msg/FrenetState", "racing_msgs/msg/DriveCommand"
+from vehicle_sim.scenario import PlantSettings
 
 
 @pytest.fixture(autouse=True)
@@ -23,20 +25,10 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def write_bag(root, folder, states, inputs):
-    types = get_typestore(Stores.ROS2_HUMBLE)
-    for name in STATE, COMMAND:
-        types.register(get_types_from_msg((root / f"src/{name}.msg").read_text(), name))
-    with Writer(folder, version=9, storage_plugin=StoragePlugin.MCAP) as bag:
-        topics = {STATE: "/ego/state", COMMAND: "/command"}
-        links = {kind: bag.add_connection(at, kind, typestore=types) for kind, at in topics.items()}
-        for step, (state, command) in enumerate(zip(states, inputs, strict=True)):
-            nanoseconds = 10**12 + step * 10**8
-            stamp = types.types["builtin_interfaces/msg/Time"](*divmod(nanoseconds, 10**9))
-            header = types.types["std_msgs/msg/Header"](stamp, "map")
-            for kind, values in (STATE, ("ego", 0.4, 0.2, *state)), (COMMAND, command):
-                message = types.types[kind](header, *values)
-                bag.write(links[kind], nanoseconds, types.serialize_cdr(message, kind))
+def record(states, inputs, course=None):
+    ego = [(step / 10, "ego", 0.4, 0.2, *state) for step, state in enumerate(states)]
+    sent = [(step / 10, *command) for step, command in enumerate(inputs)]
+    write_bag(Path("bag"), course, {"/ego/state": (STATE, ego), "/command": (COMMAND, sent)})
 
 
 @pytest.mark.slow
@@ -51,18 +43,37 @@ def test_the_saved_model_is_of_the_plant_and_drives_a_lap(tmp_path, capsys):
     assert summary["off_track"] == 0
 
 
-def test_a_bag_gives_the_model_of_its_lap(tmp_path, pytestconfig):
+def test_a_bag_gives_the_model_of_its_lap():
     track, vehicle = load_track("l_shape"), load_vehicle("paper")
     log = pid_lap(NominalCar(track, vehicle, 0.6), track, vehicle, 0.6, 0.1)
-    write_bag(pytestconfig.rootpath, tmp_path / "bag", log.states, log.inputs)
+    record(log.states, log.inputs)
     assert main(["identify", "bag", "--out", "models/car.yaml"]) == 0
     read, expected = load_model("models/car.yaml"), identify(log).model
     np.testing.assert_allclose(read.A, expected.A, atol=1e-6)
     np.testing.assert_allclose(read.B, expected.B, atol=1e-6)
 
 
-def test_a_bag_of_a_parked_car_is_refused(tmp_path, pytestconfig, capsys):
-    write_bag(pytestconfig.rootpath, tmp_path / "bag", np.zeros((200, 6)), np.zeros((200, 2)))
+def test_a_bag_of_a_smooth_race_at_several_speeds_gives_the_model_of_its_car(capsys):
+    scenario = Scenario(duration=20.0, plant=PlantSettings(steering_scale=0.8))
+    controller = controller_for(scenario, Settings(preset="paper", solver="sqp", compile=False))
+    states, inputs = [], []
+
+    def on_step(simulation, decision):
+        states.append(simulation.states()[0])
+        inputs.append(decision.command)
+        speed = (0.6, 0.7, 0.5, 0.6)[len(states) // 51]
+        controller.settings = replace(controller.settings, target_speed=speed)
+
+    run_race(scenario, controller=controller, on_step=on_step)
+    record(states, inputs, Course())
+    assert main(["identify", "bag"]) == 0
+    assert "calibrated" in capsys.readouterr().out
+    expected = controller.model.B * [1.0, 0.8]
+    np.testing.assert_allclose(load_model("model.yaml").B, expected, rtol=0.1, atol=0.005)
+
+
+def test_a_bag_of_a_parked_car_is_refused(tmp_path, capsys):
+    record(np.zeros((200, 6)), np.zeros((200, 2)))
     assert main(["identify", "bag"]) == 2
     assert "bag: too little data to fit: 0 steps" in capsys.readouterr().err
     assert not (tmp_path / "model.yaml").exists()

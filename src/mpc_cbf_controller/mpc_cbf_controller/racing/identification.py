@@ -34,6 +34,10 @@ _EFFECTS = (("acceleration", "v_x"), ("steering_angle", "yaw_rate"), ("steering_
 _REGRESSORS = np.array([name != "s" for name in State._fields])
 
 
+class PoorDataError(InputError):
+    """A log is long enough, but the regression finds no sound model in it."""
+
+
 @dataclass(frozen=True)
 class Log:
     """Rows of states, and of the inputs held from each until the next. NaN marks a gap."""
@@ -121,14 +125,16 @@ def identify(log: Log) -> Identification:
     transition[:, _REGRESSORS] += of_states
     model = LinearModel(transition, of_inputs, log.time_step)
 
-    errors = tuple(
-        prediction_error(model, held_out, steps)
-        for steps in (1, LOOK_AHEAD)
-        if len(held_out.windows(steps)[0])
-    )
+    errors = prediction_errors(model, held_out)
     _check_model(model, errors[0].model, spread=State(*before.std(axis=0)))
     speed = float(State(*before.T).v_x.mean())
     return Identification(model, speed, len(before), len(held_out.windows(1)[0]), errors)
+
+
+def prediction_errors(model: LinearModel, log: Log) -> tuple[PredictionError, ...]:
+    """After one step, and after `LOOK_AHEAD` if the log has so long a stretch."""
+    spans = (steps for steps in (1, LOOK_AHEAD) if len(log.windows(steps)[0]))
+    return tuple(prediction_error(model, log, steps) for steps in spans)
 
 
 def prediction_error(model: LinearModel, log: Log, steps: int) -> PredictionError:
@@ -200,7 +206,7 @@ def _check_excitation(states: Array, inputs: Array) -> None:
         regressors, own = np.column_stack(others), inputs[:, [index]]
         free = _rms(own - regressors @ _least_squares(regressors, own)).item()
         if free < least:
-            raise InputError(
+            raise PoorDataError(
                 f"the data is too poor to fit: {name} is constant or follows the state (its own "
                 f"part is {free:.2g} RMS, and at least {least:g} is needed); {_ADVICE}"
             )
@@ -210,14 +216,14 @@ def _check_model(model: LinearModel, error: State, spread: State) -> None:
     """Refuse a model that has learnt nothing, or that would steer or brake the wrong way."""
     for name, moved in _EFFECTS:
         if getattr(error, moved) >= getattr(spread, moved):
-            raise InputError(
+            raise PoorDataError(
                 f"the data is too poor to fit: on held-out data the model's error in {moved} "
                 f"({getattr(error, moved):.2g} RMS) is larger than {moved}'s own spread "
                 f"({getattr(spread, moved):.2g}); {_ADVICE}"
             )
         held = np.tile(Command(**{name: 1.0}), (LOOK_AHEAD, 1))
         if getattr(State(*model.predict(np.array(State()), held)), moved) <= 0.0:
-            raise InputError(
+            raise PoorDataError(
                 f"the data is too poor to fit: by its model, more {name} gives less {moved}; "
                 f"either a sign is wrong, or the input only ever answered the track: {_ADVICE}"
             )

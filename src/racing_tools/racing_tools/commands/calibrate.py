@@ -10,7 +10,7 @@ from racing_common.writing import make_folder, write_whole
 from racing_common.yaml_file import read_yaml
 from racing_tools.bag import is_bag, read_bag
 from racing_tools.calibration.account import account
-from racing_tools.calibration.findings import Calibration
+from racing_tools.calibration.findings import VehicleFit
 from racing_tools.calibration.picture import picture
 from racing_tools.calibration.recording import Recording, of_bag, of_run
 from racing_tools.track_options import unused_picture
@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     start = None if args.vehicle is None else load_vehicle(args.vehicle)
     recording, raced = _read(args)
     try:
-        calibration = Calibration(recording, start or raced)
+        calibration = VehicleFit(recording, start or raced)
     except InputError as error:
         raise InputError(f"{args.source}: {error}") from None
     told, drawn = account(calibration), picture(calibration)

@@ -3,19 +3,34 @@
 import argparse
 import os
 import shlex
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.identification import Identification, Log, identify, resample
+from mpc_cbf_controller.racing.identification import (
+    LinearModel,
+    Log,
+    PoorDataError,
+    PredictionError,
+    identify,
+    prediction_errors,
+    resample,
+)
 from mpc_cbf_controller.racing.model_file import model_text
-from mpc_cbf_controller.racing.pid_lap import pid_lap
+from mpc_cbf_controller.racing.pid_lap import nominal_model, pid_lap
 from racing_common import InputError
 from racing_common.fields import refuse_unknown, updated
-from racing_tools.bag import is_bag, read_bag
+from racing_tools.bag import Bag, is_bag, read_bag
+from racing_tools.calibration.findings import VehicleFit
+from racing_tools.calibration.recording import Recording, of_bag
 from racing_tools.paper.simulated_car import SimulatedCar
 from racing_tools.race import parse_overrides, settings_of
 from racing_tools.report.output import write_whole
-from vehicle_model import State
+from track_description import Track
+from vehicle_model import Command, State, Vehicle
 from vehicle_sim import load_scenario
 
 UNITS = State(v_x="m/s", v_y="m/s", yaw_rate="rad/s", e_psi="rad", s="m", e_y="m")
@@ -50,16 +65,17 @@ def run(args: argparse.Namespace) -> int:
     if os.path.lexists(args.out) and not args.force:
         raise InputError(f"{args.out}: already exists; give another --out, or --force")
     from_bag = args.source is not None and (os.path.isdir(args.source) or is_bag(Path(args.source)))
-    log = _recorded(args) if from_bag else _simulated(args)
+    bag, log = _recorded(args) if from_bag else (None, _simulated(args))
     source = str(args.source or "the paper's race")
     try:
-        found = identify(log)
+        model, account, delay = _fitted(log, bag)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    account = _account(found)
-    write_whole(args.out, model_text(found.model, account).encode())
+    write_whole(args.out, model_text(model, account).encode())
 
     words = ["preset=paper", f"model={args.out}"]
+    if round(delay, 2):
+        words.append(f"delay={delay:.2f}")
     if log.time_step != Settings().time_step:
         words.append(f"time_step={log.time_step:g}")
     options = " ".join(f"--set {shlex.quote(word)}" for word in words)
@@ -84,28 +100,60 @@ def _simulated(args: argparse.Namespace) -> Log:
         raise InputError(f"{scenario.source}: {error}; {advice}") from None
 
 
-def _recorded(args: argparse.Namespace) -> Log:
+def _recorded(args: argparse.Namespace) -> tuple[Bag, Log]:
     changes = parse_overrides(args.set)
     refuse_unknown(changes, ["time_step"], "--set, with a bag")
     bag = read_bag(args.source, args.namespace)
     if bag.truncated:
         print(f"{args.source} was cut short; using what came before the cut.")
     try:
-        return resample(bag.ego, bag.commands, updated(Settings(), changes).time_step)
+        return bag, resample(bag.ego, bag.commands, updated(Settings(), changes).time_step)
     except InputError as error:
         raise InputError(f"{args.source}: {error}") from None
 
 
-def _account(found: Identification) -> str:
-    """The size of the data, and a table of the errors."""
-    time_step = found.model.time_step
+def _fitted(log: Log, bag: Bag | None) -> tuple[LinearModel, str, float]:
+    """The model, an account of it, and the delay that it leaves to the controller [s]."""
+    try:
+        found = identify(log)
+    except PoorDataError:
+        if bag is None or bag.track is None or bag.vehicle is None:
+            raise
+        return _of_calibrated_car(log, of_bag(bag, bag.track, bag.vehicle), bag.track, bag.vehicle)
     lines = [
-        f"Fitted to {found.fitted_steps} steps of {time_step:g} s, at {found.speed:.2f} m/s.",
-        f"RMS error on {found.held_out_steps} held-out steps (in brackets: if nothing changed).",
-        f"{'after':<18}" + "".join(f"{e.steps * time_step:>17g} s" for e in found.errors),
+        f"Fitted to {found.fitted_steps} steps of {log.time_step:g} s, at {found.speed:.2f} m/s.",
+        *_table(found.errors, f"{found.held_out_steps} held-out steps", log.time_step),
+    ]
+    return found.model, "\n".join(lines), 0.0
+
+
+def _of_calibrated_car(
+    log: Log, recording: Recording, track: Track, raced: Vehicle
+) -> tuple[LinearModel, str, float]:
+    """In a race the inputs follow the state, so that no regression can tell A from B.
+
+    The car's own equations can still be fitted, and then drive the appendix's lap.
+    """
+    car = VehicleFit(recording, raced).vehicle
+    speed = float(State(*log.windows(1)[0].T).v_x.mean())
+    model = nominal_model(track, car, speed, log.time_step)
+    shares = Command(acceleration=1.0, steering_angle=car.steering_gain / raced.steering_gain)
+    model = replace(model, B=model.B * np.array(shares))
+    lines = [
+        "The drive is too smooth for the regression, so the car was calibrated from it instead.",
+        f"The model is of that car's PID lap, at up to {speed:.2f} m/s.",
+        *_table(prediction_errors(model, log), "the recorded drive", log.time_step),
+    ]
+    return model, "\n".join(lines), car.delay
+
+
+def _table(errors: Sequence[PredictionError], data: str, time_step: float) -> list[str]:
+    lines = [
+        f"RMS error on {data} (in brackets: if nothing changed).",
+        f"{'after':<18}" + "".join(f"{e.steps * time_step:>17g} s" for e in errors),
     ]
     for name, unit in UNITS._asdict().items():
-        pairs = ((getattr(e.model, name), getattr(e.unchanged, name)) for e in found.errors)
+        pairs = ((getattr(e.model, name), getattr(e.unchanged, name)) for e in errors)
         cells = (f"{model:.4f} ({unchanged:.4f})" for model, unchanged in pairs)
         lines.append(f"{f'{name} [{unit}]':<18}" + "".join(f"{cell:>19}" for cell in cells))
-    return "\n".join(lines)
+    return lines
