@@ -125,6 +125,8 @@ class FilterController:
                 self._correcting = True
                 return corrected, verdict
             verdict = corrected
+        if self._correcting and self._last and self._last.reverse_command:
+            self._corrector.reset()  # The planner has found its own way out.
         self._correcting = False
         manoeuvre, reason = ("limit", _REASONS[bound]) if bound else ("pass_on", "")
         decision = self._decision(settings, world, verdict, gear, manoeuvre, reason)

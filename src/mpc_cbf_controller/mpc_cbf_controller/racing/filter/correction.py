@@ -35,6 +35,7 @@ INTENT = 1.0
 """A planner is taken to want the speed that its acceleration gives in this many time scales."""
 OVERRULING = 10.0
 """To be faster than the planner asks costs so many times more than to be slower."""
+PARAMETERS = ("nominal_acceleration", "nominal_steering", "fidelity", "steering_share")
 
 
 class PlannersLine(Line):
@@ -76,8 +77,8 @@ class Corrector:
     def propose(self, settings: Settings, world: World, nominal: Command) -> Proposal:
         """A plan that begins as near to the ``nominal`` command as the barriers allow."""
         limits, speed = world.limits, max(world.ego.state.v_x, 0.0)
-        speed += max(nominal.acceleration, 0.0) * INTENT * limits.time_scale
-        self._line.wanted_speed = min(speed, settings.target_speed)
+        gain = max(nominal.acceleration, 0.0) * INTENT * limits.time_scale
+        self._line.wanted_speed = min(speed + gain, settings.target_speed)
         settings = replace(settings, target_speed=self._line.wanted_speed)
         tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
         times = settings.time_step * np.arange(settings.steps + 1)
@@ -85,6 +86,8 @@ class Corrector:
             "nominal_acceleration": nominal.acceleration,
             "nominal_steering": nominal.steering_angle,
             "fidelity": FIDELITY * np.exp(-times / (FADING * limits.time_scale)),
+            # Steering does little to a slow car. A plan must not stand in order to keep it.
+            "steering_share": speed**2 / (speed**2 + limits.speed_scale**2),
         }
         return self._planner.solve(settings, world, tactic, values)
 
@@ -96,14 +99,14 @@ def filter_problem(limits: Limits, settings: Settings) -> Problem:
     def stage_cost(x: Any, u: Any, p: Any) -> Scalar:
         pedal = (u.acceleration - p.nominal_acceleration) / vehicle.max_acceleration
         wheel = (x.steering_angle + u.steering_change - p.nominal_steering) / vehicle.max_steering
-        change = pedal**2 + OVERRULING * ca.fmax(pedal, 0.0) ** 2 + wheel**2
+        change = pedal**2 + OVERRULING * ca.fmax(pedal, 0.0) ** 2 + p.steering_share * wheel**2
         return p.fidelity * change + RACING_SHARE * racing.stage_cost(x, u, p)
 
     walls, *cars = racing.barriers
     assert isinstance(walls, Barrier)
     return replace(
         racing,
-        parameters=(*racing.parameters, "nominal_acceleration", "nominal_steering", "fidelity"),
+        parameters=(*racing.parameters, *PARAMETERS),
         stage_cost=stage_cost,
         terminal_cost=lambda x, p: RACING_SHARE * racing.terminal_cost(x, p),
         barriers=[Barrier(walls.function), *cars],

@@ -17,7 +17,7 @@ from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.decision import Cause
 from mpc_cbf_controller.racing.safe.guard.check import check
 from mpc_cbf_controller.racing.safe.guard.supervisor import Backup, Supervisor
-from mpc_cbf_controller.racing.safe.tactics.recovery import ASKEW, turning_room
+from mpc_cbf_controller.racing.safe.tactics.recovery import ASKEW
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
@@ -29,6 +29,9 @@ from vehicle_model.stopping.check import Check
 from vehicle_model.stopping.path import Columns, PathMaker, StopPath
 from vehicle_model.stopping.road import Road
 from vehicle_model.stopping.tuning import CAR_TUNING
+
+WAY_ON = 1.5
+"""A slow car must have the room to drive on for this many of its lengths."""
 
 
 class Objection(NamedTuple):
@@ -122,19 +125,27 @@ class Gate(PathMaker):
         def begun(path: StopPath) -> StopPath:
             return path._replace(start=ego.now, accelerations=accelerations, steering=steering)
 
-        lane = begun(self.lane(world, further))
-        yield lane
-        grid = lane.origin + lane.spacing * np.arange(self.samples)
-        e_y, course, bend, _ = self._line.at(grid, limits)
-        heading = course - limits.vehicle.l_r * bend
-        yield lane._replace(table=np.array(Columns(lane.table[:, 0], bend, e_y, heading)).T)
+        paths = map(begun, self._lane_and_line(world, further))
+        yield (lane := next(paths))
+        yield from paths
         last = self._supervisor.backup
-        if last and last.steered and last.origin + last.spacing * self.samples > grid[-1]:
+        if last and last.steered and self._road.track.ahead(self._end(lane), self._end(last)) > 0.0:
             yield begun(last)
         if world.traffic.cars:
             yield from self.swerves(world, lane)
         if speed < limits.walking_speed:
             yield self.arc(world, gear, command)
+
+    def _lane_and_line(self, world: World, further: float) -> Iterator[StopPath]:
+        lane = self.lane(world, further)
+        yield lane
+        grid = lane.origin + lane.spacing * np.arange(self.samples)
+        e_y, course, bend, _ = self._line.at(grid, world.limits)
+        heading = course - world.limits.vehicle.l_r * bend
+        yield lane._replace(table=np.array(Columns(lane.table[:, 0], bend, e_y, heading)).T)
+
+    def _end(self, path: StopPath) -> float:
+        return path.origin + path.spacing * self.samples
 
     def _accelerations(self, world: World, command: Command, wait: float) -> Array:
         """The command's, and then those of the wait. A planner that brakes goes on braking."""
@@ -155,12 +166,9 @@ class Gate(PathMaker):
         end = State(*backup.states[-1:].T)
         s, e_y = self._road.footprint(end)
         if own_stop > vehicle.length:
-            heading = float(end.e_psi[0])
-            if abs(heading) > ASKEW:
+            if abs(end.e_psi[0]) > ASKEW:
                 return Objection(Cause.HEADING)
-            if self._road.clearance(s, e_y)[int(heading > 0.0), 0] < turning_room(
-                vehicle, abs(heading)
-            ):
+            if end.s[0] - x.s[0] < WAY_ON * vehicle.length and not self._drives_on(world, backup):
                 return Objection(Cause.WALL)
         for car in world.traffic.cars:
             if car.position is Position.AHEAD and car.speeds[HERE] < limits.walking_speed:
@@ -171,6 +179,16 @@ class Gate(PathMaker):
                 if in_line and gap < min(waited + limits.standoff, own_stop):
                     return Objection(Cause.CAR, car.name)
         return None
+
+    def _drives_on(self, world: World, backup: Backup) -> bool:
+        """Whether a walk from the end of a short backup keeps off the walls."""
+        limits, length = world.limits, WAY_ON * world.limits.vehicle.length
+        start = State(*backup.states[-1].tolist())._replace(v_x=limits.walking_speed)
+        walking = replace(world, ego=world.ego._replace(state=start), traffic=Traffic())
+        coasting = np.zeros(math.ceil(length / (limits.walking_speed * self.tick)))
+        paths = self._lane_and_line(walking, length)
+        walks = ((path._replace(accelerations=coasting), False) for path in paths)
+        return not self._supervisor.best_of(walking, walks).check.risk
 
     def _obstacle(self, world: World, backup: Backup) -> Objection:
         """The car that makes a backup fail its check by the most, or else the wall."""
