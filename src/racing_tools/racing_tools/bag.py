@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,27 +15,19 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import TypesysError
 
 from racing_common import InputError
-from racing_common.fields import updated
-from racing_common.writing import WriteError, make_folder, scratch_folder, write_whole
+from racing_common.writing import WriteError
 from racing_tools import bounded, db3_file
+from racing_tools.bag_course import ATTACHMENTS, COURSE_RECORD, read_course
 from racing_tools.bag_types import decoded, types_for
 from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
 from racing_tools.records import Json, Step, to_json
 from racing_tools.records.interventions import Filtered
 from racing_tools.records.step import header_of
 from racing_tools.records.stops import Stop, StopLog
-from track_description import Track, migrated
+from track_description import Track
 from vehicle_model import Car, Command, State, Vehicle
-from vehicle_model.ros.course import Course
-
-COURSE_VERSIONS = "1", "2", "3"
-COURSE_RECORD = "mpc_cbf_racing/course"
-"""The MCAP metadata record that names the track and the car. Their files are attachments."""
 
 _SUFFIXES = (".mcap", ".db3")
-_FILES = ("track", "track_image", "vehicle")
-_AS_TEXT = ("track", "vehicle", "raceline", "track_scale", "track_width")
-"""The record holds any other field of `Course` as JSON."""
 
 CLOCK_JUMP = 1.0
 """A stamp further back than this is a restart of the clock, not a late message [s]."""
@@ -96,7 +87,7 @@ def read_bag(path: str | Path, namespace: str | None = None) -> Bag:
     if size > bounded.MAX_LOG_BYTES:
         limit = bounded.MAX_LOG_BYTES / 2**30
         raise InputError(f"{path}: the race's messages are past the limit of {limit:g} GiB")
-    course = _course(path, contents)
+    course = read_course(path, contents.course, contents.attachments)
     try:
         timelines: dict[str, list[tuple[float, Any]]] = {topic: [] for topic in topics}
         for topic, t, message in contents.timeline(topics):
@@ -155,7 +146,7 @@ class _Contents:
                 self.sizes[topic] += len(record.data)
             elif isinstance(record, Metadata) and record.name == COURSE_RECORD:
                 self.course = record.metadata
-            elif isinstance(record, Attachment) and record.name in _FILES:
+            elif isinstance(record, Attachment) and record.name in ATTACHMENTS:
                 self.attachments[record.name] = record.data
 
     def timeline(self, topics: list[str]) -> Iterator[tuple[str, float, Any]]:
@@ -263,40 +254,6 @@ def _prefix(path: str | Path, contents: _Contents, namespace: str | None) -> str
     if len(chosen) != 1:
         raise InputError(f"{path}: choose one race; it has those in namespaces {', '.join(found)}")
     return chosen[0]
-
-
-def _course(path: str | Path, contents: _Contents) -> tuple[Track | None, Vehicle | None]:
-    record = contents.course
-    if not record:
-        return None, None
-    if (version := record.get("format_version")) not in COURSE_VERSIONS:
-        raise InputError(f"{path}: format_version must be 1, 2 or 3, not {version}")
-    with scratch_folder() as folder:
-
-        def unpacked(key: str) -> str:
-            name = Path(record[key]).name
-            if key not in contents.attachments:
-                return name
-            file = Path(folder, key.removesuffix("_image"), name)
-            make_folder(file.parent)
-            write_whole(file, contents.attachments[key])
-            return str(file)
-
-        try:
-            scale, width = float(record["track_scale"]), float(record["track_width"])
-            course = Course(unpacked("track"), scale, width, unpacked("vehicle"))
-            if "track_image" in record:
-                unpacked("track_image")
-            if "track_drop_specks" not in record and "track" in contents.attachments:
-                write_whole(Path(course.track), migrated(course.track))
-                course = replace(course, track_drop_specks=True)
-            keys = {each.name for each in fields(Course)}.intersection(record).difference(_AS_TEXT)
-            course = updated(course, {key: json.loads(record[key]) for key in keys})
-            return course.load_track(), course.load_vehicle()
-        except WriteError:
-            raise
-        except (KeyError, ValueError, OSError) as error:
-            raise InputError(f"{path}: its track or car cannot be read: {error}") from None
 
 
 def _seconds(message: Any) -> float:

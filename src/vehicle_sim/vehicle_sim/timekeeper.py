@@ -50,8 +50,8 @@ class Timekeeper:
         step = self._track.ahead(s_before, s)
         s = s_before + step
         self._last = t, s, speed
-        reach = 2 * max(speed, speed_before) * (t - t_before) + JUMP * length
-        jumped = t < t_before or abs(step) > reach
+        explained = 2 * max(speed, speed_before) * max(t - t_before, 0.0)
+        jumped = t < t_before or abs(step) > explained + JUMP * length
         if jumped or (self._line is not None and speed < AT_REST * length):
             self._line = s
             self._timer.start(t, s)

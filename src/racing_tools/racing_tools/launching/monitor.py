@@ -166,6 +166,7 @@ class Monitor:
         self._pending.append(plan)
         self._heard += 1
         self._write_pending()
+        self._write_filtered()
 
     def _on_lap(self, lap: Lap) -> None:
         self._laps.append(lap)

@@ -20,7 +20,7 @@ from mcap.writer import MCAP0_MAGIC, Writer
 
 from racing_common import InputError
 from racing_common.writing import Log, make_folder, write_whole, writing
-from racing_tools.bag import COURSE_RECORD
+from racing_tools.bag_course import COURSE_RECORD
 from track_description import BUILT_IN_TRACKS, portable_copy
 from vehicle_model import BUILT_IN_VEHICLES
 from vehicle_model.ros.course import Course

@@ -9,7 +9,7 @@ from typing import Any
 
 from mpc_cbf_controller.racing import Intervention
 from racing_common.writing import Log
-from racing_tools.records.plain import Json, from_json, to_text
+from racing_tools.records.plain import to_text
 from vehicle_model import State
 
 FILE = "interventions.jsonl"
@@ -49,14 +49,6 @@ class Filtered:
     def of_message(cls, message: Any, t: float) -> "Filtered":
         """A message, live or from a bag."""
         return cls(t, *(getattr(message, each.name) for each in fields(cls)[1:]))
-
-    @classmethod
-    def from_stored(cls, values: Json) -> "Filtered":
-        """Check a line of the file, or raise a `ValueError` that names the key."""
-        line = from_json(cls, {k: math.nan if v is None else v for k, v in values.items()})
-        if not math.isfinite(line.t):
-            raise ValueError("t must be a number")
-        return line
 
 
 @dataclass(frozen=True)

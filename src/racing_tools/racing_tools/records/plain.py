@@ -1,6 +1,7 @@
 """Records, which are dataclasses, to and from the plain values of JSON."""
 
 import json
+import math
 from typing import Any, TypeVar
 
 import msgspec
@@ -34,6 +35,16 @@ def from_json(record_type: type[Record], values: Any) -> Record:
         return msgspec.convert(values, record_type, strict=False, dec_hook=_line)
     except msgspec.ValidationError as error:  # which is no ValueError in older versions
         raise ValueError(error) from None
+
+
+def from_line(record_type: type[Record], values: Json) -> Record:
+    """The same for a line of a log. Its nulls become NaN, but it must have its time `t`."""
+    record: Any = from_json(
+        record_type, {k: math.nan if v is None else v for k, v in values.items()}
+    )
+    if not math.isfinite(record.t):
+        raise ValueError("t must be a number")
+    return record
 
 
 def check_version(values: Json, newest: int) -> None:

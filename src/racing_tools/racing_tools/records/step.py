@@ -12,7 +12,7 @@ import numpy as np
 from mpc_cbf_controller.racing import Decision, Mode
 from racing_common.writing import Log
 from racing_tools.records.bands import corners
-from racing_tools.records.plain import Json, Line, from_json, to_text
+from racing_tools.records.plain import Json, Line, from_line, to_text
 from vehicle_model import State
 
 FORMAT_VERSION = 1
@@ -62,10 +62,7 @@ class Step:
     @classmethod
     def from_stored(cls, values: Json) -> "Step":
         """Check a line of plans.jsonl, or raise a `ValueError` that names the key."""
-        step = from_json(cls, {k: math.nan if v is None else v for k, v in values.items()})
-        if not math.isfinite(step.t):
-            raise ValueError("t must be a number")
-        return step
+        return from_line(cls, values)
 
     @classmethod
     def of_decision(

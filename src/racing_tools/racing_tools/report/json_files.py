@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from racing_common import InputError
 from racing_common.text import read_text
 from racing_tools import bounded
-from racing_tools.records import Json, Step, Summary, interventions
+from racing_tools.records import Step, Summary, interventions
 from racing_tools.records.interventions import Filtered
-from racing_tools.records.plain import Record, check_version
+from racing_tools.records.plain import Record, check_version, from_line
 from racing_tools.records.step import FORMAT_VERSION as PLANS_FORMAT_VERSION
 from racing_tools.records.summary import version_of
 
@@ -20,12 +20,12 @@ _ADVICE = "without this file, the report judges the trace"
 
 def read_plans(path: Path) -> list[Step]:
     """Return the steps in order of time. A last line that was cut short is left out."""
-    return sorted(_records(path, PLANS_FORMAT_VERSION, Step.from_stored), key=lambda step: step.t)
+    return sorted(_records(path, PLANS_FORMAT_VERSION, Step), key=lambda step: step.t)
 
 
 def read_filtered(path: Path) -> list[Filtered]:
     """The same for the commands in interventions.jsonl."""
-    commands = _records(path, interventions.FORMAT_VERSION, Filtered.from_stored)
+    commands = _records(path, interventions.FORMAT_VERSION, Filtered)
     return sorted(commands, key=lambda command: command.t)
 
 
@@ -41,7 +41,7 @@ def read_summary(path: Path) -> Summary:
         raise InputError(f"{path}: {line}{_cause(error)}; {_ADVICE}") from None
 
 
-def _records(path: Path, version: int, read: Callable[[Json], Record]) -> Iterator[Record]:
+def _records(path: Path, version: int, kind: type[Record]) -> Iterator[Record]:
     versioned = False
     for number, line in enumerate(bounded.read_lines(path), start=1):
         if not line.strip():
@@ -49,7 +49,7 @@ def _records(path: Path, version: int, read: Callable[[Json], Record]) -> Iterat
         try:
             values = bounded.parse_object(line)
             if versioned:
-                yield read(values)
+                yield from_line(kind, values)
             else:
                 check_version(values, version)
                 versioned = True

@@ -48,18 +48,15 @@ def laps_data(run: Run, corners: list[Corner], unit: float, share: float) -> lis
     traces = lap_traces(run)
     stride = max(1, math.ceil(len(traces) / (share * LAPS)))
     best = min(run.laps, key=lambda lap: lap.time, default=None)
-    return [
-        {
-            **(_timed(trace.lap) if trace.lap else {"number": len(traces), "time": None}),
-            "start": trace.start,
-            "end": trace.end,
-            "flying": trace.flying,
-            "drawn": _drawn(trace, corners, unit)
-            if row % stride == 0 or trace.lap is best
-            else None,
-        }
-        for row, trace in enumerate(traces)
-    ]
+    laps = []
+    for row, trace in enumerate(traces):
+        unfinished: dict[str, Any] = {"number": len(traces), "time": None}
+        lap = _timed(trace.lap) if trace.lap else unfinished
+        lap |= {"start": trace.start, "end": trace.end, "flying": trace.flying, "drawn": None}
+        if trace.is_recorded and (row % stride == 0 or trace.lap is best):
+            lap["drawn"] = _drawn(trace, corners, unit)
+        laps.append(lap)
+    return laps
 
 
 def interventions_data(run: Run, corners: list[Corner]) -> list[dict[str, Any]] | None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from racing_tools.report.corners import Corner, corners_of
-from racing_tools.report.run import Array, Run
+from racing_tools.report.run import LONGEST_GAP, Array, Run
 from vehicle_sim.laps import Lap
 
 LEAST_PART = 0.05
@@ -44,6 +44,11 @@ class LapTrace:
     lap: Lap | None
     flying: bool
     """Whether it began as a whole lap ended."""
+
+    @property
+    def is_recorded(self) -> bool:
+        """Whether the samples cover it. A real car may be timed before its controller is ready."""
+        return self.run.start - LONGEST_GAP <= self.start and self.end <= self.run.end + LONGEST_GAP
 
     def arrival(self, s: Any) -> Any:
         """When the car first got to a place (s). NaN if it did not."""
@@ -121,6 +126,6 @@ def lap_traces(run: Run) -> list[LapTrace]:
 
 def slowest_corner(run: Run) -> tuple[Corner, Passage] | None:
     """That of the best lap, if a lap was finished."""
-    whole = [trace for trace in lap_traces(run) if trace.lap]
+    whole = [trace for trace in lap_traces(run) if trace.lap and trace.is_recorded]
     best = min(whole, key=lambda trace: trace.end - trace.start, default=None)
     return best.slowest(corners_of(run.track)) if best else None

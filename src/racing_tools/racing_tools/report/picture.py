@@ -24,7 +24,6 @@ INCHES = 12.0, 8.0
 DPI = 110
 CLOSE_UPS = 3
 LONGEST_LABEL = 48
-LABEL_LINES = 3
 LONGEST_TITLE = 115  # characters that fit at full size
 LEGEND_COLUMNS = 4  # for an overlay
 LEGEND_ROW = 8  # entries, for one run
@@ -65,10 +64,14 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
     title = _title(runs)
     figure.suptitle(plain(title), fontsize=13 * min(1, LONGEST_TITLE / len(title)), y=0.975)
     add_legend(figure, runs, height=0.233, fontsize=9)
+    labels = differences.labels(runs)
+    if listed := len(runs) > 1 and max(map(len, labels)) > LONGEST_LABEL:
+        _list_labels(figure, labels)
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in a script the font lacks.
-        figure.savefig(file, format="png", metadata={"Software": signature})
+        extent = "tight" if listed else None
+        figure.savefig(file, format="png", metadata={"Software": signature}, bbox_inches=extent)
     return file.getvalue()
 
 
@@ -101,6 +104,8 @@ def _title(runs: Sequence[Run]) -> str:
 def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: float) -> None:
     """Explain a `Scene`'s colours, at a `height` that is a share of the figure's."""
     names = differences.labels(runs) if len(runs) > 1 else ["ego"]
+    if max(map(len, names)) > LONGEST_LABEL:
+        names = differences.names(runs)
     cars = [*zip(names, palette.RUNS, strict=False), ("opponents", palette.OPPONENT)]
     first = runs[0]
     cars += [("retired", palette.RETIRED)] * bool(first.verdict and first.verdict.retirements)
@@ -112,8 +117,9 @@ def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: flo
     lines += [("track boundary", palette.WALL)] * (len(runs) == 1)
     sketched = any(step.forecasts or step.corridor for step in runs[0].steps)
     bands = [("forecast", palette.FORECAST), ("corridor", palette.CORRIDOR)] * sketched
+    # Matplotlib leaves out a label that starts with an underscore: hence the space.
     handles = [
-        *(Patch(color=colour, label=_wrapped(name)) for name, colour in cars),
+        *(Patch(color=colour, label=plain(f" {name:.{LONGEST_LABEL}}")) for name, colour in cars),
         *(Line2D([], [], color=colour, label=name) for name, colour in lines),
         *(Patch(facecolor=colour, alpha=BAND_OPACITY, label=name) for name, colour in bands),
     ]
@@ -133,10 +139,10 @@ def add_legend(figure: Figure, runs: Sequence[Run], height: float, fontsize: flo
     )
 
 
-def _wrapped(label: str) -> str:
-    """Matplotlib leaves out a label that starts with an underscore: hence the space."""
-    lines = textwrap.wrap(label, LONGEST_LABEL, max_lines=LABEL_LINES, placeholder=" …")
-    return "\n".join(f" {plain(line)}" for line in lines)
+def _list_labels(figure: Figure, labels: Sequence[str]) -> None:
+    """Write them in full below the figure, which grows to hold them."""
+    lines = [line for label in labels for line in textwrap.wrap(label, LONGEST_TITLE)]
+    figure.text(SPEED[0], 0.0, "\n".join(map(plain, lines)), va="top", fontsize=9)
 
 
 def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:

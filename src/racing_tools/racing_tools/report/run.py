@@ -238,7 +238,7 @@ class Run:
 
     def _on_trace(self, event: Event) -> Event:
         """Fit an event of the referee's, who keeps only when each began, to the trace."""
-        if event.kind in (Kind.NEWS, Kind.LAP):  # A race may be won just after its last row.
+        if event.kind in (Kind.NEWS, Kind.LAP, Kind.STOP):  # Each may come just after the last row.
             return event._replace(t=min(event.t, self.end))
         if event.kind is Kind.STUCK:  # It lasts until the ego has gained its own length.
             ego = self.ego

@@ -35,12 +35,12 @@ def read_trace(path: Path) -> dict[str, dict[str, Array]]:
     values: dict[str, array[float]] = defaultdict(lambda: array("d"))
     for name, numbers in _samples(path, rows, delimiter, header, keys):
         values[name].extend(numbers)
-    counts = {name: len(flat) // len(keys) for name, flat in values.items()}
-    _check_cars(counts, path, observed=is_observed(keys))
-    return {
+    cars = {
         name: dict(zip(keys, np.reshape(flat, (-1, len(keys))).T.copy(), strict=True))
         for name, flat in values.items()
     }
+    _check_cars({name: columns["t"] for name, columns in cars.items()}, path, is_observed(keys))
+    return cars
 
 
 def is_observed(columns: Container[str]) -> bool:
@@ -77,7 +77,8 @@ def _samples(
         yield name, numbers
 
 
-def _check_cars(counts: dict[str, int], path: Path, observed: bool) -> None:
+def _check_cars(times: dict[str, Array], path: Path, observed: bool) -> None:
+    counts = {name: len(t) for name, t in times.items()}
     if "ego" not in counts:
         cause = "no row is for the car 'ego'" if counts else "the run ended before its first row"
         raise InputError(f"{path}: {cause}, so there is nothing to show")
@@ -87,6 +88,11 @@ def _check_cars(counts: dict[str, int], path: Path, observed: bool) -> None:
             f"{path}: the car {fewest!r:.40} has {counts[fewest]} rows and {most!r:.40} has "
             f"{counts[most]}; each car needs a row at each instant"
         )
+    for name, t in times.items() if observed else ():
+        if (alone := np.setdiff1d(t, times["ego"])).size:
+            raise InputError(
+                f"{path}: the car {name!r:.40} has a row at t = {alone[0]:g}, where 'ego' has none"
+            )
 
 
 def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:

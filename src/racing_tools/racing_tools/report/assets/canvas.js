@@ -1,6 +1,7 @@
 // What the replay, the timeline and the plots share in drawing.
 
 const FONT = "11px system-ui, sans-serif";
+const ROUTINE_EVENTS = ["lap", "intervention", "fallback", "recovering", "manoeuvre"];
 
 /** Clears a canvas, and returns a context in CSS pixels that is sharp on any screen. */
 function blank(canvas) {
@@ -46,11 +47,19 @@ function eventColour(colours, { kind }) {
   }[kind];
 }
 
+/** The most routine events first, and the faults, passes and stops last. */
+function byImportance(events) {
+  const routine = ({ kind }) => ROUTINE_EVENTS.indexOf(kind);
+  return events.toReversed().sort((a, b) => routine(b) - routine(a));
+}
+
 /** Marks each event but laps and manoeuvres as a band at least two pixels wide. `toX` places a time. */
 function drawEvents(pen, colours, events, toX, height, opacity) {
-  for (const event of events.filter(({ kind }) => kind !== "lap" && kind !== "manoeuvre")) {
+  for (const event of byImportance(events)) {
+    if (event.kind === "lap" || event.kind === "manoeuvre") continue;
     const touched = eventColour(colours, event) === colours.contact;
-    pen.globalAlpha = touched ? Math.max(opacity, 0.7) : opacity;
+    const faint = event.kind === "intervention" ? opacity ** 2 : opacity;
+    pen.globalAlpha = touched ? Math.max(opacity, 0.7) : faint;
     pen.fillStyle = eventColour(colours, event);
     pen.fillRect(toX(event.t) - 1, 0, toX(event.end) - toX(event.t) + 2, height);
   }

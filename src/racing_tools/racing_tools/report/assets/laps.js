@@ -35,7 +35,7 @@ class Laps {
   }
 
   name({ run, lap }) {
-    return this.data.runs.length > 1 ? `${run.name}, lap ${lap.number}` : `lap ${lap.number}`;
+    return this.data.runs.length > 1 ? `lap ${lap.number} (${run.name})` : `lap ${lap.number}`;
   }
 
   /** At first: the best laps of two runs, or one run's best and its slowest flying lap. */
@@ -45,7 +45,7 @@ class Laps {
     const best = runs.map((run) =>
       [...quickest(whole), ...choices].find((choice) => choice.run === run)).filter(Boolean);
     const slowest = quickest(whole).toReversed();
-    const others = [...best, ...slowest.filter(({ lap }) => lap.flying), ...slowest];
+    const others = [...best, ...slowest.filter(({ lap }) => lap.flying), ...slowest, ...choices];
     for (const [id, chosen] of [["lap", best[0]], ["other", others.find((each) => each !== best[0])]]) {
       byId(id).append(...choices.map((choice, value) => {
         const time = choice.lap.time === null ? "unfinished" : `${choice.lap.texts[0]} s`;

@@ -3,7 +3,6 @@
 const KEY_STEP = 0.1; // s
 const EVENT_SHOWN = 1; // s for which a momentary event stays in the replay's corner
 const LISTED_EVENTS = 100;
-const ROUTINE_EVENTS = ["lap", "recovering", "fallback", "intervention", "manoeuvre"]; // in rising order of how readily a long list drops them
 const ZOOM_STEP = 1.5;
 
 class Page {
@@ -41,17 +40,20 @@ class Page {
     const subject = several ? `${runs.length} runs` : runs[0].label;
     document.title = byId("title").textContent = `${subject} on ${track}`;
     byId("figures").tHead.rows[0].append(...cells("th", ["Run", "Result", ...headings]));
-    for (const run of runs) {
-      const radio = element("input", {
-        type: "radio", name: "run", onchange: () => this.choose(run),
-      });
-      const name = element("label", {}, several ? radio : "", swatch(run.colour), run.label);
+    runs.forEach((run, row) => {
+      const id = `run-${row}`;
+      const radio = element("input", { type: "radio", name: "run", id, onchange: () => this.choose(run) });
+      const name = element("label", {}, several ? radio : "", swatch(run.colour), run.name);
       byId("figures").tBodies[0].append(element("tr", {},
-        element("td", {}, name),
+        element("td", { title: run.name }, name),
         element("td", { className: run.result === "Clean" ? "clean" : "touched" }, run.result),
         ...cells("td", headings.map((heading) => run.figures[heading]))));
-      const prefix = several ? `${run.name}: ` : "";
-      byId("notes").append(...run.notes.map((note) => element("li", {}, prefix + note)));
+      if (run.label === run.name) return;
+      byId("differences").append(element("label", { htmlFor: id }, swatch(run.colour), run.label));
+    });
+    for (const note of new Set(runs.flatMap((run) => run.notes))) {
+      const names = runs.filter((run) => run.notes.includes(note)).map((run) => run.name);
+      byId("notes").append(element("li", {}, names.length < runs.length ? `${names.join(", ")}: ` : "", note));
     }
   }
 
@@ -136,8 +138,7 @@ class Page {
     document.getElementsByName("run").forEach((radio, row) => {
       radio.checked = this.data.runs[row] === run;
     });
-    const routine = (event) => ROUTINE_EVENTS.indexOf(event.kind);
-    const listed = run.events.toSorted((a, b) => routine(a) - routine(b)).slice(0, LISTED_EVENTS);
+    const listed = byImportance(run.events).slice(-LISTED_EVENTS);
     const buttons = listed.sort((a, b) => a.t - b.t).map((event) =>
       element("button", { onclick: () => this.seek(event.t) },
         swatch(eventColour(this.data.colours, event)), `${event.t.toFixed(1)} s: ${event.text}`));
