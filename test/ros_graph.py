@@ -86,8 +86,12 @@ class Graph:
 
     def fork_node(self, module, namespace="", **parameters):
         """As `start_node` but sooner, for a test that does not judge how the process ends."""
+        return self.fork(module, *ros_arguments(parameters, namespace))
+
+    def fork(self, module, *words):
+        """The same for any module and its arguments."""
         log = self._folder / f"{len(self._logs)}.log"
-        process = Forked(module, ros_arguments(parameters, namespace), log)
+        process = Forked(module, [str(word) for word in words], log)
         self._logs[process] = log
         return process
 

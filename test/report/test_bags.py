@@ -17,10 +17,11 @@ from vehicle_model.ros.course import Course
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.serialization import serialize_message
 
 from racing_common.ros import stamps
-from racing_msgs.msg import FrenetPath, Plan
+from racing_msgs.msg import FrenetPath, Intervention, Plan
 from racing_tools.recording.definitions import definition
 from vehicle_model.ros import messages
 
@@ -109,3 +110,35 @@ def test_an_obstacle_of_the_simulator_is_drawn_as_one(tmp_path):
     assert (box.size, box.until, run.opponents) == ((0.4, 0.2), math.inf, [])
     assert box.pose == pytest.approx(run.track.to_cartesian(1.2))
     assert "Contact with obstacle_1" in [event.text for event in run.events]
+
+
+def test_a_bag_has_its_laps_stops_and_interventions(tmp_path):
+    bag = BagWriter(tmp_path)
+    bag.add_course(Course())
+    for tick in range(100):
+        t, s = EPOCH + tick / 10, tick / 2 % LAP
+        header, estop = stamps.to_header(t), "stopped by estop" if 20 <= tick < 30 else "racing"
+        ego = Car("ego", t, State(v_x=5.0, yaw_rate=1.0, s=s), 0.4, 0.2)
+        statuses = [("/car/vehicle_sim", estop), ("/other/vehicle_sim", "stopped by estop")]
+        change = {"cause": "wall", "size": 0.5} if 50 <= tick < 55 else {}
+        sent = [
+            ("/car/ego/state", messages.car_message(ego)),
+            ("/car/intervention", Intervention(header=header, s=s, **change)),
+        ]
+        for name, text in statuses[::-1]:  # Both have one stamp.
+            status = DiagnosticStatus(name=name, message=text)
+            sent.append(("/diagnostics", DiagnosticArray(header=header, status=[status])))
+        for topic, message in dict(sent).items() if tick == 0 else ():
+            kind = f"{type(message).__module__.split('.')[0]}/msg/{type(message).__name__}"
+            bag.add_topic(topic, kind, definition(kind), reliable=True, latched=False)
+        for topic, message in sent:
+            bag.write(topic, serialize_message(message))
+    bag.close()
+    run = read_recorded(tmp_path)
+    assert [(round(event.t, 2), round(event.end, 2), event.text) for event in run.events] == [
+        (2.0, 3.0, "Stopped by estop"),
+        (3.85, 3.85, f"Lap 1 in {LAP / 5:.2f} s"),
+        (5.0, 5.4, f"Intervention: wall, 50% (+0.0 m/s², +0.00 rad) at s = {25 - LAP:.1f} m"),
+        (7.69, 7.69, f"Lap 2 in {LAP / 5:.2f} s"),
+    ]
+    assert run.grip == pytest.approx(5.0 / run.vehicle.peak_acceleration, rel=1e-3)

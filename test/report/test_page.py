@@ -132,6 +132,8 @@ def test_an_overlay_tells_runs_apart_by_gamma(page, show, run, tmp_path):
     assert len(where(view, palette.EGO)) > 300
     page.get_by_role("slider").fill("7")
     expect(page.locator("#gamma .readout")).to_have_text(["0.300", "–"])
+    expect(page.locator("#ended")).to_have_text("slow ended at 5.0 s")
+    expect(page.locator("#laps option:checked")).to_contain_text(["lap 1 (story)", "lap 1 (slow)"])
 
 
 def test_names_stay_text(page, show, run):

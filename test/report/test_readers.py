@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,9 @@ from racing_tools.report import facts
 from racing_tools.report.events import Kind
 from racing_tools.report.folder import read_folder
 from racing_tools.report.trace_file import read_trace
+from vehicle_model import Car, Command, State
 from vehicle_sim.scenario import Scenario, Start
+from vehicle_sim.trace import ObservedTrace
 from vehicle_sim.verdict import Stuck
 
 
@@ -141,6 +144,25 @@ def test_a_speck_is_in_a_runs_notes_and_walls_unless_its_release_dropped_specks(
 def test_a_trace_saved_another_way_reads_the_same(story, tmp_path, save):
     (tmp_path / "trace.csv").write_bytes(save((story / "trace.csv").read_text()))
     np.testing.assert_equal(read_trace(tmp_path / "trace.csv"), read_trace(story / "trace.csv"))
+
+
+def test_an_observed_car_comes_and_goes_but_only_beside_the_ego(tmp_path):
+    path, ego = tmp_path / "trace.csv", Car("ego", 0.0, State(s=19.0), 0.4, 0.2)
+    with closing(ObservedTrace(path, STORY.load_track())) as trace:
+        trace.write(0.0, ego, Command(), [])
+        for t in (0.1, 0.1, 0.05, 0.2):
+            others = [Car(name, t, State(), 0.3, 0.1) for name in ("ego", '=a,\n"b"')]
+            trace.write(t, ego._replace(state=State(s=t)), Command(np.nan, 0.1), others)
+    cars = read_trace(path)
+    assert {name: len(car["t"]) for name, car in cars.items()} == {
+        "ego": 3,
+        "car ego": 2,
+        'car =a, "b"': 2,
+    }
+    assert cars["ego"]["s"] == pytest.approx([19.0, 19.33, 19.43], abs=0.01)
+    edit(path, lambda text: text.replace("0.1000,ego", "0.1000,EGO"))
+    with pytest.raises(InputError, match=r"'EGO' has a row at t = 0\.1, where 'ego' has none"):
+        read_trace(path)
 
 
 def newer(text):
