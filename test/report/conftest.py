@@ -23,7 +23,7 @@ def folder(story, tmp_path, monkeypatch):
     return shutil.copytree(story, tmp_path / "story")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     program = next(filter(None, map(shutil.which, CHROMIUM)), None)

@@ -24,7 +24,7 @@ from rcl_interfaces.srv import GetParameters  # noqa: E402
 
 from mpc_cbf_controller.nodes import drawing  # noqa: E402
 from racing_common.ros import stamps, topics  # noqa: E402
-from racing_msgs.msg import FrenetPath, Plan  # noqa: E402
+from racing_msgs.msg import FrenetPath, Intervention, Lap, Plan  # noqa: E402
 from racing_tools.viewer.markers import MarkerScene  # noqa: E402
 from racing_tools.viewer.node import ViewerNode  # noqa: E402
 from racing_tools.viewer.server import Server  # noqa: E402
@@ -32,6 +32,7 @@ from vehicle_model.ros import messages  # noqa: E402
 
 NAMESPACE = "/team/car1"
 CONTROLLER = f"{NAMESPACE}/mpc_cbf_controller"
+VIEW = "racing_tools.cli", "view", "--namespace", NAMESPACE, "--port", 0
 SCENE = {"x": 0, "y": 0, "width": 560, "height": 480}  # the page without its panel
 # The ego has no reverse gear, and its nose to the wall. The first rival holds up the start, the
 # second wins after 7 s, and the third leaves the track.
@@ -51,13 +52,11 @@ controller: {compile: false, reverse: false}
 """
 
 
-def start_viewer(graph, page):
-    words = "view", "--namespace", NAMESPACE, "--port", 0
-    viewer = graph.start(sys.executable, "-m", "racing_tools.cli", *words)
+def open_page(graph, page, viewer, width, height):
+    """The browser draws on the CPU, so a small page saves much time."""
     url = graph.wait(lambda: re.search(r"http://\S+", graph.output(viewer)), "the address")[0]
-    page.set_viewport_size({"width": 900, "height": SCENE["height"]})
+    page.set_viewport_size({"width": width, "height": height})
     page.goto(url)
-    return viewer
 
 
 def field(page, label):
@@ -82,9 +81,15 @@ def off_centre(seen):
 
 def test_it_draws_the_markers_of_its_namespace_and_follows_the_ego(graph, page):
     race = {"s": 0.0, "opponents": [State(s=3.0, e_y=-0.4)]}
-    ego, opponents, plan = (
+    ego, opponents, plan, laps, changes = (
         graph.node.create_publisher(topic.type, f"{NAMESPACE}/{topic.name}", topic.offered)
-        for topic in (topics.EGO_STATE, topics.OPPONENTS, topics.PLAN)
+        for topic in (
+            topics.EGO_STATE,
+            topics.OPPONENTS,
+            topics.PLAN,
+            topics.LAPS,
+            topics.INTERVENTION,
+        )
     )
 
     def drive():
@@ -100,10 +105,17 @@ def test_it_draws_the_markers_of_its_namespace_and_follows_the_ego(graph, page):
     cars = graph.listen(topics.CAR_MARKERS.type, f"{NAMESPACE}/markers/cars")
     graph.wait(lambda: cars, "the cars")
     race["s"] = 1.5
+    lap = Lap(number=1, time=9.5, sector_times=[3.0, 3.0, 3.5], clean=True, clean_run=1, best=9.5)
+    laps.publish(lap)
     graph.wait(lambda: paths, "a path")
 
-    viewer = start_viewer(graph, page)  # late: the track has long been sent
+    viewer = graph.start(sys.executable, "-m", *VIEW)  # late: the track has long been sent
+    open_page(graph, page, viewer, 900, SCENE["height"])
     expect(page.get_by_role("textbox").first).to_have_value("live")
+    expect(page.get_by_label("Lap times")).to_contain_text("Lap 1: 9.50 s (3.00 + 3.00 + 3.50)")
+    graph.wait(changes.get_subscription_count, "readers of the interventions")
+    changes.publish(Intervention(cause="car", rival="<b>", size=0.25, steering_change=0.2, s=1.5))
+    expect(page.get_by_label("Interventions")).to_contain_text("<b>, 25% (+0.0 m/s², +0.20 rad)")
     page.add_style_tag(content=".mantine-Notification-root { display: none }")
 
     def whole_race():
@@ -139,7 +151,8 @@ def test_the_slider_the_box_and_the_real_parameter_follow_each_other(graph, page
     events = graph.listen(ParameterEvent, "/parameter_events")
     module = "mpc_cbf_controller.nodes.controller"
     controller = graph.fork_node(module, NAMESPACE, gamma=0.5, horizon=3, compile=False)
-    start_viewer(graph, page)
+    viewer = graph.fork(*VIEW)
+    open_page(graph, page, viewer, 700, 200)
     slider, status = page.get_by_role("slider"), field(page, "Controller")
     expect(slider).to_have_attribute("aria-valuenow", "0.5")
     assert gamma().double_value == 0.5
@@ -190,10 +203,8 @@ def test_a_launch_that_is_stuck_and_beaten_leaves_its_result_on_the_page(graph, 
     (tmp_path / "event.yaml").write_text(EVENT)
     cars = graph.listen(topics.CAR_MARKERS.type, "markers/cars")
     words = "launch", tmp_path / "event.yaml", "--view", "--out", tmp_path / "run"
-    launch = graph.start(sys.executable, "-m", "racing_tools.cli", *words)
-    url = graph.wait(lambda: re.search(r"http://\S+", graph.output(launch)), "the address")[0]
-    page.set_viewport_size({"width": 700, "height": 200})
-    page.goto(url)
+    launch = graph.fork("racing_tools.cli", *words)
+    open_page(graph, page, launch, 700, 200)
     expect(field(page, "Race")).to_have_value("waiting")
     held = r" s  waiting for a controller in opponent_1"
     graph.wait(lambda: held in graph.output(launch), "the status line")

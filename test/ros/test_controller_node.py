@@ -85,10 +85,13 @@ class World:
 
 def test_gamma_and_the_target_speed_change_the_plan_live(graph):
     world = World(graph, gamma=1)
+    world.most_lead = 0.105  # so that a slow machine plans at the same instants as a fast one
     world.ego, world.opponents = State(v_x=0.6), [State(v_x=0.2, s=1.5, e_y=0.05)]
 
     bold = world.plan_after(10, lambda plan: not plan.fallback)
+    world.clock_runs = False
     assert graph.set_parameter(NODE, "gamma", 0.03).successful
+    world.clock_runs = True
     wary = world.plan_after(10, lambda plan: not plan.fallback)
     assert bold.gamma == pytest.approx(1.0, abs=0.01)
     assert wary.gamma < 0.5

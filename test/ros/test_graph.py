@@ -25,8 +25,8 @@ RVIZ = yaml.safe_load((Path(__file__).parents[2] / "config" / "racing.rviz").rea
 TRACK = load_track("l_shape")
 
 
-def start(graph, node):
-    return graph.fork_node(node.module, **define_stack().nodes[node])
+def start(graph, node, **parameters):
+    return graph.fork_node(node.module, **define_stack().nodes[node], **parameters)
 
 
 def period(stamped):
@@ -166,7 +166,7 @@ def test_a_car_that_is_gone_is_deleted_and_the_path_is_bounded(graph):
 
 def test_the_race_goes_on_after_a_restart_of_the_simulator_or_the_controller(graph, tmp_path):
     states = graph.listen(FrenetState, "ego/state")
-    simulator, controller = start(graph, SIMULATOR), start(graph, CONTROLLER)
+    simulator, controller = start(graph, SIMULATOR), start(graph, CONTROLLER, realtime=False)
     graph.wait(lambda: states and states[-1].v_x > 0.5, "speed")
 
     simulator.kill()
@@ -178,5 +178,5 @@ def test_the_race_goes_on_after_a_restart_of_the_simulator_or_the_controller(gra
 
     controller.kill()
     graph.wait(lambda: states[-1].v_x == 0, "the stop")
-    start(graph, CONTROLLER)
+    start(graph, CONTROLLER, realtime=False)
     graph.wait(lambda: states[-1].v_x > 0.5, "speed with the new controller")

@@ -1,6 +1,4 @@
-"""Under `launch`, a plant with a lidar publishes what perception finds."""
-
-import sys
+"""Among the nodes of a launch, a plant with a lidar publishes what perception finds."""
 
 import pytest
 
@@ -8,6 +6,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
 from visualization_msgs.msg import MarkerArray
 
+from mpc_cbf_controller.stack import define_stack
 from racing_msgs.msg import FrenetStateArray, Plan, Sight
 
 SCENARIO = """
@@ -24,8 +23,8 @@ def test_the_controller_drives_on_tracked_cars_and_the_markers_show_their_doubt(
     plans, sights = graph.listen(Plan, "plan"), graph.listen(Sight, "sight")
     cars = graph.listen(FrenetStateArray, "opponents")
     markers = graph.listen(MarkerArray, "markers/cars")
-    words = "launch", tmp_path / "lidar.yaml", "--out", tmp_path / "run"
-    graph.start(sys.executable, "-m", "racing_tools.cli", *words)
+    for node, namespace, parameters in define_stack(str(tmp_path / "lidar.yaml")).processes():
+        graph.fork_node(node.module, namespace, **parameters)
     graph.wait(lambda: plans and plans[-1].outlines and sights and cars, "a plan round the car")
     (car,), (sighting,) = cars[-1].states, sights[-1].cars
     assert car.name == sighting.name == "car_1"

@@ -4,6 +4,7 @@ import signal
 import sys
 import time
 from contextlib import closing
+from functools import partial
 
 import pytest
 import yaml
@@ -92,7 +93,9 @@ def test_text_reaches_a_node_as_text(graph, text):
     ],
 )
 def test_a_bad_ros_argument_is_named_with_exit_status_2(graph, words, cause):
-    node = graph.start(sys.executable, "-m", SIMULATOR.module, "--ros-args", *words)
+    # Only a node that is half built leaves anything for the interpreter's shutdown.
+    start = partial(graph.start, sys.executable, "-m") if "out:=1e3" in words else graph.fork
+    node = start(SIMULATOR.module, "--ros-args", *words)
     assert node.wait(120) == 2
     assert cause in graph.output(node)
     assert "Traceback" not in graph.output(node)
@@ -126,7 +129,7 @@ def test_the_simulator_can_fail_with_its_race(graph, tmp_path, opponent, status)
     race = tmp_path / "race.yaml"
     race.write_text(f"{{duration: 0.6, ego: {{speed: 2}}, opponents: [{opponent}]}}")
     arguments = ros_arguments({"scenario": str(race), "wait_for_command": False})
-    node = graph.start(sys.executable, "-m", SIMULATOR.module, FAIL_ON_FAULTS, *arguments)
+    node = graph.fork(SIMULATOR.module, FAIL_ON_FAULTS, *arguments)
     assert node.wait(120) == status
     assert ("FAILED (contact)" in graph.output(node)) == bool(status)
 
