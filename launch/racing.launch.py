@@ -36,6 +36,11 @@ ARGUMENTS = [
     DeclareLaunchArgument(
         "driver", default_value="sim", choices=list(CARS), description="What stands for the car."
     ),
+    DeclareLaunchArgument(
+        "nominal",
+        default_value="",
+        description="Your planner's topic, which the stack then guards.",
+    ),
     DeclareLaunchArgument("rviz", default_value="true", description="Start RViz."),
     DeclareLaunchArgument("params_file", default_value="", description="A ROS 2 parameter file."),
     DeclareLaunchArgument("namespace", default_value="", description="Moves every node and topic."),
@@ -65,6 +70,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
         params_file=values["params_file"],
         namespace=values["namespace"],
         use_sim_time=_is_true(context, "use_sim_time"),
+        nominal=values["nominal"],
     )
     if SIMULATOR in stack.nodes and (out := values["out"] or stack.nodes[SIMULATOR].get("out")):
         stack.nodes[SIMULATOR]["out"] = str(Path(out).absolute())  # A dump must read it as text.

@@ -3,7 +3,7 @@
 <package format="3">
   <name>racing_perception</name>
   <version>0.1.0</version>
-  <description>From lidar scans to tracked cars.</description>
+  <description>From a car's sensors to its own motion and to tracked cars.</description>
   <maintainer email="maintainers@mpc-cbf-racing.example">The mpc-cbf-racing project</maintainer>
   <license>MIT</license>
 

@@ -8,12 +8,10 @@
   <license>MIT</license>
 
   <exec_depend>ackermann_msgs</exec_depend>
-  <exec_depend version_gte="3.8">casadi-pip</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend version_gte="1.21">python3-numpy</exec_depend>
-  <exec_depend version_gte="1.8">python3-scipy</exec_depend>
   <exec_depend>racing_common</exec_depend>
   <exec_depend>racing_perception</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -6,10 +6,10 @@ import numpy as np
 from driver.commonroad_car import CommonRoadCar
 from driver.judge import judge
 
+from racing_perception.readings import Pose, Reading, Twist
 from track_description import load_track
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
-from vehicle_driver.readings import Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Command, load_vehicle
 

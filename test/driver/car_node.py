@@ -30,8 +30,8 @@ from tf2_msgs.msg import TFMessage
 
 from racing_common.ros.stamps import to_header, to_seconds
 from racing_common.ros.topics import LATCHED
+from racing_perception.readings import Pose
 from track_description import load_track
-from vehicle_driver.readings import Pose
 
 PERIOD = 0.02  # s
 DROPPED = 0.3

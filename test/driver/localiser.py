@@ -5,8 +5,8 @@ import random
 
 from driver.commonroad_car import REAR_AXLE
 
-from vehicle_driver.frames import Transform
-from vehicle_driver.readings import Pose, Twist
+from racing_perception.frames import Transform
+from racing_perception.readings import Pose, Twist
 
 WHEELBASE = 0.3302  # m
 SCALE, YAW_BIAS = 1.03, 0.02  # of the speed; rad for each metre

@@ -14,10 +14,10 @@ from driver.commonroad_car import SIZE, CommonRoadCar
 from driver.judge import judge
 
 from mpc_cbf_controller.racing import Settings, make_controller
+from racing_perception.readings import Pose, Reading, Twist
 from track_description import BUILT_IN_TRACKS, load_track
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
-from vehicle_driver.readings import Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Command, State, load_vehicle
 from vehicle_sim.motion import Kinematics
@@ -107,7 +107,9 @@ class Race:
             if cause == "NaN command":
                 driver.add_command(now, now, Command(math.nan, math.nan))
             elif tick.ego is not None and cause not in ("commands cease", "estop"):
-                driver.add_command(now, now, self.controller.step(now, tick.ego, []).command)
+                decision = self.controller.step(now, tick.ego, [])
+                driver.add_command(now, now, decision.command)
+                driver.add_plan(*State(*decision.prediction.T)[-2:])
         car.drive = tick.drive
         for _ in range(2):
             car.advance(PERIOD / 2)

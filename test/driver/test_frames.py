@@ -7,10 +7,10 @@ import pytest
 from driver.bench import START, TRACK, VEHICLE, pose_at
 from driver.localiser import transform
 
+from racing_perception.frames import Transform
+from racing_perception.readings import Pose, Reading, Twist
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
-from vehicle_driver.frames import Transform
-from vehicle_driver.readings import Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
 
 SPEED, CENTRE = 2.0, 0.2

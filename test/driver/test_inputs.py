@@ -8,10 +8,10 @@ import pytest
 from driver.bench import START, TRACK, VEHICLE, Bench, pose_at
 from driver.commonroad_car import REAR_AXLE
 
+from racing_perception.readings import Pose, Reading, Twist
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
 from vehicle_driver.ego import EgoEstimator
-from vehicle_driver.readings import Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
 from vehicle_model.dynamics import frenet_rates
 

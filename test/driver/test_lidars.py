@@ -10,10 +10,10 @@ from driver.localiser import transform
 from driver.spinning_lidar import CIRCLE, LASER, RPLIDAR, SpinningLidar
 
 from racing_perception import Scan
+from racing_perception.frames import Transform
+from racing_perception.readings import Pose
 from racing_perception.scan_check import Order
 from vehicle_driver.actuation import PERIOD
-from vehicle_driver.frames import Transform
-from vehicle_driver.readings import Pose
 
 HOKUYO = {"beams": 541, "rate": 25.0, "turning": 1}
 SEAM_AHEAD = {**CIRCLE, "first": 0.0}

@@ -8,9 +8,9 @@ from driver.bench import START, TRACK, VEHICLE, Bench, pose_at
 from driver.commonroad_car import REAR_AXLE
 from driver.localiser import Localiser, transform
 
+from racing_perception.readings import Pose, Reading, Twist
 from vehicle_driver.actuation import PERIOD
 from vehicle_driver.driver import Driver
-from vehicle_driver.readings import Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
 
 BY_TRANSFORM, BY_TOPIC = {"pose_type": "TF"}, {"pose_topic": "amcl_pose"}

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from driver.bench import Bench
+from driver.commonroad_car import STEERING_DELAY
 from driver.stops import CAUSES, Lap, draw, run
 
 
@@ -32,6 +33,6 @@ def test_dead_reckoning_learns_the_delay_and_the_steering_offset():
     for speed in (3.0, 2.0, 3.0, 2.0):
         bench.speed = speed
         bench.run(1.5)
-    reckoning = bench.driver._reckoning
-    assert reckoning.delay.likeliest == pytest.approx(0.06, abs=0.011)
-    assert reckoning.handling.traits.offset == pytest.approx(0.03, abs=0.003)
+    known = bench.driver.reckoning.estimator.calibration
+    assert known.delay == pytest.approx(0.06 + STEERING_DELAY, abs=0.011)
+    assert known.response.steering_offset == pytest.approx(0.03, abs=0.003)

@@ -1,14 +1,16 @@
 """Every fault brakes the car in time, in its lane, down to exactly 0."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from driver.bench import START, TRACK, VEHICLE, Bench, pose_at
+from driver.commonroad_car import STEERING_DELAY
 
-from vehicle_driver.actuation import PERIOD, Drive
-from vehicle_driver.dead_reckoning import DeadReckoning
-from vehicle_driver.readings import Pose, Reading, Twist
+from racing_perception.readings import Pose, Reading, Twist
+from vehicle_driver.actuation import PERIOD
+from vehicle_driver.driver import Driver
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Command
 
@@ -167,16 +169,22 @@ def test_the_stop_steers_by_dead_reckoning_and_ends_in_the_lane_where_it_began()
 @pytest.mark.parametrize("steering", [-0.06, 0.04])
 def test_dead_reckoning_from_5_m_s_knows_that_braking_makes_the_car_oversteer(steering):
     def error(settings):
-        bench, reckoning = Bench(s=-3.0), DeadReckoning(TRACK, VEHICLE, settings)
+        bench, driver = (
+            Bench(s=-3.0),
+            Driver(TRACK, replace(VEHICLE, delay=STEERING_DELAY), settings),
+        )
         bench.speed = 5.0
-        start = bench.run(2.0)[-1].ego
-        reckoning.fix(start)
-        reckoning.sent(start.stamp, bench.car.drive)
+        bench.run(2.0)
+        bench.sense()
+        driver.reckoning.observe(bench.driver.tick(bench.now).ego)
         for k in range(40):
-            bench.car.drive = Drive(start.state.v_x - 5.0 * PERIOD * (k + 3), steering)
-            reckoning.sent(bench.now + k * PERIOD, bench.car.drive)
+            driver.reckoning.estimate(bench.now + k * PERIOD)
+            driver.actuation.accelerate(-5.0, bench.car.speed, PERIOD)
+            driver.actuation.steer(steering, PERIOD)
+            driver.reckoning.sent(bench.now + k * PERIOD)
+            bench.car.drive = driver.actuation.drive
             bench.car.advance(PERIOD)
-        state = reckoning.state(bench.now + 40 * PERIOD)
+        state = driver.reckoning.estimator.state_at(bench.now + 40 * PERIOD)
         return abs(pose_at(state.s, state.e_y).position - complex(bench.car.x, bench.car.y))
 
     assert error(DriverSettings()) < 0.05 < 0.08 < error(DriverSettings(mass_height=0.0))

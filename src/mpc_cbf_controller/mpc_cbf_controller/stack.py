@@ -101,11 +101,13 @@ def define_stack(
     params_file: str = "",
     namespace: str = "",
     use_sim_time: bool = False,
+    nominal: str = "",
 ) -> Stack:
     """Check every input, or raise an `InputError`. `overrides` are controller parameters.
 
     `scenario_path` may also be the name of a built-in scenario. If it has driven rivals, this
-    takes some seconds to time the laps that their pace refers to.
+    takes some seconds to time the laps that their pace refers to. `nominal` is the topic of another
+    planner, whose commands the `filter` preset then guards.
     """
     if driver not in CARS:
         raise InputError(f"driver must be one of {', '.join(CARS)}, not {driver!r}")
@@ -124,6 +126,10 @@ def define_stack(
     if params_file:
         scenario = _on_course(scenario, given, params_file, simulated=driver == "sim")
     given[CONTROLLER.name] = {**controller, **given[CONTROLLER.name], **(overrides or {})}
+    if nominal or (driver != "sim" and given[DRIVER.name].get("nominal_topic")):
+        _behind_a_planner(given, nominal, driver, overrides or {})
+    elif driver != "sim" and given[CONTROLLER.name].get("preset") == "filter":
+        raise InputError("preset filter needs a planner to guard: name its topic with nominal")
     if scenario_path in BUILT_IN_SCENARIOS:
         given[SIMULATOR.name]["scenario"] = scenario_path
     elif scenario_path:
@@ -209,6 +215,19 @@ def _nodes(
         nodes[BACKSTOP] = {**parameters(BACKSTOP), "drive_topic": topic}
         nodes[LAP_TIMER] = parameters(LAP_TIMER)
     return nodes
+
+
+def _behind_a_planner(
+    given: Mapping[str, dict[str, Any]], topic: str, driver: str, overrides: Mapping[str, Any]
+) -> None:
+    """Choose the `filter` preset. A topic from the command line wins over a file's preset."""
+    own, controller = given[DRIVER.name], given[CONTROLLER.name]
+    if CARS[driver] is not DRIVER:
+        raise InputError("nominal needs driver ackermann: in the simulator, set ego.nominal")
+    preset = (overrides if topic else controller).get("preset", "filter")
+    if preset != "filter":
+        raise InputError(f"a nominal topic needs preset filter, not {preset!r}")
+    controller["preset"], own["nominal_topic"] = preset, topic or own["nominal_topic"]
 
 
 def _forget_dumped_run(simulator: dict[str, Any]) -> None:

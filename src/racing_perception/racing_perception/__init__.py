@@ -1,4 +1,7 @@
-"""From lidar scans to tracked cars. Points in the plane are complex numbers x + iy, in `map`."""
+"""From a car's sensors to its own motion and to tracked cars.
+
+Points in the plane are complex numbers x + iy, in `map`.
+"""
 
 from racing_perception.perception import Perception
 from racing_perception.scan import Scan

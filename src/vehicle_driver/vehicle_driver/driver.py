@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from racing_perception import Scan
+from racing_perception.frames import Frames, Transform
+from racing_perception.mount import Mount
+from racing_perception.readings import (
+    NEWEST_STAMP,
+    NOT_A_NUMBER,
+    Reading,
+    Use,
+    not_numbers,
+    objection,
+)
 from track_description import Track
 from vehicle_driver.actuation import Actuation, Drive
-from vehicle_driver.dead_reckoning import DeadReckoning
 from vehicle_driver.ego import EgoEstimator
-from vehicle_driver.frames import Frames, Transform
-from vehicle_driver.lane import Lane
 from vehicle_driver.localisation import Localisation
-from vehicle_driver.mount import Mount
+from vehicle_driver.nominal import Nominal, Question
 from vehicle_driver.opponents import OpponentTracker
-from vehicle_driver.readings import NEWEST_STAMP, NOT_A_NUMBER, Reading, Use, not_numbers, objection
+from vehicle_driver.reckoning import Reckoning
 from vehicle_driver.scans import Scans
 from vehicle_driver.settings import DriverSettings
 from vehicle_driver.speed_sign import MOVING, SpeedSign
+from vehicle_driver.stop import Stop
 from vehicle_driver.watchdog import Watchdog
-from vehicle_model import Car, Command, Sight, State, Vehicle
-from vehicle_model.dynamics import body_accelerations
+from vehicle_model import Car, Command, Sight, Vehicle
 from vehicle_model.gear import GearSelector
 
 LONGEST_TICK = 0.1
@@ -47,14 +57,17 @@ class Driver:
     """Every ``now`` is the driver's own clock [s]. If that jumps back, it forgets its inputs."""
 
     _backing_out: bool
+    _following: bool
     _gear: GearSelector
-    _lane: Lane | None
+    _passed: Drive | None
     _scans: Scans | None
 
     def __init__(self, track: Track, vehicle: Vehicle, settings: DriverSettings) -> None:
         self._track, self._vehicle = track, vehicle
         self.actuation = Actuation(vehicle, settings)
         self.watchdog = Watchdog(settings)
+        self.reckoning = Reckoning(track, settings.fitted(vehicle), self.actuation)
+        self.stop = Stop(track, settings.fitted(vehicle), self.actuation.deceleration)
         self._frames = Frames()
         self._now = self._ticked = -math.inf
         self._forget()
@@ -81,13 +94,14 @@ class Driver:
     @property
     def brake_limit(self) -> float:
         """The hardest braking that the car has not shown to be beyond it [m/s²]."""
-        return self._reckoning.brakes.limit
+        return min(
+            self.reckoning.estimator.calibration.braking_limit, self._vehicle.max_acceleration
+        )
 
     @property
     def is_at_rest(self) -> bool:
         """Whether the car is told to stand and, for all that is known, does."""
-        state = self._reckoning.state(self._now)
-        return not self.actuation.drive.speed and (state is None or abs(state.v_x) < MOVING)
+        return not self.actuation.drive.speed and abs(self.reckoning.speed) < MOVING
 
     def add_odometry(self, now: float, reading: Reading) -> None:
         """Take the car's own odometry."""
@@ -132,19 +146,35 @@ class Driver:
             stream.refuse(now, NOT_A_NUMBER)
         elif in_time and self._gear.accepts(stamp, reverse):
             self._command, stream.last = command, now
+            self._passed = self.nominal.approved(command, reverse)
+
+    def add_plan(self, s: Sequence[float], e_y: Sequence[float]) -> None:
+        """Take the path of the controller's plan, along which a stop can most often be made."""
+        if self._following and len(s) == len(e_y) and not not_numbers(*s, *e_y):
+            self.stop.plan = np.array([s, e_y])
+
+    def add_nominal(self, now: float, drive: Drive) -> Question:
+        """Take another planner's message, and return what to ask the controller about it."""
+        self._set_clock(now)
+        self.watchdog.command.topic = "command"
+        return self.nominal.hear(now, drive)
+
+    def answer(self, now: float) -> Drive | None:
+        """Act on the last command with no wait for a tick, unless the car is being stopped."""
+        if not self._following or self.watchdog.switches() or self.watchdog.command.objection:
+            return None
+        self._act(now, [], blind=False)
+        return self.actuation.drive
 
     def tick(self, now: float) -> Tick:
         """Call every `actuation.PERIOD`."""
         self._set_clock(now)
-        elapsed, self._ticked = min(now - self._ticked, LONGEST_TICK), now
         watchdog, moving = self.watchdog, self.actuation.drive.speed != 0.0
         self._localisation.update(now)
         ego = self._ego.car()
         nonsense = self._implausible(now, ego)
         if ego is not None and not nonsense:
-            self._reckoning.fix(ego, self.actuation.falls_short)
-        state = self._reckoning.state(now)
-        self.actuation.patience = self._reckoning.delay.longest
+            self.reckoning.observe(ego)
         lost = self._localisation.fault(now, moving) or nonsense
         if ego is None:
             lost = lost or f"waiting for {watchdog.pose.topic}"
@@ -155,49 +185,43 @@ class Driver:
         stop = next(filter(None, [watchdog.switches(), lost, *others, self._askew(ego)]), "")
         if lost and watchdog.switches():
             stop += f"; also {lost}"
-        if stop or state is None:
-            self._stop(now, state, opponents, elapsed, blind=bool(lost))
-        else:
-            self._follow(now, state, elapsed)
-        self._reckoning.sent(now, self.actuation.drive)
+        self._following = not stop
+        self._act(now, opponents, blind=bool(lost))
         return Tick(self.actuation.drive, None if lost else ego, opponents, stop)
 
-    def _follow(self, now: float, state: State, elapsed: float) -> None:
+    def _act(self, now: float, opponents: list[Car], blind: bool) -> None:
+        """Make the next `Drive`."""
+        elapsed, self._ticked = min(now - self._ticked, LONGEST_TICK), now
+        actuation, reckoning = self.actuation, self.reckoning
+        if reckoning.seen == -math.inf or (blind and self.is_at_rest):
+            actuation.brake(math.inf, elapsed)
+            return
+        ego, speed = reckoning.estimate(now), reckoning.speed
+        if self._following:
+            self.stop.end()
+            self._follow(speed, elapsed)
+        elif speed < MOVING:  # A car that backs out is slow, and keeps its steering.
+            self.stop.end()
+            actuation.brake(speed, elapsed)
+        else:
+            command = self.stop.command(ego, opponents, blind)
+            actuation.brake(speed, elapsed, actuation.drag - command.acceleration)
+            actuation.steer(command.steering_angle, elapsed)
+        reckoning.sent(now)
+
+    def _follow(self, speed: float, elapsed: float) -> None:
         """Give the car the change of speed that the controller's model expects of the command.
 
         That model loses speed to the tyres in a bend, which the car's own loop would make up for.
         But a car whose tyres have shown no such drag is not braked for it: a slide would grow.
         """
-        self._lane = None
-        actuation, acceleration = self.actuation, self._command.acceleration
-        steering = actuation.steer(self._command.steering_angle, elapsed)
-        wheels = steering + self._reckoning.handling.traits.offset
-        command = Command(actuation.direction * acceleration, wheels)
-        change, _, _ = body_accelerations(self._vehicle, self._reckoning.ahead(now), command)
-        drag = max(acceleration - actuation.direction * float(change), 0.0)
-        braking = max(drag - max(acceleration, 0.0), 0.0)
-        drag -= (1.0 - self._reckoning.handling.least.drag) * braking
-        actuation.accelerate(acceleration, state.v_x, elapsed, self._gear.reverse, drag)
-
-    def _stop(
-        self, now: float, state: State | None, opponents: list[Car], elapsed: float, blind: bool
-    ) -> None:
-        """Brake in a lane. A car that backs out is slow, and keeps its steering."""
-        actuation, handling = self.actuation, self._reckoning.handling
-        if state is None or state.v_x < MOVING:
-            self._lane = None
-            actuation.brake(math.inf if state is None else state.v_x, elapsed)
-            return
-        ahead = self._reckoning.ahead(now)
-        if self._lane is None:
-            # Tyres that seem better than the file's may only not have been tried.
-            grip = min(handling.traits.saturation**-0.5, 1.0) / handling.peak
-            course = self._track, handling.vehicle, actuation.deceleration
-            self._lane = Lane(*course, ahead, grip)
-        self._lane.blind, self._lane.brake_limit = blind, self.brake_limit
-        command = self._lane.command(now, ahead, opponents)
-        actuation.brake(state.v_x, elapsed, -command.acceleration)
-        actuation.steer(command.steering_angle - handling.traits.offset, elapsed)
+        actuation, (acceleration, angle) = self.actuation, self._command
+        if self._passed:
+            actuation.pass_on(self._passed, speed, elapsed)
+        else:
+            acceleration -= max(min(actuation.drag, acceleration), actuation.shown_drag)
+            actuation.accelerate(acceleration, speed, elapsed, self._gear.reverse)
+            actuation.steer(angle, elapsed)
 
     def _askew(self, ego: Car | None) -> str:
         """Why a car that stands across the track may not set off, if it may not."""
@@ -253,7 +277,8 @@ class Driver:
         self._scans = None
         if self.settings.scan_topic:
             self._scans = Scans(*course, self.watchdog, self._localisation.chain_to)
-        self._reckoning = DeadReckoning(*course)
+        self.reckoning.forget()
+        self.stop.end()
+        self.nominal, self._passed = Nominal(self.actuation), None
         self._command, self._gear, self._sign = Command(), GearSelector(), SpeedSign()
-        self._backing_out = False
-        self._lane = None
+        self._backing_out = self._following = False

@@ -13,12 +13,11 @@ from collections import deque
 from statistics import median
 from typing import NamedTuple
 
+from racing_perception.readings import Locator, Pose, Reading, Twist
+from racing_perception.side_slip import MEMORY, SideSlip
 from track_description import Track
 from vehicle_driver.actuation import DEAD_BAND
-from vehicle_driver.load_transfer import with_mass_height
-from vehicle_driver.readings import Locator, Pose, Reading, Twist
 from vehicle_driver.settings import DriverSettings
-from vehicle_driver.side_slip import MEMORY, SideSlip
 from vehicle_model import Car, State, Vehicle
 
 CORRECTION_TIME = 0.5
@@ -54,7 +53,7 @@ class EgoEstimator:
         self.odometry_stamp = self.pose_stamp = -math.inf
         self.twist = Twist()
         """Of the car's centre."""
-        self._side_slip = SideSlip(with_mass_height(vehicle, settings))
+        self._side_slip = SideSlip(settings.fitted(vehicle))
         self._path: deque[tuple[float, Pose]] = deque()
         self._fix: _Fix | None = None
         self._measured: _Fix | None = None

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 
+from racing_perception.frames import Chain, Frames, Link, planar
+from racing_perception.readings import BASE_LINK, MAP, Pose, Reading, Use, objection
 from vehicle_driver.ego import EgoEstimator
-from vehicle_driver.frames import Chain, Frames, Link, planar
-from vehicle_driver.readings import BASE_LINK, MAP, Pose, Reading, Use, objection
 from vehicle_driver.settings import DriverSettings
 from vehicle_driver.watchdog import Watchdog
 

@@ -12,9 +12,9 @@ from nav_msgs.msg import Odometry
 
 from racing_common.ros.stamps import to_header, to_seconds
 from racing_perception import Scan
+from racing_perception.frames import Transform
+from racing_perception.readings import BASE_LINK, Pose, Reading, Twist
 from vehicle_driver.actuation import Drive
-from vehicle_driver.frames import Transform
-from vehicle_driver.readings import BASE_LINK, Pose, Reading, Twist
 
 POSE_TYPES = {kind.__name__: kind for kind in (PoseStamped, PoseWithCovarianceStamped, Odometry)}
 
@@ -61,6 +61,11 @@ def _reading(header: Any, position: Any, q: Any, now: float) -> Reading:
         pose=Pose(complex(position.x, position.y), yaw),
         has_heading=(sin, cos) != (0.0, 0.0),
     )
+
+
+def to_drive(message: AckermannDriveStamped) -> Drive:
+    """The two fields that the car reads."""
+    return Drive(message.drive.speed, message.drive.steering_angle)
 
 
 def drive_message(now: float, drive: Drive) -> AckermannDriveStamped:

@@ -17,16 +17,24 @@ from sensor_msgs.msg import Joy, LaserScan
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
+from racing_common import InputError
 from racing_common.ros import stamps, topics
 from racing_common.ros.health import Health
 from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node, spin_until
+from racing_perception.mount import Mount
+from racing_perception.readings import Reading
 from track_description import reading_notes, require_origin_yaw
 from vehicle_driver.actuation import PERIOD, Drive
 from vehicle_driver.driver import Driver, Tick
-from vehicle_driver.messages import POSE_TYPES, drive_message, to_reading, to_scan, to_transform
-from vehicle_driver.mount import Mount
-from vehicle_driver.readings import Reading
+from vehicle_driver.messages import (
+    POSE_TYPES,
+    drive_message,
+    to_drive,
+    to_reading,
+    to_scan,
+    to_transform,
+)
 from vehicle_driver.settings import LONGEST_EXIT, DriverSettings
 from vehicle_model.ros import messages
 from vehicle_model.ros.course import Course
@@ -44,7 +52,7 @@ _STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 class DriverNode(Node):
     """Publishes from the start: a car sends no odometry until it has had a command."""
 
-    _running = False
+    _running, _stop = False, ""
 
     def __init__(self) -> None:
         super().__init__("vehicle_driver")
@@ -85,8 +93,18 @@ class DriverNode(Node):
             self._listen(
                 Joy, settings.joy_topic, topics.LATEST, lambda now, _: driver.add_joystick(now)
             )
+        if settings.nominal_topic:
+            resolved = map(self.resolve_topic_name, (settings.nominal_topic, settings.drive_topic))
+            if len(set(resolved)) == 1:
+                raise InputError(
+                    "nominal_topic must not be drive_topic: remap the planner's output"
+                )
+            self._nominal = topics.NOMINAL_COMMAND.publisher(self)
+            kind, topic = AckermannDriveStamped, settings.nominal_topic
+            self._listen(kind, topic, topics.LATEST, self._on_nominal)
         topics.REVERSE_COMMAND.subscribe(self, lambda each: self._on_command(each, reverse=True))
         topics.COMMAND.subscribe(self, self._on_command)
+        self.create_subscription(topics.PLAN.type, topics.PLAN.name, self._on_plan, topics.LATEST)
         # The reliable reader never loses a press, but is deaf to a best-effort publisher.
         topics.ESTOP.subscribe(self, self._on_estop)
         self.create_subscription(Bool, topics.ESTOP.name, self._on_estop, topics.LATEST)
@@ -171,6 +189,15 @@ class DriverNode(Node):
         now = stamps.now(self)
         stamp = stamps.to_seconds(message.header.stamp) or now
         self._driver.add_command(now, stamp, messages.to_command(message), reverse)
+        if self._driver.nominal.drive and (drive := self._driver.answer(now)):
+            self._drive.publish(drive_message(now, drive))
+
+    def _on_plan(self, message: Any) -> None:
+        self._driver.add_plan(message.prediction.s, message.prediction.e_y)
+
+    def _on_nominal(self, now: float, message: AckermannDriveStamped) -> None:
+        question = self._driver.add_nominal(now, to_drive(message))
+        self._nominal.publish(messages.nominal_message(*question))
 
     def _on_estop(self, message: Bool) -> None:
         self._driver.watchdog.estop = message.data
@@ -185,7 +212,12 @@ class DriverNode(Node):
         self._opponents.publish(messages.cars_message(now, tick.opponents))
         if tick.ego is not None:
             self._ego.publish(messages.car_message(tick.ego))
+        if question := self._driver.nominal.repeat(now):
+            self._nominal.publish(messages.nominal_message(*question))
         self._health.set(*_condition(tick, self._driver))
+        if tick.stop != self._stop:  # A stop may be over before the next report is due.
+            self._stop = tick.stop
+            self._report()
 
     def _report(self) -> None:
         now, driver = stamps.now(self), self._driver
@@ -202,7 +234,9 @@ class DriverNode(Node):
         ages = {f"{name}_age": age for name, age in driver.watchdog.ages(now).items()}
         figures = {**ages, **driver.actuation.drive._asdict(), "brake_limit": driver.brake_limit}
         rounded = {name: f"{value:.4g}" for name, value in figures.items()}
-        self._health.publish({**rounded, "estop": driver.watchdog.estop})
+        self._health.publish(
+            {**rounded, "stop_checked": driver.stop.passed, "estop": driver.watchdog.estop}
+        )
 
 
 def _backlog(subscription: Subscription, most: int) -> Iterator[Any]:
@@ -234,7 +268,7 @@ def _condition(tick: Tick, driver: Driver) -> tuple[bytes, str, str]:
 
 
 def _check_topics(settings: DriverSettings) -> None:
-    optional = ("pose_topic", "opponent_drive_topic", "joy_topic", "scan_topic")
+    optional = ("pose_topic", "opponent_drive_topic", "joy_topic", "scan_topic", "nominal_topic")
     for key in ("odom_topic", "drive_topic", *optional):
         if (topic := getattr(settings, key)) or key not in optional:
             topics.check_name(key, topic)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from racing_perception.readings import FASTEST, JUMP, Locator, Reading, usable_curvature
 from track_description import Track
-from vehicle_driver.readings import FASTEST, JUMP, Locator, Reading, usable_curvature
 from vehicle_driver.settings import DriverSettings
 from vehicle_model import Car, State, Vehicle
 from vehicle_model.dynamics import frenet_rates

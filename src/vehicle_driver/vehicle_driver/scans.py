@@ -9,12 +9,12 @@ from statistics import median
 
 from racing_perception import Perception, Scan
 from racing_perception.ego_path import Motion
+from racing_perception.frames import Chain
+from racing_perception.mount import Mount
+from racing_perception.readings import stamp_objection
 from racing_perception.scan_check import ScanCheck
 from racing_perception.seen import CONFIRMING
 from track_description import Track
-from vehicle_driver.frames import Chain
-from vehicle_driver.mount import Mount
-from vehicle_driver.readings import stamp_objection
 from vehicle_driver.settings import DriverSettings
 from vehicle_driver.watchdog import Watchdog
 from vehicle_model import Car, Sight, Vehicle
@@ -56,7 +56,8 @@ class Scans:
         self._egos: deque[Car] = deque(maxlen=EGO_STATES)
         self._intervals: deque[float] = deque(maxlen=INTERVALS)
         self._stamp, self._period = -math.inf, USUAL_PERIOD
-        self._start(Mount.of(None, settings))
+        self._stated = Mount(settings.scan_offset, settings.scan_yaw, settings.scan_upside_down)
+        self._start(self._stated)
         self.mount: Mount | None = None
         self.sight = Sight(0.0, {})
 
@@ -97,8 +98,8 @@ class Scans:
         return ""
 
     def _use(self, now: float, scan: Scan, frame: str) -> None:
-        mount = Mount.of(self._chain_to(frame), self._settings)
-        if not mount.is_like(self.mount or Mount.of(None, self._settings)):
+        mount = Mount.of(self._chain_to(frame), self._stated)
+        if not mount.is_like(self.mount or self._stated):
             self._start(mount)
             self.mount = mount
         self.mount = mount = self.mount or mount

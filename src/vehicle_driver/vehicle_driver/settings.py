@@ -1,8 +1,9 @@
 """Every parameter of the driver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from racing_common.fields import setting, validate
+from vehicle_model import Vehicle
 
 LONGEST_EXIT = 3.0
 """On a signal, the driver and the backstop get this long to stop the car [s]."""
@@ -18,6 +19,7 @@ def _timeout(default: float, of: str) -> float:
 
 def _gain(default: float, when: str) -> float:
     doc = f"The car's acceleration for each m/s by which the commanded speed is {when} its own."
+    doc += " The default gives way to the vehicle's."
     return setting(default, doc, unit="1/s", low=0.5, high=100.0)
 
 
@@ -142,9 +144,26 @@ class DriverSettings:
         low=0.02,
         high=2.0,
     )
+    nominal_topic: str = setting(
+        "", "Another planner's AckermannDriveStamped, for the controller's `filter` preset."
+    )
 
     def __post_init__(self) -> None:
         validate(self)
+
+    def fitted(self, vehicle: Vehicle) -> Vehicle:
+        """The car as the driver models it. Its file holds, except where a setting was changed."""
+
+        def chosen(measured: float, name: str, unit: float = 1.0) -> float:
+            own: float = getattr(self, name)
+            return measured if measured and own == getattr(DriverSettings, name) else own * unit
+
+        return replace(
+            vehicle,
+            cog_height=chosen(vehicle.cog_height, "mass_height", vehicle.wheelbase),
+            accelerating_gain=chosen(vehicle.accelerating_gain, "accelerating_gain"),
+            braking_gain=chosen(vehicle.braking_gain, "braking_gain"),
+        )
 
     @property
     def localiser(self) -> str:

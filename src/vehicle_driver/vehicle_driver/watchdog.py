@@ -83,7 +83,8 @@ class Watchdog:
             if settings.scan_topic
             else Input(settings.opponent_topic)
         )
-        self.command = Input("command", settings.command_timeout)
+        self.command = Input(settings.nominal_topic or "command", settings.command_timeout)
+        """Behind a planner, the controller says nothing until that has spoken."""
         self.joystick = Input(
             settings.joy_topic, settings.joy_timeout if settings.joy_topic else math.inf
         )

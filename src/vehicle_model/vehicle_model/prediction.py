@@ -33,6 +33,14 @@ class Response(NamedTuple):
     """The acceleration, as a share of the command's."""
     transfer: Scalar = 1.0
     """How much acceleration shifts and uses up the grip, as a share of what the file says."""
+    balance: Scalar = 1.0
+    """A further factor on the front tyres' stiffness. Above 1 the car understeers less."""
+    drag: Scalar = 1.0
+    """The share of the tyres' drag that the motor works against, which shifts load as it does."""
+
+
+PLANNED = Response._fields[:-2]
+"""The fields that a plan needs. Feedback hides the last two, but dead reckoning has none."""
 
 
 class Slew(NamedTuple):
@@ -77,7 +85,7 @@ def _substep(
 ) -> State:
     halfway = x._replace(v_x=x.v_x + command.acceleration * dt / 2)
     traction, peak = response.stiffness, response.grip / response.stiffness
-    felt = command._replace(acceleration=response.transfer * command.acceleration)
+    felt = _felt(vehicle, response, halfway, command)
     _, lateral, yaw = body_accelerations(vehicle, halfway, felt, traction, peak)
     settling = traction * dt / slip_speed(vehicle, halfway.v_x)
     yaw_change, yaw_mean = _relaxed(yaw * dt, vehicle.yaw_damping * settling)
@@ -105,6 +113,20 @@ def _substep(
         s=x.s + advancing * dt,
         e_y=x.e_y + drifting * dt,
     )
+
+
+def _felt(vehicle: Vehicle, response: Response, x: State, command: Command) -> Command:
+    """The command that gives the file's tyres the slip and the loads of the true ones."""
+    acceleration, angle = command
+    speed = slip_speed(vehicle, x.v_x)
+    slip = angle * x.v_x / speed - ca.atan((x.v_y + vehicle.l_f * x.yaw_rate) / speed)
+    acceleration -= (1.0 - response.drag) * tyre_drag(vehicle, x, angle)
+    return Command(response.transfer * acceleration, angle + (response.balance - 1.0) * slip)
+
+
+def tyre_drag(vehicle: Vehicle, x: State, angle: Scalar) -> Scalar:
+    """The speed that steady cornering takes from a car that coasts [m/s²]."""
+    return x.yaw_rate * (x.v_x * ca.tan(angle) * vehicle.l_r / vehicle.wheelbase - x.v_y)
 
 
 def _relaxed(euler_change: Scalar, z: Scalar) -> tuple[Scalar, Scalar]:

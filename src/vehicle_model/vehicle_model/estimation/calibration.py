@@ -22,6 +22,7 @@ from racing_common.compiled import Build, Compile
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.estimation.brakes import BrakeLimit, Braking
 from vehicle_model.estimation.commands import CommandLog
+from vehicle_model.estimation.prior import Prior
 from vehicle_model.prediction import Response, predict
 from vehicle_model.state import Scalar
 from vehicle_model.vehicle import GRAVITY
@@ -35,16 +36,10 @@ USUAL_ERROR, UNUSUAL_ODDS = 0.15, 1e-4
 """A τ that is further than this from the declared one [s] starts with these odds."""
 MOTOR_DOUBT = 0.02
 """τ is the steering's delay. The motor's may differ by this much, so it is weaker evidence [s]."""
-PRIOR_DOUBT = Response(steering_offset=0.04, stiffness=0.2, grip=0.15, drive=0.12, transfer=0.4)
-TYRE_CORRELATION = 0.8
-"""Soft tyres usually grip less too. That stands in for the grip until a corner has shown it."""
-LOWEST, HIGHEST = Response(-0.35, 0.3, 0.3, 0.4, -0.5), Response(0.35, 2.0, 2.0, 2.0, 2.5)
 DRIFT_TIME = 200.0
-"""In this much driving, θ may change by its `PRIOR_DOUBT` [s]."""
+"""In this much driving, θ may change by the doubt of its `Prior` [s]."""
 MEMORY = 10.0
 """Time constant with which the evidence on τ, and on the noise, is forgotten while driving [s]."""
-MODEL_ERROR = 0.05
-"""Of f, as a share of each velocity's change, and of the yaw rate and the sideways slide."""
 LEAST_NOISE = 1e-3
 """Of the velocities, in units of √(g·length) and √(g/length)."""
 OUTLIERS = 4.0
@@ -62,7 +57,7 @@ class Calibration(NamedTuple):
     """[s]"""
     delay_doubt: float = 0.0
     response: Response = Response()
-    doubt: Response = Response(0.0, 0.0, 0.0, 0.0, 0.0)
+    doubt: Response = Response(*[0.0] * len(Response._fields))
     braking_limit: float = math.inf
     """The most deceleration that the car gives, if it has been asked for more [m/s²]."""
 
@@ -74,9 +69,9 @@ class Calibration(NamedTuple):
 class Calibrator:
     """The bank of filters. Arrays have a row for each τ."""
 
-    def __init__(self, vehicle: Vehicle, compile: Compile) -> None:
-        self._vehicle = vehicle
-        self._update = Buffered(_filter_step(vehicle).map(len(DELAYS)))
+    def __init__(self, vehicle: Vehicle, compile: Compile, assumed: Prior) -> None:
+        self._vehicle, self._assumed = vehicle, assumed
+        self._update = Buffered(_filter_step(vehicle, assumed).map(len(DELAYS)))
         self._build = Build([self._update.function], compile)
         speed = math.sqrt(GRAVITY * vehicle.length)
         self._least_noise = (LEAST_NOISE * np.array([speed, speed, speed / vehicle.length])) ** 2
@@ -92,12 +87,9 @@ class Calibrator:
         usual = abs(DELAYS - delay) < USUAL_ERROR + DELAY_STEP / 2.0
         self._prior = np.where(usual, 1.0, UNUSUAL_ODDS)
         self._prior[declared] = usual.sum() - 1.0
-        covariance = np.diag(np.square(PRIOR_DOUBT))
-        tyres = Response._fields.index("stiffness"), Response._fields.index("grip")
-        together = TYRE_CORRELATION * PRIOR_DOUBT.stiffness * PRIOR_DOUBT.grip
-        covariance[tyres] = covariance[tyres[::-1]] = together
-        self._responses = np.tile(Response(steering_offset), (count, 1))
-        self._covariances = np.tile(covariance.ravel(), (count, 1))
+        start = self._assumed.mean._replace(steering_offset=steering_offset)
+        self._responses = np.tile(start[: self._assumed.size], (count, 1))
+        self._covariances = np.tile(self._assumed.covariance.ravel(), (count, 1))
         self._evidence = np.zeros((count, 3))
         """The log-likelihood of each τ, by each velocity."""
         self._noise, self._driven = np.zeros(3), 0.0
@@ -173,23 +165,24 @@ class Calibrator:
         weights = self._prior * np.exp(odds - odds.max())
         best = int(weights.argmax())
         spread = weights @ (self._delays - self._delays[best]) ** 2 / weights.sum()
-        variances = self._covariances[best, :: len(Response._fields) + 1]
+        assumed, response = self._assumed, np.array(Response(*self._responses[best]))
+        doubt, (lowest, highest) = np.array(assumed.doubt), assumed.bounds
+        doubt[: assumed.size] = np.sqrt(abs(self._covariances[best, :: assumed.size + 1]))
         # The truth may lie anywhere beyond an estimate that is at the end of its range.
-        response, doubt = self._responses[best], np.sqrt(abs(variances))
-        at_end = (response - doubt <= LOWEST) | (response + doubt >= HIGHEST)
+        at_end = (response - doubt <= lowest) | (response + doubt >= highest)
         self.calibration = Calibration(
             delay=round(self._delays.item(best), 9),
             delay_doubt=USUAL_ERROR if best == len(DELAYS) - 1 else math.sqrt(spread),
             response=Response(*response.tolist()),
-            doubt=Response(*np.where(at_end, PRIOR_DOUBT, doubt).tolist()),
+            doubt=Response(*np.where(at_end, assumed.doubt, doubt).tolist()),
             braking_limit=self._brakes.limit,
         )
 
 
 @lru_cache(maxsize=4)
-def _filter_step(vehicle: Vehicle) -> ca.Function:
+def _filter_step(vehicle: Vehicle, assumed: Prior) -> ca.Function:
     """One filter's update. Also each velocity's log-likelihood, excess variance and forecast."""
-    size = len(Response._fields)
+    size = assumed.size
     prior, spread = ca.SX.sym("response", size), ca.SX.sym("covariance", size * size)
     accelerations, angles = ca.SX.sym("accelerations", PIECES), ca.SX.sym("angles", PIECES)
     before, after, noise = (ca.SX.sym(name, 3) for name in ("before", "after", "noise"))
@@ -203,10 +196,10 @@ def _filter_step(vehicle: Vehicle) -> ca.Function:
     slopes = ca.jacobian(expected, prior)
     slide = seen.v_y - vehicle.l_r * seen.yaw_rate
     cornering = ca.vertcat(seen.yaw_rate * seen.v_y * elapsed, slide, seen.yaw_rate)
-    model_error = MODEL_ERROR**2 * ((after - before) ** 2 + cornering**2)
+    model_error = assumed.model_error**2 * ((after - before) ** 2 + cornering**2)
 
     covariance = ca.reshape(spread, size, size)
-    regained = ca.fmax(ca.DM(PRIOR_DOUBT) ** 2 - ca.diag(covariance), 0.0)
+    regained = ca.fmax(ca.DM(assumed.doubt[:size]) ** 2 - ca.diag(covariance), 0.0)
     covariance += ca.diag(regained * elapsed / DRIFT_TIME)
     estimate, evidence, excess = prior, [], []
     for row in range(3):
@@ -220,7 +213,8 @@ def _filter_step(vehicle: Vehicle) -> ca.Function:
         excess.append(ca.fmax(surprise**2 - OUTLIERS * explained, 0.0))
         gain = shared / (variance * outlying)
         estimate, covariance = estimate + gain * surprise, covariance - gain @ shared.T
-    estimate = ca.fmin(ca.fmax(estimate, ca.DM(LOWEST)), ca.DM(HIGHEST))
+    lowest, highest = map(ca.DM, assumed.bounds[:, :size])
+    estimate = ca.fmin(ca.fmax(estimate, lowest), highest)
     inputs = [prior, spread, accelerations, angles, before, after, noise, elapsed]
     outputs = [estimate, ca.vec(covariance), ca.vertcat(*evidence), ca.vertcat(*excess), expected]
     return ca.Function("calibrate", inputs, outputs, {"cse": True})

@@ -14,6 +14,7 @@ from vehicle_model.control import Control
 from vehicle_model.estimation.calibration import INTERVAL, LONGEST_DELAY, Calibration, Calibrator
 from vehicle_model.estimation.commands import CommandLog, Sent
 from vehicle_model.estimation.position import PositionFilter
+from vehicle_model.estimation.prior import FOR_PLANS, Prior
 from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
 
 LONGEST_GAP = 4.0
@@ -44,9 +45,16 @@ class EgoEstimate(NamedTuple):
 class Estimator:
     """Filters the position, learns the car, and plays the commands that are on their way."""
 
-    def __init__(self, track: Track, vehicle: Vehicle, settings: Control, compile: Compile) -> None:
+    def __init__(
+        self,
+        track: Track,
+        vehicle: Vehicle,
+        settings: Control,
+        compile: Compile,
+        prior: Prior = FOR_PLANS,
+    ) -> None:
         self._track, self._vehicle, self._time_step = track, vehicle, settings.time_step
-        self._calibrator = Calibrator(vehicle, compile)
+        self._calibrator = Calibrator(vehicle, compile, prior)
         self._predict = Buffered(_prediction(vehicle))
         self.reset(settings)
 
@@ -62,6 +70,8 @@ class Estimator:
         self._position = PositionFilter(self._vehicle.width)
         self._stamp, self._state, self._latency = -math.inf, State(), 0.0
         self._squared_error = 0.0
+        self._reckoned = self._state, self._stamp
+        """Where dead reckoning goes on from, and the time of that state [s]."""
 
     def note(self, now: float, sent: Sent) -> None:
         """Record the command of the step that began at ``now`` [s]."""
@@ -76,7 +86,10 @@ class Estimator:
             return True
         continuous = elapsed <= LONGEST_GAP
         if continuous:
-            expected, travel = self._play(ego.stamp), abs(measured.v_x) * elapsed
+            expected, travel = (
+                self._play(self._state, self._stamp, ego.stamp),
+                abs(measured.v_x) * elapsed,
+            )
             along = self._track.ahead(float(expected.s), float(measured.s))
             surprise = complex(along, measured.e_y - expected.e_y)
             continuous = abs(surprise) < max(self._vehicle.length, travel)
@@ -88,7 +101,7 @@ class Estimator:
             self._position = PositionFilter(self._vehicle.width)
             self._calibrator.interrupt()
         self._calibrator.observe(ego, self._commands)
-        self._state, self._stamp = measured, ego.stamp
+        self._reckoned = self._state, self._stamp = measured, ego.stamp
         return continuous
 
     def estimate(self, settings: Control, now: float) -> EgoEstimate:
@@ -103,8 +116,12 @@ class Estimator:
         return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts)
 
     def state_at(self, time: float) -> State:
-        """Where the commands sent so far lead by that time [s], from the last measurement."""
-        return self._play(min(time, self._stamp + LONGEST_GAP))
+        """Where the commands lead by a time [s], which is no earlier than the last was sent."""
+        until = min(time, self._stamp + LONGEST_GAP)
+        over = min(until, self._commands.last.time)
+        if over - self._reckoned[1] > self._time_step:
+            self._reckoned = self._play(*self._reckoned, over), over
+        return self._play(*self._reckoned, until)
 
     def _note_error(self, expected: State, measured: State, travel: float) -> None:
         sliding = (measured.v_y - expected.v_y) / max(abs(measured.v_x), 1e-3)
@@ -112,8 +129,8 @@ class Estimator:
         share = min(travel / (ERROR_LENGTHS * self._vehicle.length), 1.0)
         self._squared_error += share * (error**2 - self._squared_error)
 
-    def _play(self, until: float) -> State:
-        state, time, known = self._state, self._stamp, self._calibrator.calibration
+    def _play(self, state: State, time: float, until: float) -> State:
+        known = self._calibrator.calibration
         for (sent_at, command, gear), slew, end in self._commands.spans(known.delay):
             while (duration := min(end, until, time + self._time_step) - time) > 1e-6:
                 # The brakes hold at rest, and a car that rolls against the gear is braked first.

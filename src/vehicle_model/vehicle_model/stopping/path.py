@@ -87,7 +87,7 @@ class PathMaker:
 
     def swerves(self, situation: Situation, path: StopPath) -> Iterator[StopPath]:
         """The same path a car's width to each side, as far as the walls allow."""
-        grid, columns = path.origin + path.spacing * np.arange(self.samples), Columns(*path.table.T)
+        grid, columns = self._places(path), Columns(*path.table.T)
         for side in 1.0, -1.0:
             e_y = self._inside(situation, grid, columns.e_y + side * situation.limits.vehicle.width)
             e_y = side * np.maximum(side * e_y, side * columns.e_y)
@@ -106,6 +106,25 @@ class PathMaker:
         table = np.array(Columns(bend, curvature, lane, -vehicle.l_r * curvature)).T
         return self._path(ego, np.empty(0), None, grid, table)
 
+    def through(self, lane: StopPath, s: Array, e_y: Array) -> StopPath:
+        """The same stop, but through these places for as far as they go."""
+        road, vehicle, grid = self._road, self._road.vehicle, self._places(lane)
+        onward = np.diff(np.maximum.accumulate(s), prepend=-np.inf) > vehicle.length / 20.0
+        if onward.sum() < 3:
+            return lane
+        s, e_y = s[onward] - s[0] + grid[0] + road.track.ahead(grid[0], s[0]), e_y[onward]
+        chords = np.diff(road.frame(s, e_y)[0])
+        courses = np.unwrap(np.angle(chords))
+        bend = np.interp(grid, s[1:-1], 2 * np.diff(courses) / (abs(chords[1:]) + abs(chords[:-1])))
+        course = np.exp(1j * np.interp(grid, (s[1:] + s[:-1]) / 2.0, courses))
+        columns = Columns(*lane.table.T)._replace(
+            curvature=bend,
+            e_y=np.interp(grid, s, e_y),
+            heading=np.angle(course / road.frame(grid, 0.0)[1]) - vehicle.l_r * bend,
+        )
+        covered = (s[0] - vehicle.length < grid) & (grid < s[-1])
+        return lane._replace(table=np.where(covered, columns, lane.table.T).T.copy())
+
     def arc(self, situation: Situation, gear: int, command: Command | None) -> StopPath:
         """At a walk and at any heading: one tick of any command, and then brake on that arc."""
         ego, limits = situation.ego, situation.limits
@@ -119,6 +138,9 @@ class PathMaker:
             ego, accelerations, command.steering_angle if command else None, grid, table
         )
         return path._replace(gear=gear, steered=False)
+
+    def _places(self, path: StopPath) -> Array:
+        return path.origin + path.spacing * np.arange(self.samples)
 
     def _inside(self, situation: Situation, s: Array, e_y: Array | float) -> Array:
         """The nearest offsets that keep the margin from the walls."""

@@ -26,12 +26,11 @@ class Road:
     """Tables over s, for one track and one car. Each is a distance from the reference line."""
 
     def __init__(self, track: Track, vehicle: Vehicle) -> None:
-        self.track, grid = track, track.s
+        self.track, self.vehicle, grid = track, vehicle, track.s
         self._spacing = track.length / len(grid)
         x, y, yaw = track.to_cartesian(grid)
         self._centre, self._tangent = x + 1j * y, np.exp(1j * yaw)
         self._curvature = track.curvature(grid)
-        self._size = vehicle.length, vehicle.width
 
         # Each slice stands for the wall halfway to the next, and for the bend's bulge between them.
         walls, apart = np.array([track.right(grid), track.left(grid)]), vehicle.length / 4.0
@@ -79,7 +78,7 @@ class Road:
     def footprint(self, x: State, size: tuple[float, float] | None = None) -> tuple[Array, Array]:
         """The s and e_y of a car's outline, by flank, slice and state. By default, the ego's."""
         centre, tangent = self.frame(x.s, x.e_y)
-        length, width = size or self._size
+        length, width = size or (self.vehicle.length, self.vehicle.width)
         outline = np.exp(1j * x.e_psi) * (SLICES * length + 0.5j * SIDES * width)[..., None]
         return self.project(
             centre + tangent * outline, x.s + outline.real / self.stretch(x.s, x.e_y)

@@ -19,7 +19,7 @@ from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, State
 from vehicle_model.grip import Envelope
-from vehicle_model.prediction import SUBSTEPS, Response, predict
+from vehicle_model.prediction import PLANNED, SUBSTEPS, Response, predict
 from vehicle_model.state import Scalar
 from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.tuning import CAR_TUNING
@@ -35,7 +35,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
 
     def after(x: Any, u: Any, p: Any) -> State:
         """On a straight reference line, Frenet coordinates are the map's."""
-        response = Response(*(getattr(p, name) for name in Response._fields))
+        response = Response(*(getattr(p, name) for name in PLANNED))
         command = Command(u.acceleration, x.steering_angle + u.steering_change)
         return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt)
 

@@ -10,7 +10,7 @@ from mpc_cbf_controller.racing.safe.tactics.corridor import Corridor
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
-from vehicle_model.prediction import Response
+from vehicle_model.prediction import PLANNED
 from vehicle_model.stopping.limits import NEVER
 from vehicle_model.stopping.road import SIDES, SLICES, Road
 from vehicle_model.stopping.tuning import CAR_TUNING
@@ -26,7 +26,7 @@ LEAST_SCALE = 0.02
 
 _EDGES = ("right_wall", "left_wall", "right_edge", "left_edge")
 PARAMETERS = (
-    *Response._fields,
+    *PLANNED,
     *("braking", "reaction", "braking_limit", "lateral_limit", "grip_radius", "load_transfer"),
     *("slip", "along", "x", "y", "yaw", "curvature", "speed", "speed_limit"),
     *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight"),
@@ -67,7 +67,7 @@ def pack(
         stop_line - arc < limits.stopping_distance(x.v_x, limits.reaction) + limits.vehicle.length
     )
     values: Values = {
-        **known.response._asdict(),
+        **dict(zip(PLANNED, known.response, strict=False)),
         **edges,
         **_speeds(settings, world, corridor, nominal, haste * (overrun == 0.0)),
         **_weights(settings, world, nominal, haste, held),

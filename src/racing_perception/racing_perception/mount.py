@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from racing_perception.frames import Chain, planar
 from racing_perception.scan_check import YAW_ERROR, Remount
-from vehicle_driver.frames import Chain, planar
-from vehicle_driver.settings import DriverSettings
 
 LARGEST_TILT = 0.5
 """A lidar that is tilted further scans the floor or the ceiling, not the track [rad]."""
@@ -27,10 +26,10 @@ class Mount(NamedTuple):
     from_tf: bool = False
 
     @classmethod
-    def of(cls, chain: Chain | None, settings: DriverSettings) -> Mount:
-        """By TF's ``chain`` from the car to the scan's frame, or else by the settings."""
+    def of(cls, chain: Chain | None, stated: Mount) -> Mount:
+        """By TF's ``chain`` from the car to the scan's frame, or else as it is ``stated``."""
         if chain is None or any(link.newest is None for link in chain.links):
-            return cls(settings.scan_offset, settings.scan_yaw, settings.scan_upside_down)
+            return stated
         matrix = chain.matrix()
         up = float(matrix[2, 2])
         return cls(*planar(matrix), up < 0.0, math.acos(min(abs(up), 1.0)), from_tf=True)

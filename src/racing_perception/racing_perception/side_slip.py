@@ -16,7 +16,7 @@ from collections import deque
 
 import numpy as np
 
-from vehicle_driver.readings import Pose, Twist
+from racing_perception.readings import Pose, Twist
 from vehicle_model import Vehicle
 from vehicle_model.dynamics import slip_speed, tyre_force
 from vehicle_model.grip import axle_loads, lateral_share

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from vehicle_driver.readings import (
+from racing_perception.readings import (
     FASTEST,
     NO_ORIENTATION,
     NOT_A_NUMBER,
