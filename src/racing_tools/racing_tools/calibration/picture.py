@@ -1,6 +1,7 @@
 """The picture of a calibration: what the car did, beside the model before and after."""
 
 import io
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,9 +15,9 @@ from vehicle_model import Vehicle
 from vehicle_model.dynamics import tyre_force
 from vehicle_model.vehicle import GRAVITY
 
-MEASURED = {"color": palette.RETIRED, "label": "measured"}
-BEFORE = {"color": palette.OPPONENT, "label": "the starting file"}
-AFTER = {"color": palette.WALL, "label": "fitted"}
+MEASURED: dict[str, Any] = {"color": palette.RETIRED, "label": "measured"}
+BEFORE: dict[str, Any] = {"color": palette.OPPONENT, "label": "the starting file"}
+AFTER: dict[str, Any] = {"color": palette.WALL, "label": "fitted"}
 SHOWN = 30
 """The plots against time have this many windows."""
 
@@ -49,11 +50,11 @@ def picture(calibration: VehicleFit) -> bytes:
     return file.getvalue()
 
 
-def _against_time(axes: Axes, windows: Windows, values: Array, **style: object) -> None:
+def _against_time(axes: Axes, windows: Windows, values: Array, **style: Any) -> None:
     """The line breaks after each window, as the model starts afresh."""
     rows = (each[:SHOWN, LEAD_IN:] for each in (windows.times, values))
     t, y = (np.pad(each, [(0, 0), (0, 1)], constant_values=np.nan).ravel() for each in rows)
-    axes.plot(t, y, **style)  # type: ignore[arg-type]
+    axes.plot(t, y, **style)
 
 
 def _plot_speed(axes: Axes, calibration: VehicleFit) -> None:
