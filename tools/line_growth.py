@@ -10,7 +10,7 @@ import numpy as np
 
 import racing_line
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.world.line import line_limits
+from mpc_cbf_controller.racing.safe.world.candidates import line_limits
 from track_description import Track, load_track
 from vehicle_model import Vehicle, load_vehicle
 

@@ -40,7 +40,7 @@ has too, which is all but `state_timeout` and `realtime`.
 """
 COURSE = """\
 The launchers take these from the scenario. One that a parameter file sets, in any section, applies
-to all nodes.
+to all nodes. On the controller's node, `raceline` is live.
 """
 
 

@@ -9,7 +9,7 @@ import yaml
 
 import racing_line
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.world import line as tactic
+from mpc_cbf_controller.racing.safe.world import candidates
 from mpc_cbf_controller.racing.safe.world.line import Line
 from racing_tools.cli import main
 from vehicle_model import load_vehicle, save_vehicle
@@ -20,13 +20,13 @@ CHEAP = replace(FAST, line="least_curvature")
 
 
 def e_y(line, s):
-    return line.at(s, Limits.of(load_vehicle("f1tenth"), FAST))[0]
+    return line.at(s, Limits.of(load_vehicle("f1tenth"), FAST), 6.0)[0]
 
 
 def steps(line, target, s, count):
     offsets = [e_y(line, s)]
     for _ in range(count):
-        line.aim_for(target)
+        line.aim_for(replace(FAST, target_speed=target))
         offsets.append(e_y(line, s))
     return np.array(offsets)
 
@@ -40,9 +40,9 @@ def test_nothing_is_solved_for_a_low_speed_or_a_cheap_line(oval, car, cache):
 @pytest.mark.slow
 def test_a_live_change_of_speed_moves_smoothly_to_the_minimum_time_line(oval, car):
     line = Line(oval, car, replace(FAST, target_speed=2.0))
-    line.aim_for(2.0)
+    line.aim_for(replace(FAST, target_speed=2.0))
     offsets = steps(line, 6.0, oval.s, 25)
-    limits = replace(tactic.line_limits(car, FAST), top_speed=6.0)
+    limits = replace(candidates.line_limits(car, FAST), top_speed=6.0)
     assert offsets[-1] == pytest.approx(racing_line.cached_line(oval, car, limits).e_y)
     assert abs(np.diff(offsets, axis=0)).max() < 0.03
     line.reset()
@@ -62,16 +62,16 @@ def test_in_real_time_it_drives_the_cheap_line_until_the_search_ends(oval, car, 
         def cancel(self):
             self.cancelled = True
 
-    monkeypatch.setattr(tactic, "Search", Pending)
+    monkeypatch.setattr(candidates, "Search", Pending)
     with closing(Line(oval, car, FAST, realtime=True)) as line:
         assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(e_y(Line(oval, car, CHEAP), oval.s))
-        line.aim_for(7.0)
+        line.aim_for(replace(FAST, target_speed=7.0))
         first, second = searches
         assert first.cancelled and second.request[2].top_speed == 7.0
-        second.line = racing_line.line_through(*second.request, np.full(len(oval.s), 0.2))
+        second.line = racing_line.line_through(*second.request[:3], np.full(len(oval.s), 0.2))
         offsets = steps(line, 7.0, oval.s, 25)
         assert offsets[-1] == pytest.approx(0.2) and abs(np.diff(offsets, axis=0)).max() < 0.05
-        line.aim_for(8.0)
+        line.aim_for(replace(FAST, target_speed=8.0))
     assert searches[-1].cancelled
 
 

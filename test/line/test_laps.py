@@ -9,7 +9,7 @@ import yaml
 from PIL import Image
 
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.world.line import drivable_line
+from mpc_cbf_controller.racing.safe.world.candidates import drivable_line
 from racing_tools.race import run_race
 from vehicle_model import State, save_vehicle
 from vehicle_sim import Scenario

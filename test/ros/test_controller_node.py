@@ -5,6 +5,7 @@ import statistics
 import time
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
@@ -19,6 +20,7 @@ from mpc_cbf_controller.stack import CONTROLLER
 from racing_common.fields import describe
 from racing_common.ros import stamps
 from racing_msgs.msg import DriveCommand, FrenetState, FrenetStateArray, Plan
+from track_description import load_track
 from vehicle_model import Car, State
 from vehicle_model.ros import messages
 
@@ -125,6 +127,27 @@ def test_parameters_are_described_and_bad_changes_refused_while_the_car_drives_o
     assert graph.set_parameter(NODE, "horizon", Settings().horizon).successful
     assert graph.set_parameter(NODE, "gamma", 1).successful
     assert world.plan_after().gamma == pytest.approx(1.0, abs=0.01)
+
+
+def test_the_pace_and_the_raceline_change_live_and_bad_ones_are_refused(graph, tmp_path):
+    world = World(graph)
+    assert graph.set_parameter(NODE, "max_acceleration", 0.05).successful
+    assert abs(world.plan_after(3).acceleration) == pytest.approx(0.05, abs=1e-3)
+    assert graph.set_parameter(NODE, "sectors", "15-5:0.2").successful
+    assert graph.set_parameter(NODE, "max_acceleration", 1.0).successful
+    assert np.diff(world.plan_after(3).prediction.s)[-1] < 0.02
+
+    track = load_track("l_shape")
+    rows = np.column_stack([*track.to_cartesian(track.s, 0.3)[:2], np.ones(len(track.s))])
+    np.savetxt(tmp_path / "line.csv", rows, delimiter=",", header="x_m,y_m,vx_mps")
+    changes = {"sectors": "", "raceline": str(tmp_path / "line.csv")}
+    for name, value in changes.items():
+        assert graph.set_parameter(NODE, name, value).successful
+    assert world.plan_after(25).prediction.e_y[-1] > 0.15
+    for name, value, cause in ("sectors", "90-95:0.5", "lap"), ("raceline", "none.csv", "none.csv"):
+        result = graph.set_parameter(NODE, name, value)
+        assert not result.successful and cause in result.reason
+    assert world.plan_after().prediction.e_y[-1] > 0.15
 
 
 def test_it_brakes_on_each_fault_and_resumes_by_itself(graph):

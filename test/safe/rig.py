@@ -60,7 +60,8 @@ class Rig:
         across = 1e4 * (later[1] - e_y)
         e_psi = heading[0] if heading else math.atan2(across, along)
         place = {"s": float(s % self.track.length), "e_y": float(e_y)}
-        return self.car(name, now, v_x=math.hypot(along, across), e_psi=e_psi, **place)
+        body = complex(along, across) * np.exp(-1j * e_psi)
+        return self.car(name, now, v_x=body.real, v_y=body.imag, e_psi=e_psi, **place)
 
     def tracker(self, scripts=(), times=()):
         """One that has seen the cars at those times."""

@@ -162,3 +162,20 @@ def test_a_car_that_is_a_length_behind_in_a_hairpin_is_not_braked_for():
 def test_a_slow_ego_does_not_take_the_car_ahead_for_one_that_is_stopping(rig):
     cars = [steady(5.6, e_y, 1.5) for e_y in (-0.7, 0.0, 0.7)]
     assert rig.tactic(rig.world(*cars, s=4.0, v_x=0.2)).corridor.stop_line[-1] > 2.0
+
+
+def test_it_takes_the_wide_side_of_a_car_even_from_the_narrow_one(rig):
+    (lane,) = rig.tactic(rig.world(steady(8.0, 0.4, 0.5), e_y=0.6, **EGO)).corridor.lanes
+    assert lane.side == -1
+
+
+@pytest.mark.parametrize(("behind", "kept"), [(0.75, True), (2.0, False)])
+def test_it_keeps_off_the_path_of_a_car_that_it_has_only_just_passed(rig, behind, kept):
+    world = rig.world(steady(5.0 - behind, 0.0, 2.0), s=5.0, e_y=0.55, v_x=2.1)
+    assert [lane.side for lane in rig.tactic(world).corridor.lanes] == [1] * kept
+
+
+def test_it_leaves_a_car_that_slides_to_and_fro_all_the_ground_that_it_sweeps(rig):
+    (car,) = rig.world(lambda t: (8.0, 0.3 * np.sin(1.5 * t), 0.0), now=1.0, **EGO).traffic.cars
+    right, left = (np.interp(8.0, car.s, each) for each in car.flanks + car.spread)
+    assert min(right, left) > 0.3 + rig.vehicle.width / 2.0

@@ -1,6 +1,6 @@
 """The fastest line and speeds that a car can drive on a track."""
 
-from racing_line.background import Search
+from racing_line.background import Maker, Search
 from racing_line.cache import cached_line, fastest_line
 from racing_line.drivable import drivable_line, least_curvature_line
 from racing_line.limits import LineLimits
@@ -13,6 +13,7 @@ from racing_line.programme import SolveError
 __all__ = [
     "Line",
     "LineLimits",
+    "Maker",
     "Search",
     "SolveError",
     "cached_line",

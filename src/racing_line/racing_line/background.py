@@ -1,4 +1,4 @@
-"""Finding the minimum-time line in another process, for a caller that must not wait.
+"""Finding a line in another process, for a caller that must not wait.
 
 The process has the lowest priority and one thread of work. It ends when its standard input closes,
 which happens however the caller ends.
@@ -11,7 +11,9 @@ import subprocess
 import sys
 import threading
 import weakref
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from racing_common import InputError
 from racing_line.cache import cached_line, decoded, encoded, store
@@ -30,14 +32,24 @@ from racing_line.background import serve
 serve()
 """
 
+Maker = Callable[[Track, Vehicle, LineLimits], Line]
+
 _log = logging.getLogger(__name__)
 
 
 class Search:
     """One line on its way from the cache, or from the solver. Dropping it ends the search."""
 
-    def __init__(self, track: Track, vehicle: Vehicle, limits: LineLimits) -> None:
-        self._work = _Work(track, vehicle, limits)
+    def __init__(
+        self,
+        track: Track,
+        vehicle: Vehicle,
+        limits: LineLimits,
+        make: Maker | None = None,
+        name: str = "minimum-time line",
+    ) -> None:
+        """With ``make``, which can be pickled, it is that function's line, and is not cached."""
+        self._work = _Work((track, vehicle, limits), make, name)
         self.cancel = weakref.finalize(self, self._work.cancel)
         """Call it to end the search."""
         self._work.start()
@@ -61,9 +73,11 @@ class Search:
 class _Work(threading.Thread):
     """Reads the cache, or else starts the process and sleeps until it answers."""
 
-    def __init__(self, track: Track, vehicle: Vehicle, limits: LineLimits) -> None:
-        super().__init__(daemon=True)
-        self._request = track, vehicle, limits
+    def __init__(
+        self, request: tuple[Track, Vehicle, LineLimits], make: Maker | None, name: str
+    ) -> None:
+        super().__init__(daemon=True, name=name)
+        self._request, self._make = request, make
         self._cancelled = False
         self.process: subprocess.Popen[bytes] | None = None
         self.line: Line | None = None
@@ -71,11 +85,12 @@ class _Work(threading.Thread):
 
     def run(self) -> None:
         try:
-            self.line = cached_line(*self._request) or self._solved()
+            cached = None if self._make else cached_line(*self._request)
+            self.line = cached or self._solved()
         except (OSError, SolveError) as error:
             self.failure = "it was cancelled" if self._cancelled else str(error)
             if not self._cancelled:
-                _log.warning("There is no minimum-time line: %s", error)
+                _log.warning("There is no %s: %s", self.name, error)
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -95,14 +110,15 @@ class _Work(threading.Thread):
             assert self.process.stdin and self.process.stdout
             if self._cancelled:
                 self.process.kill()
-            pickle.dump(self._request, self.process.stdin)
+            pickle.dump((self._make, self._request), self.process.stdin)
             self.process.stdin.flush()
             answer = self.process.stdout.read()
         line = decoded(self._request[0], answer)
         if line is None:
             reason = answer[:500].decode(errors="replace")
             raise SolveError(reason or f"the solver ended with status {self.process.returncode}")
-        store(*self._request, line)
+        if not self._make:
+            store(*self._request, line)
         return line
 
 
@@ -111,13 +127,14 @@ def serve() -> None:
     with os.fdopen(os.dup(1), "wb") as output:
         os.dup2(2, 1)  # Whatever a library prints is no part of the answer.
         try:
-            track, vehicle, limits = pickle.load(sys.stdin.buffer)
+            make, request = pickle.load(sys.stdin.buffer)
         except (EOFError, pickle.UnpicklingError):
             return
         threading.Thread(target=_end_with_caller, daemon=True).start()
         try:
             # Each report of progress lets that thread run.
-            output.write(encoded(minimum_time_line(track, vehicle, limits, lambda: None)))
+            make = make or partial(minimum_time_line, progress=lambda: None)
+            output.write(encoded(make(*request)))
         except (InputError, SolveError) as error:
             output.write(str(error).encode())
     os._exit(0)

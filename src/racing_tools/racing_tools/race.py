@@ -165,7 +165,11 @@ def run_race(
         simulation.referee.result(),
         steps,
         estimates=estimates,
-        advice=tuple(estimates.advice(controller.settings) if estimates else ()),
+        advice=tuple(
+            estimates.advice(controller.settings, scenario.load_vehicle().delay)
+            if estimates
+            else ()
+        ),
         notes=scenario.notes(),
         interventions=changes.result(),
     )

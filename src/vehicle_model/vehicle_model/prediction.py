@@ -38,6 +38,10 @@ class Response(NamedTuple):
     drag: Scalar = 1.0
     """The share of the tyres' drag that the motor works against, which shifts load as it does."""
 
+    def on(self, floor: Scalar) -> "Response":
+        """Where the floor gives this share of the tyres' usual force."""
+        return self._replace(stiffness=floor * self.stiffness, grip=floor * self.grip)
+
 
 PLANNED = Response._fields[:-2]
 """The fields that a plan needs. Feedback hides the last two, but dead reckoning has none."""

@@ -26,6 +26,7 @@ from mpc_cbf_controller.nodes.explanation import (
 )
 from mpc_cbf_controller.nodes.inputs import Inputs, Observation
 from mpc_cbf_controller.nodes.settings import TimingSettings
+from mpc_cbf_controller.nodes.tunable import Tunable
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing import Cause, Decision, Mode, Settings, make_controller
 from mpc_cbf_controller.racing.filter.controller import FilterController
@@ -35,10 +36,9 @@ from racing_common.ros.parameters import Parameters
 from racing_common.ros.process import every, run_node
 from racing_msgs.msg import FrenetPath, FrenetState, FrenetStateArray, NominalCommand, Plan
 from racing_msgs.msg import Sight as SightMessage
-from vehicle_model import Car, Command, Sight, State
+from vehicle_model import Car, Command, Sight, State, Vehicle
 from vehicle_model.grip import stable_braking
 from vehicle_model.ros import messages
-from vehicle_model.ros.course import Course
 
 HEALTH_PERIOD = 0.5  # s
 MISSED_TICK = 2.0
@@ -60,10 +60,9 @@ class ControllerNode(Node):
 
     def __init__(self) -> None:
         super().__init__("mpc_cbf_controller")
-        self._tunable = Parameters(self, Settings())
-        settings = self._tunable.current()
-        course = Parameters(self, Course()).current()
-        track, vehicle = course.load_track(), course.load_vehicle()
+        self._tunable = Tunable(self)
+        settings, raceline = self._tunable.current()
+        track, vehicle = self._tunable.track, self._tunable.vehicle
         timing = Parameters(self, TimingSettings()).current()
         self._inputs = Inputs(track, timing.state_timeout)
         self._period = 1 / settings.rate
@@ -86,13 +85,13 @@ class ControllerNode(Node):
             self._interventions = topics.INTERVENTION.publisher(self)
             topics.NOMINAL_COMMAND.subscribe(self, self._on_nominal)
         self._controller = make_controller(
-            track, vehicle, settings, course.load_raceline(track), realtime=timing.realtime
+            track, vehicle, settings, raceline, realtime=timing.realtime
         )
 
         self._lock = threading.RLock()  # guards the inputs, the estop and the last command
         self._estop = False
         self._sent: Command | None = None
-        self._settings = settings
+        self._settings, self._raceline = settings, raceline
         self._last_step = math.inf
         self._plan = Plan(min_barrier=math.inf)
         self._decision: Decision | None = None
@@ -153,7 +152,7 @@ class ControllerNode(Node):
     def _on_tick(self) -> None:
         if self._stepping.done():
             self._stepping.result()  # an error in the thread ends the node
-        self._settings = self._tunable.current()
+        self._settings, self._raceline = self._tunable.current()
         if not (self._nominal and self._nominal.is_prompt(stamps.now(self))):
             self._due.set()
 
@@ -174,6 +173,7 @@ class ControllerNode(Node):
                 self._controller.reset()
             if self._controller.settings is not self._settings:
                 self._controller.settings = self._settings
+            self._controller.raceline = self._raceline
             if seen.ego is None or seen.problem or self._estop:
                 self._stop(seen)
             else:
@@ -198,7 +198,7 @@ class ControllerNode(Node):
             guard = cast(FilterController, self._controller)
             decision = guard.step(now, ego, opponents, sight, *self._nominal.newest(now))
         else:
-            decision = self._controller.step(now, ego, opponents, *([sight] if sight else []))
+            decision = self._controller.step(now, ego, opponents, sight)
         command = self._send(decision.command, decision.reverse_command)
         step_time = time.perf_counter() - started
         late = step_time > self._period or now - self._last_step >= MISSED_TICK * self._period
@@ -255,7 +255,7 @@ class ControllerNode(Node):
             "opponents_age": opponents_age,
         }
         rounded = {name: f"{value:.4g}" for name, value in figures.items()}
-        told = _explanation(self._decision, self._settings) if self._decision else {}
+        told = _explanation(self._decision, self._settings, self._vehicle) if self._decision else {}
         self._health.publish({**self._counts, "fallback": plan.fallback, **rounded, **told})
 
 
@@ -266,13 +266,13 @@ def _condition(decision: Decision) -> tuple[bytes, str, str]:
     return *_SUMMARIES[decision.status], decision.reason
 
 
-def _explanation(decision: Decision, settings: Settings) -> dict[str, str]:
+def _explanation(decision: Decision, settings: Settings, vehicle: Vehicle) -> dict[str, str]:
     """What the car is doing, and what has been learnt of it."""
     told = {"manoeuvre": decision.manoeuvre, "manoeuvre_reason": decision.manoeuvre_reason}
     told["rival"] = decision.rival
     if estimates := decision.estimates:
         told |= {f"estimated_{name}": f"{value:.4g}" for name, value in asdict(estimates).items()}
-        told["advice"] = "; ".join(estimates.advice(settings))
+        told["advice"] = "; ".join(estimates.advice(settings, vehicle.delay))
     return told
 
 

@@ -8,6 +8,7 @@ from typing import Protocol
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.estimates import Estimates
 from mpc_cbf_controller.racing.settings import Settings
+from track_description import Raceline
 from vehicle_model import Car, Command, Sight
 
 
@@ -108,16 +109,23 @@ class Decision:
 
 
 class Controller(Protocol):
-    """A racing controller. Assign ``settings`` to change the live ones at the next step."""
+    """A racing controller. Assign live ``settings``, or a ``raceline``, for the next step."""
 
     settings: Settings
+    raceline: Raceline | None
 
     def step(
-        self, now: float, ego: Car, opponents: Sequence[Car], sight: Sight | None = None
+        self,
+        now: float,
+        ego: Car,
+        opponents: Sequence[Car],
+        sight: Sight | None = None,
+        nominal: Command | None = None,
     ) -> Decision:
         """Decide the command to send at the time ``now`` [s], on the clock of the stamps.
 
         A ``sight`` is passed only where the opponents are found by the car's own sensor.
+        Only the `filter` preset reads ``nominal``.
         """
 
     def stop(self, now: float, ego: Car | None = None) -> Command:

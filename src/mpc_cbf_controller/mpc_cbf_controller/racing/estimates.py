@@ -25,18 +25,18 @@ class Estimates:
     braking_limit: float = 0.0
     """The deceleration at which the brakes have saturated, or 0 if they have not [m/s²]."""
 
-    def advice(self, settings: Settings) -> list[str]:
-        """A sentence for each setting that is clearly wrong."""
+    def advice(self, settings: Settings, file_delay: float = 0.0) -> list[str]:
+        """A sentence for each setting that is clearly wrong. The vehicle file may have a delay."""
         delay, offset, grip = WORTH_CORRECTING
-        advice = []
+        advice, declared = [], max(settings.delay, file_delay)
         if self.delay > LONGEST_DELAY - delay:
             advice.append(
                 f"the car answers after {1e3 * self.delay:.0f} ms or more, which is beyond the "
                 "range of delays that can be learnt: find what holds up the commands"
             )
-        elif abs(self.delay - settings.delay) > delay + 2.0 * self.delay_doubt:
+        elif abs(self.delay - declared) > delay + 2.0 * self.delay_doubt:
             advice.append(
-                f"the car answers after {1e3 * self.delay:.0f} ms, not {1e3 * settings.delay:.0f}: "
+                f"the car answers after {1e3 * self.delay:.0f} ms, not {1e3 * declared:.0f}: "
                 f"set delay to {min(self.delay, LONGEST_DECLARED):.2f}"
             )
         error = self.steering_offset - settings.steering_offset

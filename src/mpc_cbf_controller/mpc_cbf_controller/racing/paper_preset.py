@@ -26,7 +26,7 @@ from mpc_cbf_controller.racing.pid_lap import nominal_model
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.racing.solver_choice import solver_options
 from racing_common import InputError
-from track_description import Track
+from track_description import Raceline, Track
 from vehicle_model import Car, Command, Sight, State, Vehicle
 from vehicle_model.dynamics import frenet_rates
 
@@ -64,6 +64,7 @@ class PaperController:
         self, track: Track, vehicle: Vehicle, settings: Settings, realtime: bool = False
     ) -> None:
         self.settings = settings
+        self.raceline: Raceline | None = None
         self.model = _model(track, vehicle, settings)
         self._track, self._vehicle = track, vehicle
         self._times = np.arange(settings.steps + 1) * settings.time_step
@@ -79,7 +80,12 @@ class PaperController:
         self._sent: deque[tuple[float, Command]] = deque(maxlen=math.ceil(MEMORY * settings.rate))
 
     def step(
-        self, now: float, ego: Car, opponents: Sequence[Car], sight: Sight | None = None
+        self,
+        now: float,
+        ego: Car,
+        opponents: Sequence[Car],
+        sight: Sight | None = None,
+        nominal: Command | None = None,
     ) -> Decision:
         """Solve from the ego's state as it was observed, moved on by the `delay`.
 

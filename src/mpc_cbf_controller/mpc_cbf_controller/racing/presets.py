@@ -37,6 +37,6 @@ def check_drivable(
 ) -> None:
     """Raise the `InputError` that `make_controller` would for a track that the car cannot lap."""
     if settings.preset != "paper":
-        from mpc_cbf_controller.racing.safe.world.line import drivable_line
+        from mpc_cbf_controller.racing.safe.world.candidates import drivable_line
 
         drivable_line(track, vehicle, settings, raceline)

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from mpc_cbf_controller.problem import Array
+from mpc_cbf_controller.racing.sectors import Sector, parse_sectors
 from mpc_cbf_controller.solvers import SOLVERS
 from racing_common import InputError
 from racing_common.fields import setting, validate
@@ -74,7 +78,11 @@ class Settings:
         live=True,
     )
     grip: float = setting(
-        0.6, "The share of the tyres' peak force that corners may use.", low=0.05, high=1.0
+        0.6,
+        "The share of the tyres' peak force that corners may use.",
+        low=0.05,
+        high=1.0,
+        live=True,
     )
     max_acceleration: float = setting(
         5.0,
@@ -82,6 +90,7 @@ class Settings:
         unit="m/s²",
         low=0.01,
         high=100.0,
+        live=True,
     )
     opponent_braking: float = setting(
         10.0,
@@ -114,6 +123,21 @@ class Settings:
         "Room between the walls and a car on that line, as a share of the car's width.",
         low=0.0,
         high=5.0,
+        live=True,
+    )
+    sectors: str = setting(
+        "",
+        "From s, to s, and a factor on the speed there, as in `12-18:0.8, 30-34:0.9`.",
+        live=True,
+    )
+    push: bool = setting(
+        False,
+        "Raise the pace, place by place and lap by lap, towards the grip that is measured.",
+        live=True,
+    )
+    load_floor: str = setting("", "A file from `save_floor`, to go on from an earlier heat.")
+    save_floor: str = setting(
+        "", "Where to save each place's grip and pace, after every lap and at the end."
     )
     blind_bends: bool = setting(
         True,
@@ -127,8 +151,19 @@ class Settings:
         if self.target_speed is USUAL_SPEED or self.target_speed is NO_CEILING:
             unset = NO_CEILING if self.preset == "filter" else USUAL_SPEED
             object.__setattr__(self, "target_speed", unset)
+        parse_sectors(self.sectors)
         if 0 < self.horizon < 3:
             raise InputError(f"horizon must be 0 or from 3 to 200, not {self.horizon}")
+
+    @property
+    def sector_list(self) -> tuple[Sector, ...]:
+        """The `sectors`."""
+        return parse_sectors(self.sectors)
+
+    @property
+    def times(self) -> Array:
+        """Of a plan's steps, from its start [s]."""
+        return np.asarray(self.time_step * np.arange(self.steps + 1))
 
     @property
     def steps(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from rcl_interfaces.msg import (
@@ -24,11 +25,17 @@ _LARGEST_INTEGER = 2**63 - 1
 class Parameters(Generic[Settings]):
     """Declares every setting of ``defaults`` on ``node``, and refuses bad changes with a reason.
 
-    Raises `InputError` if the node was started with a bad value.
+    ``vet`` gets the settings after a change, and the names that were set. It may refuse them by an
+    `InputError`. Raises `InputError` if the node was started with a bad value.
     """
 
-    def __init__(self, node: Node, defaults: Settings) -> None:
-        self._node = node
+    def __init__(
+        self,
+        node: Node,
+        defaults: Settings,
+        vet: Callable[[Settings, list[str]], None] | None = None,
+    ) -> None:
+        self._node, self._vet = node, vet
         self._specs = {spec.name: spec for spec in describe(defaults)}
         # Dynamic typing lets the integer in `gamma:=1` through. The ranges come afterwards, so
         # that a bad start value gets our message and not an exception from rclpy.
@@ -70,12 +77,15 @@ class Parameters(Generic[Settings]):
         before = self.current()
         try:
             after = updated(before, changes)
+            for name in changes:
+                if not self._specs[name].live and getattr(after, name) != getattr(before, name):
+                    raise InputError(
+                        f"{name} cannot change while the node runs: restart it with the new value"
+                    )
+            if self._vet and changes:
+                self._vet(after, list(changes))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        for name in changes:
-            if not self._specs[name].live and getattr(after, name) != getattr(before, name):
-                reason = f"{name} cannot change while the node runs: restart it with the new value"
-                return SetParametersResult(successful=False, reason=reason)
         return SetParametersResult(successful=True)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from mpc_cbf_controller.racing import Settings
-from mpc_cbf_controller.racing.safe.world.line import drivable_line, line_limits
+from mpc_cbf_controller.racing.safe.world.candidates import drivable_line, line_limits
 from racing_common import InputError
 from racing_common.fields import updated
 from racing_common.writing import complain, write_whole

@@ -97,6 +97,11 @@ class Calibrator:
         self._brakes = BrakeLimit(self._vehicle.braking_limit)
         self._weigh()
 
+    @property
+    def noise(self) -> Array:
+        """The variances of v_x, v_y and the yaw rate that the model leaves unexplained."""
+        return np.asarray(np.maximum(self._noise, self._least_noise))
+
     def interrupt(self) -> None:
         """Compare the next measurement with no earlier one."""
         self._before = None
@@ -125,7 +130,7 @@ class Calibrator:
             self.calibration.acting(pedals),
             angles,
             *((x.v_x, x.v_y, x.yaw_rate) for x in (before.state, after.state)),
-            np.maximum(self._noise, self._least_noise),
+            self.noise,
             elapsed,
         )
         braking = self._braking(pedals, expected[:, 0], before, after)

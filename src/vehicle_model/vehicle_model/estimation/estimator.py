@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import casadi as ca
+import numpy as np
 
 from racing_common.buffered import Buffered
 from racing_common.compiled import Compile
@@ -13,6 +14,7 @@ from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.control import Control
 from vehicle_model.estimation.calibration import INTERVAL, LONGEST_DELAY, Calibration, Calibrator
 from vehicle_model.estimation.commands import CommandLog, Sent
+from vehicle_model.estimation.floor import KNOWN, TOLERANCE, Floor, FloorSurvey
 from vehicle_model.estimation.position import PositionFilter
 from vehicle_model.estimation.prior import FOR_PLANS, Prior
 from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
@@ -23,6 +25,12 @@ ERROR_LENGTHS = 30.0
 """The model's error is averaged over this many car lengths of driving."""
 LATENCY_STEPS = 5
 """The duration of a step is expected to be the mean of about so many."""
+TELLING = 0.2
+"""A corner that takes less than this share of the grip says nothing of the floor."""
+NUDGE, FURTHEST = 0.1, 0.5
+"""Of the logarithm of the grip: the step for its slope, and the most that one measurement shows."""
+TRANSIENT_ERROR = 0.3
+"""Of the model, as a share of a velocity's change: the steering's timing is never exact."""
 
 
 class EgoEstimate(NamedTuple):
@@ -40,6 +48,7 @@ class EgoEstimate(NamedTuple):
     """A standard deviation [m]."""
     course_error: float = 0.0
     """Of the model in one step, as a root mean square [rad]."""
+    floor: Floor = Floor()
 
 
 class Estimator:
@@ -52,7 +61,10 @@ class Estimator:
         settings: Control,
         compile: Compile,
         prior: Prior = FOR_PLANS,
+        survey: FloorSurvey | None = None,
     ) -> None:
+        """With a ``survey``, which outlasts a `reset`, it learns the grip of each place too."""
+        self._survey, self._model_error = survey, prior.model_error
         self._track, self._vehicle, self._time_step = track, vehicle, settings.time_step
         self._calibrator = Calibrator(vehicle, compile, prior)
         self._predict = Buffered(_prediction(vehicle))
@@ -64,12 +76,12 @@ class Estimator:
         return self._calibrator.calibration
 
     def reset(self, settings: Control) -> None:
-        """Forget everything."""
+        """Forget the car and its commands."""
         self._calibrator.reset(settings.delay, settings.steering_offset)
         self._commands = CommandLog(self._vehicle)
         self._position = PositionFilter(self._vehicle.width)
         self._stamp, self._state, self._latency = -math.inf, State(), 0.0
-        self._squared_error = 0.0
+        self._squared_error, self._floor = 0.0, Floor()
         self._reckoned = self._state, self._stamp
         """Where dead reckoning goes on from, and the time of that state [s]."""
 
@@ -96,11 +108,19 @@ class Estimator:
         if continuous:
             offset = self._position.update(surprise, travel)
             self._note_error(expected, measured, travel)
+            if self._survey:
+                worse = self._measure_floor(self._survey, expected, ego) < -TOLERANCE
+                floor = min(map(self._floor.here, (self._state.s, expected.s)))
+                grip = floor * self.calibration.response.stiffness
+                if worse or (floor < 1.0 and self._survey.stands_out(grip)):
+                    self._calibrator.interrupt()  # One place says nothing of the whole track.
             measured = measured._replace(s=measured.s + offset.real, e_y=measured.e_y + offset.imag)
         else:
             self._position = PositionFilter(self._vehicle.width)
             self._calibrator.interrupt()
         self._calibrator.observe(ego, self._commands)
+        if self._survey:
+            self._floor = self._survey.floor(self.calibration.response.stiffness)
         self._reckoned = self._state, self._stamp = measured, ego.stamp
         return continuous
 
@@ -113,7 +133,7 @@ class Estimator:
         state = self.state_at(time)
         doubts = self._position.doubt, math.sqrt(self._squared_error)
         last = self._commands.last.command
-        return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts)
+        return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts, self._floor)
 
     def state_at(self, time: float) -> State:
         """Where the commands lead by a time [s], which is no earlier than the last was sent."""
@@ -129,7 +149,33 @@ class Estimator:
         share = min(travel / (ERROR_LENGTHS * self._vehicle.length), 1.0)
         self._squared_error += share * (error**2 - self._squared_error)
 
-    def _play(self, state: State, time: float, until: float) -> State:
+    def _measure_floor(self, survey: FloorSurvey, expected: State, ego: Car) -> float:
+        """Find the grip that would have given the measured slide and yaw rate, by Gauss-Newton.
+
+        Return the most that the logarithm of its share of the expected grip is likely to be.
+        """
+        known, before, peak = self.calibration, self._state, self._vehicle.peak_acceleration
+        cornering = abs(before.v_x * before.yaw_rate) / (known.response.grip * peak)
+        settled = known.doubt.stiffness < KNOWN / 2.0 * known.response.stiffness
+        if not (settled and cornering > TELLING and before.v_x > 0.0):
+            return 0.0
+        nudged = self._play(before, self._stamp, ego.stamp, math.exp(NUDGE))
+        start, modelled, other, seen = (
+            np.array([x.v_y - self._vehicle.l_r * x.yaw_rate, x.yaw_rate])
+            for x in (before, expected, nudged, ego.state)
+        )
+        slopes, variances = (other - modelled) / NUDGE, self._calibrator.noise[1:]
+        variances = (
+            variances + (self._model_error * seen) ** 2 + (TRANSIENT_ERROR * (seen - start)) ** 2
+        )
+        weight = float((slopes**2 / variances).sum()) + 1e-9
+        change = float((slopes * (seen - modelled) / variances).sum()) / weight
+        used = known.response.stiffness * self._floor.here(before.s)
+        grip = used * math.exp(min(max(change, -FURTHEST), FURTHEST))
+        survey.add(before.s, expected.s, grip, weight)
+        return change + 0.5 / math.sqrt(weight)
+
+    def _play(self, state: State, time: float, until: float, floor: float = 1.0) -> State:
         known = self._calibrator.calibration
         for (sent_at, command, gear), slew, end in self._commands.spans(known.delay):
             while (duration := min(end, until, time + self._time_step) - time) > 1e-6:
@@ -141,7 +187,7 @@ class Estimator:
                 travel = state.v_x * duration / SUBSTEPS
                 places = (float(state.s + travel * (k + 0.5)) for k in range(SUBSTEPS))
                 (after,) = self._predict(
-                    known.response,
+                    known.response.on(floor * self._floor.here(state.s)),
                     state,
                     (rolling * max(push, stopping), command.steering_angle),
                     (slew.before, max(sent_at + known.delay + slew.lag - time, 0.0)),

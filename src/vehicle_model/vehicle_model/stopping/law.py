@@ -130,6 +130,7 @@ def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Fu
 
     # Each is a column of the table, at a share of the tick's travel.
     wanted = [("curvature", 0.0), ("curvature", 1.0), ("e_y", 0.0), ("heading", 0.0)]
+    wanted += [("floor", 0.5)]
     wanted += [("track_curvature", (k + 0.5) / SUBSTEPS) for k in range(SUBSTEPS)]
     places = state.s + state.v_x * dt * ca.DM([share for _, share in wanted])
     position = ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), samples - 1.001)
@@ -143,7 +144,9 @@ def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Fu
     entries, shares = ca.SX.sym("entries", 2 * count), ca.SX.sym("shares", count)
     inputs = ca.SX.sym("inputs", len(Command._fields))
     values = entries[:count] + shares * (entries[count:] - entries[:count])
-    here, ahead, e_y, heading, *bends = ca.vertsplit(values)
+    here, ahead, e_y, heading, floor, *bends = ca.vertsplit(values)
+    response = response.on(floor)
+    envelope = Envelope(floor * given.grip_radius, floor * given.load_transfer)
     planned, speed = Command(*ca.vertsplit(inputs)), given.gear * state.v_x
 
     heading_distance, offset_distance = (
@@ -152,10 +155,10 @@ def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Fu
     )
     heading += slip(vehicle, response, speed, here) + ca.atan((e_y - state.e_y) / offset_distance)
     curvature = ahead + (heading - state.e_psi) / heading_distance
-    curvature = _clip(curvature, given.grip_radius / ca.fmax(speed, AT_REST) ** 2)
+    curvature = _clip(curvature, envelope.radius / ca.fmax(speed, AT_REST) ** 2)
 
     cornering = speed * ca.fmax(ca.fabs(state.yaw_rate), given.steered * speed * ca.fabs(curvature))
-    left = Envelope(given.grip_radius, given.load_transfer).longitudinal(cornering) / response.drive
+    left = envelope.longitudinal(cornering) / response.drive
     braking = ca.fmin(ca.fmax(left, LEAST_BRAKING * given.deceleration), given.deceleration)
     free = planned.acceleration == _FREE
     commanded = ca.if_else(free, -braking, planned.acceleration)

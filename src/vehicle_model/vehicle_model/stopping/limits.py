@@ -36,21 +36,29 @@ class Limits:
     """Until a stop can begin [s]."""
 
     @classmethod
-    def of(cls, vehicle: Vehicle, settings: Control, known: Calibration | None = None) -> "Limits":
-        """With nothing ``known``, for a car that is just as its file says."""
+    def of(
+        cls,
+        vehicle: Vehicle,
+        settings: Control,
+        known: Calibration | None = None,
+        beyond_file: bool = False,
+    ) -> "Limits":
+        """With nothing ``known``, for a car that is just as its file says.
+
+        It counts on no more grip than the file has, unless ``beyond_file``.
+        """
         known = known or Calibration(braking_limit=vehicle.braking_limit)
         _, delay_doubt, response, doubt, braking_limit = known
-        grip, sure = min(response.grip, 1.0), max(response.grip - doubt.grip, response.grip / 2.0)
+        grip, share = _grip(known, beyond_file), settings.grip
+        sure = max(response.grip - doubt.grip, response.grip / 2.0)
 
-        def envelope(share: float) -> Envelope:
-            return Envelope.of(vehicle, min(share, sure / grip), grip)
+        def envelope(part: float) -> Envelope:
+            return Envelope.of(vehicle, min(part, sure / grip), grip)
 
-        unused, counted_on = 1.0 - settings.grip, CAR_TUNING.counted_on
+        unused, counted_on = 1.0 - share, CAR_TUNING.counted_on
         planned, stopping = envelope(1.0 - unused / 4.0), envelope(1.0 - unused / 8.0)
-        slip = CAR_TUNING.largest_slip * min(response.stiffness, 1.0) / grip
-        tyres = (math.sin(t.C * math.atan(t.B * slip)) for t in (vehicle.front, vehicle.rear))
-        lateral = min(settings.grip, *tyres) * min(
-            grip * vehicle.peak_acceleration, planned.radius / settings.grip
+        lateral = min(share, most_share(vehicle, known, beyond_file)) * min(
+            grip * vehicle.peak_acceleration, planned.radius / share
         )
         acceleration = min(vehicle.max_acceleration, settings.max_acceleration)
         brakes = min(acceleration * min(response.drive - doubt.drive, 1.0), braking_limit)
@@ -66,6 +74,11 @@ class Limits:
             stop_envelope=stopping,
             reaction=max(settings.time_step, 1.0 / settings.rate) + 2.0 * delay_doubt,
         )
+
+    @property
+    def drive(self) -> float:
+        """The most acceleration that it is any use to ask for [m/s²]."""
+        return min(self.acceleration, self.vehicle.drive_limit)
 
     @property
     def time_scale(self) -> float:
@@ -111,3 +124,16 @@ class Limits:
         """The inverse of `stopping_distance` [m/s]."""
         lost = self.braking * reaction
         return (lost**2 + 2.0 * self.braking * distance) ** 0.5 - lost
+
+
+def most_share(vehicle: Vehicle, known: Calibration, beyond_file: bool) -> float:
+    """The share of their peak force that the tyres give at the largest slip."""
+    stiffness = known.response.stiffness if beyond_file else min(known.response.stiffness, 1.0)
+    slip = CAR_TUNING.largest_slip * stiffness / _grip(known, beyond_file)
+    return min(math.sin(t.C * math.atan(t.B * slip)) for t in (vehicle.front, vehicle.rear))
+
+
+def _grip(known: Calibration, beyond_file: bool) -> float:
+    """Beyond the file's, it counts only on what it is sure of."""
+    grip = known.response.grip
+    return float(min(grip, max(grip - known.doubt.grip, 1.0) if beyond_file else 1.0))

@@ -34,6 +34,8 @@ class Columns(NamedTuple):
     """[m]"""
     heading: Scalar
     """e_psi, less the `slip` [rad]."""
+    floor: Scalar
+    """The share of the usual grip."""
 
 
 class StopPath(NamedTuple):
@@ -103,7 +105,9 @@ class PathMaker:
         lane = self._inside(situation, grid + vehicle.length, x.e_y)
         bend = self._road.curvature(grid)
         curvature = bend / self._road.stretch(grid, lane)
-        table = np.array(Columns(bend, curvature, lane, -vehicle.l_r * curvature)).T
+        table = np.array(
+            Columns(bend, curvature, lane, -vehicle.l_r * curvature, ego.floor.at(grid))
+        ).T
         return self._path(ego, np.empty(0), None, grid, table)
 
     def through(self, lane: StopPath, s: Array, e_y: Array) -> StopPath:
@@ -131,8 +135,8 @@ class PathMaker:
         speed = abs(ego.state.v_x) + limits.acceleration * self.tick
         span = TAIL_LENGTH * limits.stopping_distance(speed, self.tick)
         grid = ego.state.s + span * (2.0 * self._fractions - 1.0)
-        table = np.zeros((self.samples, len(Columns._fields)))
-        table[:, 0] = self._road.track.curvature(grid)
+        unused = np.zeros((3, self.samples))
+        table = np.array([self._road.track.curvature(grid), *unused, ego.floor.at(grid)]).T
         accelerations = np.array([command.acceleration] if command else [])
         path = self._path(
             ego, accelerations, command.steering_angle if command else None, grid, table

@@ -21,7 +21,7 @@ from mpc_cbf_controller.racing.safe.world.observer import Observer, World
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.racing.solver_choice import solver_options
 from racing_common import InputError
-from track_description import Track
+from track_description import Raceline, Track
 from vehicle_model import Car, Command, Sight, Vehicle
 from vehicle_model.estimation.commands import Sent
 from vehicle_model.prediction import FORWARD, REVERSE
@@ -49,6 +49,7 @@ class FilterController:
         self, track: Track, vehicle: Vehicle, settings: Settings, realtime: bool = False
     ) -> None:
         self.settings, self._vehicle, self._realtime = settings, vehicle, realtime
+        self.raceline: Raceline | None = None
         limits, options = Limits.of(vehicle, settings), solver_options(settings, realtime)
         road, line = Road(track, vehicle), PlannersLine(track, vehicle, settings)
         self._observer = Observer(road, line, vehicle, settings, options.compile)
@@ -101,12 +102,13 @@ class FilterController:
 
     def reset(self) -> None:
         """Forget the past."""
-        self._observer.reset(self.settings)
+        self._observer.reset(self.settings, keep_practice=self._realtime)
         self._now, self._interval = -math.inf, math.inf
         self._forget_plans()
 
     def close(self) -> None:
-        """It holds nothing."""
+        """Save the floor."""
+        self._observer.practice.close()
 
     def _filter(
         self, settings: Settings, world: World, asked: Command, gear: int

@@ -12,7 +12,7 @@ import casadi as ca
 import numpy as np
 
 from mpc_cbf_controller.problem import Barrier, Problem
-from mpc_cbf_controller.racing.safe.programme.formulation import racing_problem
+from mpc_cbf_controller.racing.safe.programme.formulation import acceleration, racing_problem
 from mpc_cbf_controller.racing.safe.programme.planner import Planner, Proposal
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.line import Line
@@ -81,11 +81,10 @@ class Corrector:
         self._line.wanted_speed = min(speed + gain, settings.target_speed)
         settings = replace(settings, target_speed=self._line.wanted_speed)
         tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
-        times = settings.time_step * np.arange(settings.steps + 1)
         values = {
             "nominal_acceleration": nominal.acceleration,
             "nominal_steering": nominal.steering_angle,
-            "fidelity": FIDELITY * np.exp(-times / (FADING * limits.time_scale)),
+            "fidelity": FIDELITY * np.exp(-settings.times / (FADING * limits.time_scale)),
             # Steering does little to a slow car. A plan must not stand in order to keep it.
             "steering_share": speed**2 / (speed**2 + limits.speed_scale**2),
         }
@@ -97,7 +96,7 @@ def filter_problem(limits: Limits, settings: Settings) -> Problem:
     racing, vehicle = racing_problem(limits, settings), limits.vehicle
 
     def stage_cost(x: Any, u: Any, p: Any) -> Scalar:
-        pedal = (u.acceleration - p.nominal_acceleration) / vehicle.max_acceleration
+        pedal = (acceleration(u, p) - p.nominal_acceleration) / vehicle.max_acceleration
         wheel = (x.steering_angle + u.steering_change - p.nominal_steering) / vehicle.max_steering
         change = pedal**2 + OVERRULING * ca.fmax(pedal, 0.0) ** 2 + p.steering_share * wheel**2
         return p.fidelity * change + RACING_SHARE * racing.stage_cost(x, u, p)

@@ -140,9 +140,10 @@ class Gate(PathMaker):
         lane = self.lane(world, further)
         yield lane
         grid = lane.origin + lane.spacing * np.arange(self.samples)
-        e_y, course, bend, _ = self._line.at(grid, world.limits)
+        e_y, course, bend, *_ = self._line.at(grid, world.limits, world.limits.lateral)
         heading = course - world.limits.vehicle.l_r * bend
-        yield lane._replace(table=np.array(Columns(lane.table[:, 0], bend, e_y, heading)).T)
+        columns = Columns(*lane.table.T)._replace(curvature=bend, e_y=e_y, heading=heading)
+        yield lane._replace(table=np.array(columns).T)
 
     def _end(self, path: StopPath) -> float:
         return path.origin + path.spacing * self.samples

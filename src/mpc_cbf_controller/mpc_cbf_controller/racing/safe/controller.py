@@ -4,9 +4,10 @@ import math
 import time
 from collections.abc import Sequence
 
-from mpc_cbf_controller.racing.decision import Decision
+from mpc_cbf_controller.racing.decision import Decision, Mode
 from mpc_cbf_controller.racing.safe.guard.supervisor import Supervisor
 from mpc_cbf_controller.racing.safe.programme.planner import Planner
+from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import Observer
@@ -31,7 +32,7 @@ class SafeController:
         raceline: Raceline | None = None,
         realtime: bool = False,
     ) -> None:
-        self.settings = settings
+        self.settings, self.raceline = settings, raceline
         limits, options = Limits.of(vehicle, settings), solver_options(settings, realtime)
         road, self._line = Road(track, vehicle), Line(track, vehicle, settings, raceline, realtime)
         self._observer = Observer(road, self._line, vehicle, settings, options.compile)
@@ -42,16 +43,25 @@ class SafeController:
         self._now, self._realtime = -math.inf, realtime
 
     def step(
-        self, now: float, ego: Car, opponents: Sequence[Car], sight: Sight | None = None
+        self,
+        now: float,
+        ego: Car,
+        opponents: Sequence[Car],
+        sight: Sight | None = None,
+        nominal: Command | None = None,
     ) -> Decision:
         """Decide the command to send at ``now`` [s]."""
         settings, began = self.settings, time.perf_counter()
         self._measure(now, ego)
-        self._line.aim_for(settings.target_speed)
+        self._line.aim_for(settings, self.raceline)
         world = self._observer.world(settings, now, opponents, sight)
         tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
         proposal = self._planner.solve(settings, world, tactic)
         decision = self._supervisor.decide(settings, world, proposal)
+        if settings.push and tactic.manoeuvre is Manoeuvre.RACE:
+            squeezed = proposal.barriers[:1].min(initial=0.0) < -world.margins.squeeze
+            trouble = decision.status is not Mode.SOLVED or bool(squeezed)
+            self._observer.practice.judge(settings, world, trouble)
 
         # In real time, the step's own duration is part of the delay.
         sent_at = now + (time.perf_counter() - began if self._realtime else 0.0)
@@ -68,14 +78,15 @@ class SafeController:
         return command
 
     def reset(self) -> None:
-        """Forget the past."""
-        self._observer.reset(self.settings)
+        """Forget the past. A real car that is carried back to the grid still knows the floor."""
+        self._observer.reset(self.settings, keep_practice=self._realtime)
         self._now = -math.inf
         self._forget_plans()
 
     def close(self) -> None:
-        """End the search for a line, if one is under way."""
+        """End any search for a line, and save the floor."""
         self._line.close()
+        self._observer.practice.close()
 
     def _measure(self, now: float, ego: Car | None) -> None:
         """After a jump of the clock or of the pose, what was planned means nothing."""

@@ -28,16 +28,17 @@ class PlanPaths(PathMaker):
         e_y, course, bend = route.at(grid)
         # The plan's distance from the route is closed as the car brakes.
         e_y += (x.e_y[-1] - np.interp(s[-1], grid, e_y)) * (grid[-1] - grid) / (grid[-1] - s[-1])
-        table = np.array(
-            Columns(self._road.track.curvature(grid), bend, e_y, course - vehicle.l_r * bend)
-        ).T
+        bends, floor = self._road.track.curvature(grid), ego.floor.at(grid)
+        table = np.array(Columns(bends, bend, e_y, course - vehicle.l_r * bend, floor)).T
         # At rest, the steering says where the car will turn.
         wheels = plan.steering + ego.calibration.response.steering_offset
         slow = limits.standing_speed
         curvature = (x.yaw_rate + slow * np.tan(wheels) / vehicle.wheelbase) / (abs(x.v_x) + slow)
-        heading = x.e_psi - slip(vehicle, ego.calibration.response, x.v_x, curvature)
+        heading = x.e_psi - slip(
+            vehicle, ego.calibration.response.on(ego.floor.at(s)), x.v_x, curvature
+        )
         planned = grid[: grid.searchsorted(s[-1])]
-        for column, values in zip(table.T[1:], (curvature, x.e_y, heading), strict=True):
+        for column, values in zip(table.T[1:4], (curvature, x.e_y, heading), strict=True):
             column[: len(planned)] = np.interp(planned, s, values)
         return self._path(
             ego, plan.accelerations[1:][self._steps], float(plan.steering[1]), grid, table

@@ -43,9 +43,8 @@ class Backup(NamedTuple):
 
     def prediction(self, settings: Settings) -> Array:
         """Its states at the times of a plan's steps."""
-        times = settings.time_step * np.arange(settings.steps + 1)
         ticks = self.path.tick * np.arange(len(self.states))
-        return np.array([np.interp(times, ticks, each) for each in self.states.T]).T
+        return np.array([np.interp(settings.times, ticks, each) for each in self.states.T]).T
 
 
 class Supervisor:

@@ -25,8 +25,13 @@ from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.tuning import CAR_TUNING
 
 STATES = ("v_x", "v_y", "yaw_rate", "yaw", "x", "y", "steering_angle", "last_acceleration")
-INPUTS = ("acceleration", "steering_change")
+INPUTS = ("pedal", "steering_change")
 RELAXATION = Relaxation(decay=3e3, constraint=3e3, barrier=3e4)
+
+
+def acceleration(u: Any, p: Any) -> Scalar:
+    """The command [m/s²]. The pedal's bounds are fixed, so that the limits can change."""
+    return p.idling + p.pedal_travel * u.pedal
 
 
 def racing_problem(limits: Limits, settings: Settings) -> Problem:
@@ -36,7 +41,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
     def after(x: Any, u: Any, p: Any) -> State:
         """On a straight reference line, Frenet coordinates are the map's."""
         response = Response(*(getattr(p, name) for name in PLANNED))
-        command = Command(u.acceleration, x.steering_angle + u.steering_change)
+        command = Command(acceleration(u, p), x.steering_angle + u.steering_change)
         return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt)
 
     def contouring(x: Any, p: Any, settling: float) -> Scalar:
@@ -59,8 +64,8 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
     def stage_cost(x: Any, u: Any, p: Any) -> Scalar:
         return (
             contouring(x, p, time)
-            + p.acceleration_weight * u.acceleration**2
-            + p.jerk_weight * (u.acceleration - x.last_acceleration) ** 2
+            + p.acceleration_weight * acceleration(u, p) ** 2
+            + p.jerk_weight * (acceleration(u, p) - x.last_acceleration) ** 2
             + p.change_weight * u.steering_change**2
         )
 
@@ -74,7 +79,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
 
     def within_grip(x: Any, u: Any, p: Any) -> list[Scalar]:
         then = after(x, u, p)
-        lateral, along = then.v_x * then.yaw_rate, p.drive * u.acceleration
+        lateral, along = then.v_x * then.yaw_rate, p.drive * acceleration(u, p)
         steering = x.steering_angle + u.steering_change + p.steering_offset
         front = steering * then.v_x - then.v_y - vehicle.l_f * then.yaw_rate
         rear = then.v_y - vehicle.l_r * then.yaw_rate
@@ -109,7 +114,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         dynamics=lambda x, u, p: (
             *after(x, u, p),
             x.steering_angle + u.steering_change,
-            u.acceleration,
+            acceleration(u, p),
         ),
         stage_cost=stage_cost,
         terminal_cost=terminal_cost,
@@ -122,7 +127,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
             Barrier(following),
         ],
         input_bounds={
-            "acceleration": (-limits.acceleration, limits.acceleration),
+            "pedal": (-1.0, 1.0),
             "steering_change": (-change, change),
         },
         state_bounds=bounds,

@@ -29,7 +29,7 @@ class Trajectory(NamedTuple):
     """The same, so the first is the last command's [m/s²]."""
 
     def in_the_map(self, road: Road) -> tuple[Array, Array]:
-        """The programme's states and inputs."""
+        """The programme's states, and its inputs with accelerations in place of the pedal."""
         x = self.motion
         points, tangents = road.frame(x.s, x.e_y)
         turns = np.angle(tangents[1:] / tangents[:-1])

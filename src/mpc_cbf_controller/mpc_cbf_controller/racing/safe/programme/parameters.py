@@ -28,7 +28,8 @@ _EDGES = ("right_wall", "left_wall", "right_edge", "left_edge")
 PARAMETERS = (
     *PLANNED,
     *("braking", "reaction", "braking_limit", "lateral_limit", "grip_radius", "load_transfer"),
-    *("slip", "along", "x", "y", "yaw", "curvature", "speed", "speed_limit"),
+    *("idling", "pedal_travel", "slip"),
+    *("along", "x", "y", "yaw", "curvature", "speed", "speed_limit"),
     *("speed_weight", "lateral_weight", "acceleration_weight", "steering_weight"),
     *("jerk_weight", "change_weight", "terminal_weight", "weave_weight", "squeeze"),
     *(name + part for name in _EDGES for part in ("", "_angle")),
@@ -66,17 +67,22 @@ def pack(
     held = (
         stop_line - arc < limits.stopping_distance(x.v_x, limits.reaction) + limits.vehicle.length
     )
+    # Each step's grip is that of the place at which it is half over.
+    halfway = x.s + x.v_x * settings.time_step / 2.0
+    floor = world.ego.floor.at(halfway)
     values: Values = {
-        **dict(zip(PLANNED, known.response, strict=False)),
+        **dict(zip(PLANNED, known.response.on(floor), strict=False)),
         **edges,
         **_speeds(settings, world, corridor, nominal, haste * (overrun == 0.0)),
         **_weights(settings, world, nominal, haste, held),
         "braking": limits.braking,
         "reaction": limits.reaction - 0.8 * settings.time_step,
         "braking_limit": min(known.braking_limit, 2.0 * limits.acceleration),
-        "lateral_limit": limits.lateral,
-        "grip_radius": limits.envelope.radius,
-        "load_transfer": limits.envelope.transfer,
+        "idling": (limits.drive - limits.acceleration) / 2.0,
+        "pedal_travel": (limits.drive + limits.acceleration) / 2.0,
+        "lateral_limit": world.lateral(halfway),
+        "grip_radius": floor * limits.envelope.radius,
+        "load_transfer": floor * limits.envelope.transfer,
         "slip": CAR_TUNING.largest_slip / min(known.response.stiffness, 1.0),
         "along": ((states[:, 4] + 1j * states[:, 5] - origin) * np.exp(-1j * yaw)).real,
         "x": origin.real,

@@ -65,10 +65,7 @@ class Planner:
     def planned(self, settings: Settings) -> tuple[Array, Array] | None:
         """The times of the steps for which the last plan is, and its s."""
         last = self._last
-        return last and (
-            last.start + settings.time_step * np.arange(settings.steps + 1),
-            last.motion.s,
-        )
+        return last and (last.start + settings.times, last.motion.s)
 
     def solve(
         self, settings: Settings, world: World, tactic: Tactic, own: Values | None = None
@@ -84,6 +81,7 @@ class Planner:
         states, inputs = start.in_the_map(road)
         values, lent = pack(road, settings, world, corridor, start, states, self._line.haste)
         values |= own or {}
+        inputs[:, 0] = (inputs[:, 0] - values["idling"]) / values["pedal_travel"]
         moved = last is not None and world.ego.now - last.start >= settings.time_step / 2.0
         plan = self.mpc.solve(states[0], values, guess=(states, inputs), shift=moved)
 

@@ -9,7 +9,7 @@ from mpc_cbf_controller.racing.safe.tactics.lane import Lane
 from mpc_cbf_controller.racing.safe.tactics.route import Route
 from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
-from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model.stopping.limits import NEVER
@@ -76,14 +76,21 @@ def stop_lines(world: World, way: Way, times: Array) -> dict[str, Array]:
 def _stop_line(world: World, way: Way, car: Encounter, lane: Lane | None, times: Array) -> Array:
     route, limits, stops = way.route, world.limits, car.stop(times)
     line = np.where(stops < route.s[-1], route.distance(stops) - nose_room(world), NEVER)
-    if lane:
-        # While a pass may yet come off, only the next few steps keep the way to abort it.
-        attempt = car not in way.followed
-        hoping = lane.passes or attempt & (times > limits.abort_time / 2.0)
-        end = np.where(hoping, NEVER, route.distance(lane.end) - nose_room(world))
-        return np.where(stops >= lane.start, np.maximum(line, end), line)
-    # Behind a car that it has no plan to pass, it leaves room to pull out. If it has less, it keeps
-    # what it has, and regains the rest gently while the car moves.
+    if not lane:
+        return _with_standoff(world, route, car, line, times)
+    # While a pass may yet come off, only the next few steps keep the way to abort it.
+    attempt = car not in way.followed
+    hoping = lane.passes or attempt & (times > limits.abort_time / 2.0)
+    end = np.where(hoping, NEVER, route.distance(lane.end) - nose_room(world))
+    # The gap behind a car that races is room enough. Behind one that crawls, it is not.
+    crawls = way.waits and car.speeds[HERE] < 2.0 * limits.walking_speed
+    waiting = _with_standoff(world, route, car, line, times) if crawls else line
+    return np.where(stops >= lane.start, np.maximum(line, end), waiting)
+
+
+def _with_standoff(world: World, route: Route, car: Encounter, line: Array, times: Array) -> Array:
+    """With room to pull out. An ego that has less keeps it, and regains the rest gently."""
+    limits = world.limits
     likely = route.distance(car.likely_stop(times)) - limits.vehicle.length / 2.0
     own = limits.stopping_distance(max(world.ego.state.v_x, 0.0), limits.reaction)
     kept = np.interp(0.0, times, likely) - own + limits.walking_speed / 2.0 * times.clip(0.0)

@@ -53,6 +53,12 @@ class Opening:
         entry = np.maximum(self._route.s.searchsorted(start) - 1, EGO)
         return np.append(self._closed, len(self._route.s))[self._closed.searchsorted(entry)]
 
+    def narrowness(self, start: float, end: float) -> float:
+        """From 0, if a lane has a car's width to spare throughout, to 1 if it just fits."""
+        first, last = self._route.s.searchsorted([start, end])
+        spare = self._left_over(self._speeds)[first : last + 1].min(initial=np.inf)
+        return 1.0 - min(max(float(spare) / self._world.limits.vehicle.width, 0.0), 1.0)
+
     def cap(self, start: float, end: float) -> Array:
         """The highest speed at each station of a lane [m/s].
 

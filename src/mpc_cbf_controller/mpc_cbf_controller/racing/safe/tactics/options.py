@@ -82,7 +82,7 @@ class Options:
                 if not memory.thorough or (start <= met and kept.lanes[-1].passes):
                     yield kept
                 else:
-                    found.append((TUNING.keenness * self._price(kept), kept))
+                    found.append((TUNING.keenness * self._price(kept, opened(choice.side)), kept))
         if memory.thorough or at_once or choice.side or car.name not in memory.choices:
             later = route.s[route.s > met][ENTRY_STRIDE::ENTRY_STRIDE]
             starts = np.append(met, [] if at_once else later)
@@ -90,7 +90,7 @@ class Options:
                 opening = opened(side)
                 for start, end in islice(self._zones(route, opening, starts), MOST_ENTRIES):
                     if passing := self._pass(way, opening, start, end, met, Choice()):
-                        found.append((self._price(passing), passing))
+                        found.append((self._price(passing, opening), passing))
                         if passing.lanes[-1].passes:
                             break
         yield from (passing for _, passing in sorted(found, key=lambda each: each[0]))
@@ -118,10 +118,12 @@ class Options:
         """Keep off the path of a car that is about to draw alongside, as far as there is room."""
         route, limits, ego = way.route, self._world.limits, self._world.ego.state
         soon, side = int(route.times.searchsorted(limits.abort_time)), self._side_of(car)
-        noses = route.distance(np.interp(route.times[EGO:soon], car.times, car.nose))
+        noses = np.interp(route.times[EGO:soon], car.times, car.nose)
+        noses = route.distance(noses) + np.minimum(noses - route.s[0], 0.0)
         # The ego may be slower than its route, so it counts on no speed that it has not yet got.
         arcs = np.minimum(route.arc[EGO:soon], max(ego.v_x, 0.0) * route.times[EGO:soon])
-        tails = arcs - (0.5 + TUNING.courtesy) * limits.vehicle.length
+        leads = np.interp(route.times[EGO:soon], (0.0, limits.abort_time), TUNING.lead)
+        tails = arcs - (0.5 + leads) * limits.vehicle.length
         if (noses < tails).all() or not self._in_lane(car, side):
             return way
         opening = Opening(self._world, route, way.room, car, side)
@@ -131,7 +133,10 @@ class Options:
         end = route.s[min(int(opening.closure(ego.s)) - 1, int(dropped))]
         if end <= ego.s:
             return way
-        return way.beside(self._router, self._world, opening, route.s[0], end).passing(end)
+        beside = way.beside(self._router, self._world, opening, route.s[0], end)
+        # A lane that it would have to slow for lets the car draw level, which is worse than none.
+        lost = np.interp(end, route.s, beside.route.times - route.times) * ego.v_x
+        return beside.passing(end) if lost < TUNING.lead[1] * limits.vehicle.length else way
 
     def fits_behind(self, way: Way, car: Encounter) -> bool:
         """Whether the ego, held up by this car, still finishes the passes that come before it."""
@@ -232,10 +237,12 @@ class Options:
         right, left = (np.interp(ego.s, car.s, flank) for flank in car.flanks)
         return 1 if 2.0 * ego.e_y > left - right else -1
 
-    def _price(self, way: Way) -> float:
-        """When the pass is over, plus the time that it loses and that its swerve takes [s]."""
+    def _price(self, way: Way, opening: Opening) -> float:
+        """When the pass is over, plus what it loses, its swerve, its narrowness and doubt [s]."""
         route, line, limits = way.route, self._router.line, self._world.limits
         over = np.interp(way.lanes[-1].end, route.s, route.times)
         swerve = abs(route.e_y - line.e_y)[EGO:].max() / limits.speed_scale
         doubtful = 0.0 if way.lanes[-1].passes else (1.0 + 2.0 * way.doubt) * limits.foresight
+        narrow = TUNING.narrowness * opening.narrowness(way.lanes[-1].start, way.lanes[-1].end)
+        over += narrow * limits.abort_time
         return float(over + route.times[-1] - line.times[-1] + swerve + doubtful)

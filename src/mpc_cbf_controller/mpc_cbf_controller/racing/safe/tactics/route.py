@@ -66,9 +66,15 @@ class Router:
         self.spacing = world.limits.vehicle.length / 2.0
         arc = np.asarray(self.spacing * np.arange(-EGO, int(distance / self.spacing) + EGO + 2))
         s = line.stations(self._ego.s, arc)
-        e_y, course, curvature, speed = line.at(s, world.limits)
-        self._cruising, self._prescribed = max(line.cruising_speed, 1e-3), line.prescribed
-        self._top = np.minimum(speed, self._cruising)
+        self._lateral = world.lateral(s)
+        e_y, course, curvature, speed, lap = line.at(s, world.limits, self._lateral)
+        ceiling = np.broadcast_to(line.cap(s), s.shape)
+        if world.pace.sectors:
+            slowing = world.pace.slowing(s)
+            ceiling = np.where(slowing < 1.0, slowing * np.minimum(lap, ceiling), ceiling)
+        self.ceiling = np.sqrt(_braked(ceiling, 2.0 * world.limits.braking * arc))
+        """The user's limit on the speed at each station, and braking for it [m/s]."""
+        self._top = np.minimum(speed, self.ceiling)
         self.line = self._timed(s, e_y, course, curvature, arc, self._top)
         """The route on a clear track."""
 
@@ -94,7 +100,7 @@ class Router:
         wanted = np.clip(spare.sum(axis=0) / 2.0, 0.0, TUNING.comfort * limits.vehicle.width)
         comfortable = np.where(spare < wanted, spare - wanted, spare)
         comfortable = np.where(spare[::-1] < 0.0, np.minimum(comfortable, spare), comfortable)
-        sharpest = limits.lateral / np.minimum(line.speeds, cap)[:count].clip(1e-3) ** 2
+        sharpest = (self._lateral / np.minimum(line.speeds, cap).clip(1e-3) ** 2)[:count]
         sharpest = np.minimum(sharpest, 1.0 / limits.vehicle.turning_radius)
         bending = np.maximum(sharpest - SIDES * line.curvature[:count], 0.0) * self.spacing**2
         straying = 4.0 * (self.spacing / length[:count]) ** 4
@@ -112,9 +118,9 @@ class Router:
         curvature[1:-1] += np.convolve(bends[1] - bends[0], np.ones(3) / 3.0, "same")
         course[1:-1] += (swung[1:] + swung[:-1]) / 2.0
         arc = np.append(0.0, lengths[1].cumsum())
-        corners = np.sqrt(limits.lateral / np.maximum(abs(curvature), 1e-9))
-        on_line = self._prescribed | (abs(e_y - line.e_y) < limits.vehicle.width / 4.0)
-        cap = np.minimum(np.minimum(np.where(on_line, self._top, self._cruising), cap), corners)
+        corners = np.sqrt(self._lateral / np.maximum(abs(curvature), 1e-9))
+        on_line = abs(e_y - line.e_y) < limits.vehicle.width / 4.0
+        cap = np.minimum(np.minimum(np.where(on_line, self._top, self.ceiling), cap), corners)
         return self._timed(line.s, e_y, course, curvature, arc - arc[EGO], cap)
 
     def _timed(
@@ -125,7 +131,7 @@ class Router:
             2.0 * limits.straight_braking * arc,
             2.0 * limits.straight_braking * arc[EGO:],
         )
-        squares = np.minimum.accumulate((cap**2 + shed)[::-1])[::-1] - shed
+        squares = _braked(cap, shed)
         now = max(self._ego.v_x, 0.0) ** 2
         reached = np.maximum(squares[EGO:], now - gained) - gained
         reached[0] = now
@@ -133,7 +139,12 @@ class Router:
         speeds = np.sqrt(np.maximum(np.append(np.full(EGO, reached[0]), reached), 1e-6))
         times = np.append(0.0, (2.0 * (arc[1:] - arc[:-1]) / (speeds[1:] + speeds[:-1])).cumsum())
         times = np.maximum(times - times[EGO], 0.0)
-        return Route(s, e_y, course, curvature, arc, np.sqrt(abs(squares)), speeds, times)
+        return Route(s, e_y, course, curvature, arc, np.sqrt(squares), speeds, times)
+
+
+def _braked(cap: Array, shed: Array) -> Array:
+    """The highest v² that keeps every ``cap`` ahead, if braking to each station sheds so much."""
+    return np.asarray(abs(np.minimum.accumulate((cap**2 + shed)[::-1])[::-1] - shed))
 
 
 def _smoothest(start: Array, bounds: Array, bending: Array, straying: Array) -> Array:

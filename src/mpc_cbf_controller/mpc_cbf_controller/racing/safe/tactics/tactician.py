@@ -43,7 +43,7 @@ class Tactician:
     def choose(self, settings: Settings, world: World, planned: Planned) -> Tactic:
         """The tactic for this step."""
         road, line, limits = self._road, self._line, world.limits
-        times = np.asarray(settings.time_step * np.arange(settings.steps + 1))
+        times = settings.times
         top = max(min(settings.target_speed, line.top_speed), world.ego.state.v_x)
         reach = top * times[-1] + limits.vehicle.length
         distance = reach + 2.0 * (limits.stopping_distance(top, limits.reaction) + limits.standoff)
@@ -59,7 +59,7 @@ class Tactician:
 
         # Each step must be able to stop for what the step before it could have seen.
         route, lines = way.route, stop_lines(world, way, times - settings.time_step)
-        limit = np.minimum(way.cap, route.limit if line.prescribed else line.cruising_speed)
+        limit = np.minimum(way.cap, router.ceiling)
         if world.sight_range is not None and settings.blind_bends:
             near = route.arc < reach
             seen = sight_speed(road.track, route, world, world.sight_range, route.s[near], top)

@@ -64,7 +64,7 @@ def finishes(
     begun = np.maximum(entered, np.where(starts[:, None] > met, release, 0.0))
     times = times - (1.0 - hope) * np.maximum(times - begun, 0.0)
 
-    tail = np.interp(arc - (0.5 + TUNING.lead) * limits.vehicle.length, arc, route.s)
+    tail = np.interp(arc - (0.5 + TUNING.lead[0]) * limits.vehicle.length, arc, route.s)
     leads = car.foremost(times) < tail
     lasting = leads.copy()
     for step in range(1, LASTING):

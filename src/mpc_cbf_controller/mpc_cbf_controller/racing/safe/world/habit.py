@@ -10,6 +10,7 @@ from collections import deque
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
+from vehicle_model.estimation.floor import between
 
 MOST_SHARE = 1.3
 
@@ -77,10 +78,3 @@ class Laps:
     def at(self, s: Array) -> Array:
         """The three rows."""
         return between(self._table, s / self._spacing)
-
-
-def between(table: Array, position: Array) -> Array:
-    """The rows of a table that wraps round, between its columns."""
-    index = np.floor(position).astype(np.intp)
-    low, high = table.take(index, axis=1, mode="wrap"), table.take(index + 1, axis=1, mode="wrap")
-    return np.asarray(low + (position - index) * (high - low))

@@ -30,16 +30,17 @@ class Tuning:
     """A lane has this many car widths beyond the margins, for the car to steer in."""
     swerving_share: float = 0.75
     """Of what a lane has beyond that, that the room for a rival's swerve may take."""
-    lead: float = 0.15
-    courtesy: float = 0.8
-    """A pass is made once the ego's tail is this many lengths ahead of the rival's nose. Where
-    there is room, it then keeps off the rival's path until it will lead by the second."""
-    screening: float = 0.8
+    lead: tuple[float, float] = (0.15, 0.8)
+    """A pass is made once the ego's tail is so many lengths ahead of the rival's nose. Where there
+    is room, it keeps off the rival's path until it will lead by the second in an abort time."""
+    screening: float = 0.88
     attempting: float = 0.85
     committing: float = 0.97
     """A pass is examined, begun or committed to, if it works in this share of its route's time."""
     persistence: float = 0.03
     """And in this share less, once that has been decided."""
+    narrowness: float = 2.0
+    """A lane that only just fits costs as much as this many abort times."""
     keenness: float = 0.85
     """The lane that is already chosen counts as this share of its price."""
     roughness: float = 1.1
@@ -50,6 +51,13 @@ class Tuning:
     """Before a lane, the room beside the route closes with this time constant, and no steeper."""
     racing_hurry: float = 4.0
     """While the car races it closes this many times as fast, or it would cramp the last corner."""
+
+    # Practice.
+    pushing: float = 0.08
+    backing_off: float = 0.08
+    """The share of the grip that a place gains with a clean lap, and loses with trouble."""
+    least_pace: float = 0.8
+    """Of `grip`, below which no trouble takes a place."""
 
     # The programme.
     headroom: tuple[float, float] = (3.0, 0.5)
