@@ -45,9 +45,10 @@ class Bench:
         late=0.0,
         steering_offset=0.0,
         track=TRACK,
+        vehicle=VEHICLE,
         **settings,
     ):
-        self.track, self.driver = track, Driver(track, VEHICLE, DriverSettings(**settings))
+        self.track, self.driver = track, Driver(track, vehicle, DriverSettings(**settings))
         self.car = CommonRoadCar(
             *map(float, track.to_cartesian(s, e_y, e_psi)), gains, late, steering_offset
         )

@@ -135,6 +135,11 @@ def test_a_bad_parameter_is_named_with_exit_status_2(graph, bad):
     assert f"{next(iter(bad))} must be" in graph.output(node)
 
 
+def test_a_planner_that_publishes_straight_to_the_car_is_refused(graph):
+    node = graph.fork_node(NODE, nominal_topic="/drive")
+    graph.wait(lambda: "nominal_topic must not be drive_topic" in graph.output(node), "the cause")
+
+
 def test_a_map_with_a_yaw_needs_it_said_and_the_notes_are_logged(graph, tmp_path):
     ring = np.hypot(*np.mgrid[-50:50, -50:50])
     Image.fromarray(np.uint8(254 * (abs(ring - 35) < 8))).save(tmp_path / "hall.pgm")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from driver.bench import Bench
+from driver.bench import VEHICLE, Bench
 
 from vehicle_driver.actuation import PERIOD
 from vehicle_model import Command
@@ -86,6 +86,21 @@ def test_limits_hold_for_absurd_commands_and_the_speed_limit_is_live():
     assert abs(np.diff(angles)).max() == pytest.approx(1.0 * PERIOD)
     bench.driver.settings = replace(bench.driver.settings, max_speed=0.4)
     assert bench.run(PERIOD)[0].drive.speed == 0.4
+
+
+def test_a_measured_vehicle_gives_the_servo_the_speed_loop_and_the_limits():
+    servo = {"steering_gain": 0.8, "steering_offset": 0.02}
+    loop = {"accelerating_gain": 10.0, "braking_gain": 10.0, "delay": 0.05}
+    vehicle = replace(VEHICLE, **servo, **loop, max_speed=1.5, max_drive=2.0, max_braking=3.0)
+    bench = Bench(gains=(10.0, 10.0), vehicle=vehicle, off_track_margin=100.0)
+    known = bench.driver.reckoning.estimator.calibration
+    assert (known.delay, bench.driver.brake_limit) == (0.05, 3.0)
+    assert speed_after(bench, 5.0, 0.5) == pytest.approx(1.0, abs=0.04)
+    bench.control = lambda: Command(5.0, 0.18)
+    assert bench.run(0.5)[-1].drive == pytest.approx((1.5, 0.2))
+    assert (
+        Bench(vehicle=vehicle, braking_gain=7.0).driver.settings.fitted(vehicle).braking_gain == 7
+    )
 
 
 def test_braking_at_rest_never_reverses():

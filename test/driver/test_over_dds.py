@@ -12,6 +12,7 @@ import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
+from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
 from driver.bench import short_lap
 from driver.commonroad_car import REAR_AXLE
 from driver.spinning_lidar import LASER, RPLIDAR
@@ -257,6 +258,42 @@ def test_with_a_turned_lidar_and_no_tf_it_stands_and_says_why(graph, new_world):
     assert world.commands and {speed for _, speed in world.speeds_since(0.0)} == {0.0}
     graph.wait(lambda: "fits upright at a yaw of 3.14" in graph.output(world.driver), "the log")
     assert_clean(world.verdict(), overtakes=0)
+
+
+def test_a_planner_s_safe_messages_pass_unchanged_and_its_faults_are_guarded(graph, new_world):
+    world = new_world([[6.0, 0.0, 0.0]], s=-3.0)
+    world.fork_driver(nominal_topic="my/drive")
+    world.start_controller(preset="filter", target_speed=100.0)
+    planner, step, sent = graph.publisher(AckermannDriveStamped, "my/drive"), world.step, []
+    world.wish = 0.0
+
+    def plan_and_step(**options):
+        """Straight at the parked car. The steering's last digits tell the messages apart."""
+        if world.wish is not None:
+            sent.append(tuple(np.float32([world.wish, 1e-6 * len(sent)]).tolist()))
+            drive = AckermannDrive(speed=sent[-1][0], steering_angle=sent[-1][1])
+            planner.publish(AckermannDriveStamped(drive=drive))
+        step(**options)
+
+    def has_gone_out():
+        return sent[-1] in [(m.drive.speed, m.drive.steering_angle) for m in world.drives[-5:]]
+
+    world.step = plan_and_step
+    world.connect()
+    for wish in None, math.nan:
+        for speed in np.linspace(0.0, 2.0, 40):
+            world.wish = speed
+            world.step()
+        for _ in range(10):
+            world.step()
+            graph.wait(has_gone_out, "the planner's own message")
+        world.wish = wish
+        world.run(0.9)
+        assert world.drives[-1].drive.speed == 0.0 and world.speed < 0.01
+        assert world.status(DRIVER).message == "driving"  # The stop was the filter's.
+    world.wish = 3.0
+    world.run_until(lambda: world.lead > 0.6, "the way round the parked car", limit=6.0)
+    assert_clean(world.verdict())
 
 
 def test_the_controller_is_killed_in_mid_overtake(overtaking):

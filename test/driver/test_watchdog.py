@@ -153,6 +153,37 @@ def test_a_stop_at_any_moment_of_an_overtake_in_the_chicane_touches_nothing(mome
     assert (verdict["contacts"], verdict["off_track"]) == (0, 0)
 
 
+@pytest.mark.parametrize(("room", "passes"), [(1.4, True), (0.1, False)])
+def test_the_check_makes_the_stop_brake_harder_for_a_car_or_says_that_it_fails(room, passes):
+    bench = Bench(s=-3.0)
+    bench.speed = 4.0
+    bench.run(1.8)
+    parked = bench.frenet()[0] + VEHICLE.length + room  # The usual stop takes 1.6 m.
+    bench.opponent, bench.poses = (lambda _: pose_at(parked)), []
+    press_estop(bench)
+    bench.run(PERIOD)
+    assert bench.driver.stop.passed == passes
+    bench.run(1.0)
+    assert bench.verdict()["contacts"] == (0 if passes else 1)
+
+
+def test_the_stop_follows_the_plan_s_path_unless_that_fails_the_check():
+    def lane_at_rest(towards):
+        bench = Bench(s=-3.0)
+        bench.speed = 4.0
+        bench.run(1.8)
+        ahead = np.linspace(0.0, 4.0, 21)
+        bench.driver.add_plan(bench.frenet()[0] + ahead, towards * (ahead / 1.6) ** 2)
+        press_estop(bench)
+        bench.run(1.0)
+        assert bench.verdict()["off_track"] == 0
+        return bench.frenet()[1]
+
+    assert lane_at_rest(0.3) == pytest.approx(0.3, abs=0.1)
+    assert 0.0 < lane_at_rest(2.0) < 1.0
+    assert lane_at_rest(math.nan) == pytest.approx(0.0, abs=0.05)
+
+
 def test_the_stop_steers_by_dead_reckoning_and_ends_in_the_lane_where_it_began():
     bench = Bench(s=13.0)
     while bench.frenet()[0] < 20.2:  # The hairpin is just ahead.

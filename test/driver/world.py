@@ -4,6 +4,7 @@ The test publishes the clock, and moves it on only when the car, the driver and 
 all answered. So a loaded machine makes a test slower, but does not make a command late.
 """
 
+import itertools
 import json
 import time
 
@@ -56,8 +57,10 @@ class World:
         self.reports.clear()
         self.graph.wait(lambda: self.status(CONTROLLER) and self.status(DRIVER), "the nodes")
 
+        tries = itertools.count()
+
         def answered():
-            self.step(patience=0.2)
+            self.step(patience=min(0.02 * 1.2 ** next(tries), 0.2))
             return self._in_step() and self.status(DRIVER).message.startswith(states)
 
         self.graph.wait(answered, "the first command")
