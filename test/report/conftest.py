@@ -6,7 +6,15 @@ import pytest
 from report.races import race
 
 CHROMIUM = "chromium", "chromium-browser", "google-chrome"
-FLAGS = "--disable-background-networking", "--disable-quic", "--enable-unsafe-swiftshader"
+FLAGS = (
+    "--disable-background-networking",
+    "--disable-quic",
+    "--enable-unsafe-swiftshader",
+    # Only WebGL needs that emulated GPU. All else is drawn sooner without it.
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--disable-accelerated-2d-canvas",
+)
 PATIENCE = 90_000  # ms; only a failing test, or a very loaded machine, waits this long
 
 

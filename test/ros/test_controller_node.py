@@ -42,7 +42,7 @@ class World:
         self.commands = graph.listen(DriveCommand, "command")
         self.plans = graph.listen(Plan, "plan")
         self.diagnostics = graph.listen(DiagnosticArray, "/diagnostics")
-        unhurried = {"use_sim_time": True, "realtime": False, "compile": False}
+        unhurried = {"use_sim_time": True, "realtime": False}
         self.process = graph.fork_node(module, **unhurried, **parameters)
         self._clock = graph.node.create_publisher(Clock, "/clock", 10)
         self._ego = graph.publisher(FrenetState, "ego/state")
@@ -203,7 +203,7 @@ def test_it_follows_a_clock_that_pauses_and_jumps_back(graph):
 
 
 def test_the_rate_is_a_parameter(graph):
-    world = World(graph, rate=20, horizon=5)
+    world = World(graph, rate=20, horizon=5, compile=False)
     world.most_lead = 0.055  # so that a slow machine does not make the steps late
     graph.wait(lambda: len(world.plans) > 40, "plans")
     times = [stamps.to_seconds(plan.header.stamp) for plan in world.plans]

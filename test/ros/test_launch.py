@@ -198,7 +198,7 @@ def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tm
 
 
 def test_with_no_odometry_it_commands_a_standstill_and_says_that_it_never_drove(graph, tmp_path):
-    (tmp_path / "short.yaml").write_text("duration: 1")
+    (tmp_path / "short.yaml").write_text("{duration: 1, controller: {horizon: 3, compile: false}}")
     drives = graph.listen(AckermannDriveStamped, "drive")
     health = graph.listen(DiagnosticArray, "/diagnostics")
     process = graph.fork(

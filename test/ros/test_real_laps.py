@@ -21,7 +21,12 @@ from racing_tools.report.folder import read_folder
 
 RADIUS, SPEED = 1.2, 4.0
 LAP_TIME = math.tau * RADIUS / SPEED
-SCENARIO = "{track: ring.csv, track_width: 1.2, duration: 600}"
+SCENARIO = """
+track: ring.csv
+track_width: 1.2
+duration: 600
+controller: {horizon: 3, compile: false}
+"""
 
 
 def odometry(now, radius, name):
