@@ -53,6 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--driver", choices=CARS, default="sim", help="the simulator (default), or a real car"
     )
+    parser.add_argument(
+        "--nominal", default="", metavar="TOPIC", help="guard the planner that publishes there"
+    )
     parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS 2 parameter file")
     parser.add_argument("--namespace", default="", help="moves every node and topic")
     parser.add_argument(
@@ -70,6 +73,7 @@ def run(args: argparse.Namespace) -> int:
         params_file=args.params_file,
         namespace=args.namespace,
         use_sim_time=args.use_sim_time,
+        nominal=args.nominal,
     )
     require_ros("launch")
     line = run_folder.StatusLine(stack.scenario.duration)
