@@ -174,7 +174,9 @@ class FilterController:
         reason: str,
     ) -> Decision:
         """Send the first command of a backup, and keep the rest as the way out."""
-        self._supervisor.adopt(backup.path)
+        # However soon the next step comes, the backup's first tick must then be over.
+        early = max(backup.path.tick - self._interval, 0.0) * backup.new
+        self._supervisor.adopt(backup.path._replace(start=backup.path.start - early))
         passed = Mode.RECOVERING if backup.check.inside_margin else Mode.SOLVED
         braking = backup.command._replace(acceleration=-world.limits.acceleration)
         backing = gear == REVERSE

@@ -27,7 +27,7 @@ from vehicle_model.stopping.road import Road
 
 FIDELITY = 100.0
 """The cost of changing a command by the car's limit, in the first step."""
-RACING_SHARE = 0.1
+RACING_SHARE = 0.2
 """Of the racing cost."""
 FADING = 3.0
 """The first of these falls to 1/e in this many of the car's time scales."""
@@ -82,7 +82,7 @@ class Corrector:
         settings = replace(settings, target_speed=self._line.wanted_speed)
         tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
         values = {
-            "nominal_acceleration": nominal.acceleration,
+            "nominal_acceleration": min(nominal.acceleration, limits.acceleration),
             "nominal_steering": nominal.steering_angle,
             "fidelity": FIDELITY * np.exp(-settings.times / (FADING * limits.time_scale)),
             # Steering does little to a slow car. A plan must not stand in order to keep it.

@@ -32,6 +32,8 @@ from vehicle_model.stopping.tuning import CAR_TUNING
 
 WAY_ON = 1.5
 """A slow car must have the room to drive on for this many of its lengths."""
+DOUBTS = 2.0
+"""A worst case is this many standard deviations from the estimate."""
 
 
 class Objection(NamedTuple):
@@ -61,6 +63,15 @@ class Gate(PathMaker):
 
         At the ``last_moment`` it does not wait, and may lead to a dead end.
         """
+        x, vehicle = world.ego.state, world.limits.vehicle
+        if x.v_x * gear < 0.0:
+            # A car that rolls against the gear is braked first, and may then set off at once.
+            braking = command._replace(acceleration=-abs(command.acceleration))
+            braked = self.vet(settings, world, braking, -gear, last_moment=True)
+            if isinstance(braked, Objection) or abs(x.v_x) > vehicle.max_acceleration * self.tick:
+                return braked if isinstance(braked, Objection) else braked._replace(command=command)
+            at_rest = x._replace(v_x=0.0, v_y=0.0, yaw_rate=0.0)
+            world = replace(world, ego=world.ego._replace(state=at_rest))
         start = world
         lead_in: list[Array] = []
         wait = 1.0 if last_moment else min(1.0 / settings.gamma, settings.steps)
@@ -81,7 +92,7 @@ class Gate(PathMaker):
             if checked.risk or (pressing and not last_moment):
                 failed.append(backup)
                 continue
-            trouble = _slide(world, states)
+            trouble = self._slide(start, path)
             if not (trouble or last_moment):
                 trouble = self._dead_end(world, backup)
             if not trouble:
@@ -109,9 +120,6 @@ class Gate(PathMaker):
     ) -> Iterator[StopPath]:
         """Hold the offset, make for the line, follow the last backup, or swerve."""
         ego, x, limits = world.ego, world.ego.state, world.limits
-        if x.v_x * gear < 0.0:  # A car that rolls against the gear is braked first.
-            yield self.arc(world, -gear, command._replace(acceleration=-abs(command.acceleration)))
-            return
         if gear == REVERSE:
             yield self.arc(world, gear, command)
             return
@@ -155,6 +163,22 @@ class Gate(PathMaker):
         coasting = min(max(command.acceleration, -braking), 0.0)
         shares = np.minimum(ticks - np.arange(math.ceil(ticks - 1e-9)), 1.0)
         return np.append(command.acceleration, shares * coasting - (1.0 - shares) * braking)
+
+    def _slide(self, world: World, path: StopPath) -> Objection | None:
+        """The model cannot be trusted beyond the slip that plans allow, or the tyres' grip.
+
+        Whether a pedal spins the car turns on its load transfer, so the worst case of that counts.
+        """
+        known, limits = world.ego.calibration, world.limits
+        worst = known.response.transfer - DOUBTS * known.doubt.transfer * np.sign(
+            path.accelerations[0]
+        )
+        known = known._replace(response=known.response._replace(transfer=worst))
+        states, _ = self._supervisor.law.follow(path, world.ego._replace(calibration=known), limits)
+        x = State(*states[1:].T)
+        slip = abs(x.v_y - limits.vehicle.l_r * x.yaw_rate) / (abs(x.v_x) + limits.walking_speed)
+        spinning = abs(x.v_x[0] * x.yaw_rate[0]) > limits.stop_envelope.radius
+        return Objection(Cause.GRIP) if spinning or slip.max() > CAR_TUNING.largest_slip else None
 
     def _dead_end(self, world: World, backup: Backup) -> Objection | None:
         """What the car could not steer away from, after a backup that touches nothing."""
@@ -202,10 +226,3 @@ class Gate(PathMaker):
             worst, name = max((among(car), car.name) for car in world.traffic.cars)
             return Objection(Cause.CAR, name if worst > walls else "")
         return Objection(Cause.WALL)
-
-
-def _slide(world: World, states: Array) -> Objection | None:
-    """The model cannot be trusted once the rear tyres slip further than a plan may let them."""
-    x, limits = State(*states.T), world.limits
-    slip = abs(x.v_y - limits.vehicle.l_r * x.yaw_rate) / (abs(x.v_x) + limits.walking_speed)
-    return Objection(Cause.GRIP) if slip.max() > max(CAR_TUNING.largest_slip, slip[0]) else None
