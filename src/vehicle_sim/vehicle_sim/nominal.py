@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from vehicle_model import Car, Command
 from vehicle_sim.rivals import DRIVERS
 from vehicle_sim.rivals.driver import Entry
@@ -16,9 +18,11 @@ class Nominal:
 
     def __init__(self, scenario: Scenario) -> None:
         self._track, pace = scenario.load_track(), scenario.ego.nominal_pace
+        vehicle = scenario.load_vehicle()
+        self._most = np.array([vehicle.max_acceleration, vehicle.max_steering])
         entry = Entry(
             self._track,
-            scenario.load_vehicle(),
+            vehicle,
             nominal_line(scenario).lap_time / pace,
             top_speed(scenario),
             acceleration(scenario, min(pace, 1.0)),
@@ -32,4 +36,5 @@ class Nominal:
         """Return what it asks for. One that follows a line leaves what is ahead to the filter."""
         if not self._looks_ahead:
             others = [car for car in others if self._track.ahead(ego.state.s, car.state.s) < 0.0]
-        return self._driver.drive(ego.stamp, ego.state, others)[0]
+        command, _ = self._driver.drive(ego.stamp, ego.state, others)
+        return Command(*np.clip(command, -self._most, self._most).tolist())

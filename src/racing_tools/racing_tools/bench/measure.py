@@ -18,6 +18,7 @@ from racing_tools.bench.closed_loop import peak_memory, time_races
 from racing_tools.bench.contenders import Ours, Theirs
 from racing_tools.bench.environments import PEERS, MissingPeerError
 from racing_tools.bench.filtering import time_filters
+from racing_tools.bench.guarding import time_guard
 from racing_tools.bench.replay import replay, spread
 from racing_tools.bench.scanning import time_scans
 from racing_tools.race import settings_of
@@ -65,14 +66,15 @@ def measure(share: float, peers: Collection[str]) -> Figures:
 
 
 def measure_filter(share: float, peers: Collection[str]) -> Figures:
-    """The safety filter's part alone."""
-    _say("the safety filter")
+    """The part of the library's safety filter and of the `filter` preset."""
+    _say("the safety filters")
     missing = {name: "it was not asked for" for name in PEERS if name not in peers}
     return {
         "format_version": FORMAT_VERSION,
         "machine": _machine(),
         "peers": {name: title for name, (title, _) in PEERS.items()},
         "filter": time_filters(share, "cbfpy" in peers, missing),
+        "preset_filter_ms": time_guard(share),
         "missing": missing,
     }
 

@@ -38,6 +38,11 @@ RATIOS = {
     "scan_over_its_period": "A scan over its period",
 }
 """What each ratio of `--json` is called in the table."""
+GUARD_STEPS = {
+    "passed": "Passed",
+    "held": "Changed, between solves",
+    "solved": "Changed, by a solve",
+}
 TITLES = {"paper": "Solvers in the paper's race", "traffic": "Solvers in traffic"}
 
 
@@ -120,7 +125,21 @@ def filter_markdown(figures: Figures) -> str:
     ending = f"Times are in µs. It changed {found['changed']} of {found['problems']} inputs."
     why = figures["missing"].get("cbfpy")
     ending += f" No ratio to cbfpy: {why}." if why else f" {ratios}"
-    return f"{_table('The one-step safety filter', header, lines)}\n\n{ending}"
+    steps = (
+        [GUARD_STEPS[kind], *row.values()] for kind, row in figures["preset_filter_ms"].items()
+    )
+    parts = [_table("The one-step safety filter", header, lines), ending]
+    parts.append(
+        _table("A step of `preset: filter`, in ms", ["Command", "p50", "p99", "max"], steps)
+    )
+    return "\n\n".join([*parts, "`--nominal` times a passing command from node to node."])
+
+
+def nominal_markdown(figures: Figures) -> str:
+    """What the `filter` preset adds to a command, over DDS."""
+    found = figures["nominal_ms"]
+    header = ["p50", "p99", "max", "Came out unchanged", "Skipped or changed"]
+    return _table("From `nominal_topic` to `drive`, in ms", header, [[*found.values()]])
 
 
 def _budget(figures: Figures) -> str:

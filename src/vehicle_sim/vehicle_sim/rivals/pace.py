@@ -14,6 +14,7 @@ from vehicle_sim.scenario import Scenario
 
 LAUNCH = 0.5  # of g: about what the ego leaves the grid with, unless its car or its setting is less
 NOMINAL_TOP = 3.0  # of √(g·length): the top speed of a nominal driver, 7.2 m/s on an F1TENTH car
+BELOW_CEILING = 0.9  # of `target_speed`: to hold its lap time, that driver may go a little faster
 LEAST_ACCELERATION = 0.01  # m/s², the least that a twin can be set to
 
 
@@ -46,7 +47,7 @@ def top_speed(scenario: Scenario) -> float:
     scale = math.sqrt(GRAVITY * scenario.load_vehicle().length)
     given = float(speed) if isinstance(speed, int | float) and 0 < speed < math.inf else None
     if scenario.ego.nominal and scenario.controller.get("preset", "filter") == "filter":
-        return min(given or math.inf, NOMINAL_TOP * scale)
+        return min(BELOW_CEILING * (given or math.inf), NOMINAL_TOP * scale)
     return given or scale
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from mpc_cbf_controller.problem import Barrier, Problem
 from mpc_cbf_controller.racing.safe.programme.formulation import acceleration, racing_problem
 from mpc_cbf_controller.racing.safe.programme.planner import Planner, Proposal
+from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
@@ -29,8 +30,10 @@ FIDELITY = 100.0
 """The cost of changing a command by the car's limit, in the first step."""
 RACING_SHARE = 0.2
 """Of the racing cost."""
+FOLLOWING_SHARE = 0.01
+"""Of its pull towards the line, behind a car or a box: there, braking is change enough."""
 FADING = 3.0
-"""The first of these falls to 1/e in this many of the car's time scales."""
+"""`FIDELITY` falls to 1/e in this many of the car's time scales."""
 INTENT = 1.0
 """A planner is taken to want the speed that its acceleration gives in this many time scales."""
 OVERRULING = 10.0
@@ -81,6 +84,8 @@ class Corrector:
         self._line.wanted_speed = min(speed + gain, settings.target_speed)
         settings = replace(settings, target_speed=self._line.wanted_speed)
         tactic = self._tactician.choose(settings, world, self._planner.planned(settings))
+        if tactic.manoeuvre is Manoeuvre.FOLLOW:
+            settings = replace(settings, lateral_weight=FOLLOWING_SHARE * settings.lateral_weight)
         values = {
             "nominal_acceleration": min(nominal.acceleration, limits.acceleration),
             "nominal_steering": nominal.steering_angle,

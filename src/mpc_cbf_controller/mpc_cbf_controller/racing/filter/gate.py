@@ -72,6 +72,9 @@ class Gate(PathMaker):
                 return braked if isinstance(braked, Objection) else braked._replace(command=command)
             at_rest = x._replace(v_x=0.0, v_y=0.0, yaw_rate=0.0)
             world = replace(world, ego=world.ego._replace(state=at_rest))
+        if not last_moment:
+            # Like a plan, it leaves the check some room, which grows with the speed.
+            world = replace(world, margins=world.margins._replace(drift=world.margins.per_speed))
         start = world
         lead_in: list[Array] = []
         wait = 1.0 if last_moment else min(1.0 / settings.gamma, settings.steps)
