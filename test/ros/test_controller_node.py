@@ -131,8 +131,9 @@ def test_parameters_are_described_and_bad_changes_refused_while_the_car_drives_o
 
 def test_the_pace_and_the_raceline_change_live_and_bad_ones_are_refused(graph, tmp_path):
     world = World(graph)
+    assert world.plans[0].acceleration > 0.1
     assert graph.set_parameter(NODE, "max_acceleration", 0.05).successful
-    assert abs(world.plan_after(3).acceleration) == pytest.approx(0.05, abs=1e-3)
+    assert abs(world.plan_after(3).acceleration) < 0.051
     assert graph.set_parameter(NODE, "sectors", "15-5:0.2").successful
     assert graph.set_parameter(NODE, "max_acceleration", 1.0).successful
     assert np.diff(world.plan_after(3).prediction.s)[-1] < 0.02

@@ -142,11 +142,12 @@ def test_what_is_guessed_of_a_car_on_a_lidar_does_not_last(rig, wrong):
 
 
 @pytest.mark.parametrize("rate", [-0.6, 0.6])
-def test_a_car_that_moves_sideways_may_go_on_for_an_abort_time(rig, rate):
+def test_a_car_that_moves_sideways_may_go_on_for_as_long_as_a_pass_takes(rig, rate):
     (car,) = rig.world(lambda t: (8.0 + 4.0 * t, rate * t), seen=0.5, s=2.0).traffic.cars
-    time, side = rig.limits.abort_time, int(rate > 0)
-    flank = np.interp(place(car, time), car.s, car.flanks[side])
-    assert flank == pytest.approx(abs(rate) * time + rig.vehicle.width / 2, abs=0.03)
+    for time in rig.limits.abort_time * np.array([0.5, 1.0, 1.5]):
+        flank = np.interp(place(car, time), car.s, car.flanks[int(rate > 0)])
+        # Its nose is at a place 0.07 s before its centre, and its tail as much later.
+        assert flank == pytest.approx(abs(rate) * (time + 0.07) + rig.vehicle.width / 2, abs=0.04)
 
 
 def test_doubt_about_a_hidden_car_moves_its_earliest_stop_and_not_its_likely_one(rig):
@@ -158,3 +159,27 @@ def test_doubt_about_a_hidden_car_moves_its_earliest_stop_and_not_its_likely_one
         return np.array([car.stop(0.0), car.likely_stop(0.0)])
 
     assert stops(1.5) - stops(0.0) == pytest.approx([-3.0, 0.0], abs=0.01)
+
+
+def test_a_car_that_crawled_here_a_lap_ago_is_not_expected_to_leap_away():
+    rig = rig_with("l_shape", "paper")
+    lap = rig.track.length
+
+    def script(t):
+        """It takes 4 s for its first 2 m, and then drives at 1 m/s."""
+        return (t**2 / 8.0 if t < 4.0 else t - 2.0), 0.0
+
+    now = lap + 2.6
+    (car,) = rig.world(script, now=now, seen=now, s=-0.4).traffic.cars
+    assert place(car, 2.0) == pytest.approx(2.6, abs=0.2)
+
+
+def test_an_erratic_car_is_trusted_no_more_where_it_has_been_before():
+    rig = rig_with("l_shape", "paper")
+    now = rig.track.length - 2.0
+
+    def script(t):
+        return t, 0.3 * np.sin(2.0 * t)
+
+    (car,) = rig.world(script, now=now, seen=now, s=now - 1.0).traffic.cars
+    assert car.spread[:, car.s > now + 4.0].max(axis=0).min() > 0.5 * rig.vehicle.width

@@ -179,3 +179,28 @@ def test_it_leaves_a_car_that_slides_to_and_fro_all_the_ground_that_it_sweeps(ri
     (car,) = rig.world(lambda t: (8.0, 0.3 * np.sin(1.5 * t), 0.0), now=1.0, **EGO).traffic.cars
     right, left = (np.interp(8.0, car.s, each) for each in car.flanks + car.spread)
     assert min(right, left) > 0.3 + rig.vehicle.width / 2.0
+
+
+def closing_in(s, e_y, rate, speed):
+    """A car that has held its lane, and began to move sideways 0.3 s ago."""
+    return lambda t: (s + speed * t, e_y + rate * max(t, -0.3))
+
+
+@pytest.mark.parametrize(("rate", "begins"), [(0.0, True), (0.6, False)])
+def test_it_begins_no_pass_on_the_side_that_a_car_is_making_for(rate, begins):
+    rig = rig_with(target_speed=8.0)
+    world = rig.world(closing_in(5.0, -0.2, rate, 4.0), s=2.0, e_y=0.3, v_x=5.0)
+    (lane,) = rig.tactic(world).corridor.lanes
+    assert (lane.side == 1 and lane.start < 6.0) == begins
+
+
+@pytest.mark.parametrize(("gap", "speed", "goes_on"), [(-0.3, 7.0, True), (0.5, 4.2, False)])
+def test_squeezed_alongside_it_ends_the_overlap_the_quicker_way(gap, speed, goes_on):
+    rig = rig_with(target_speed=7.0 if goes_on else speed)
+    world = rig.world(closing_in(3.0 + gap, 0.3, 0.8, 4.0), s=3.0, e_y=0.8, v_x=speed)
+    corridor = rig.tactic(world).corridor
+    (lane,) = corridor.lanes
+    assert (lane.side, lane.passes) == (1, goes_on)
+    # Either way, it keeps off the car until then, and off the wall.
+    assert lane.end > 3.0 + (1.0 if goes_on else rig.limits.stopping_distance(speed, 0.0))
+    assert np.interp(lane.end, corridor.route.s, lane.edge) < 1.1 - rig.vehicle.width

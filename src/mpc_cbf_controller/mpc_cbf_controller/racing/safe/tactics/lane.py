@@ -45,7 +45,9 @@ class Opening:
         if car.position is Position.BEHIND:
             # To give up the lane for fear of where the car might go would be to cut in on it.
             spread = np.minimum(spread, np.maximum(left_over, 0.0) / 2.0)
-        self._edge, self._spare = flank + spread, self._spare - spread * self._cos
+        # Where the lane has closed, its edge still does not push the ego into the wall.
+        self._edge = flank + np.minimum(spread, left_over)
+        self._spare = self._spare - spread * self._cos
         self._closed = np.flatnonzero(left_over <= spread)
 
     def closure(self, start: Array | float) -> NDArray[np.intp]:
@@ -59,16 +61,20 @@ class Opening:
         spare = self._left_over(self._speeds)[first : last + 1].min(initial=np.inf)
         return 1.0 - min(max(float(spare) / self._world.limits.vehicle.width, 0.0), 1.0)
 
-    def cap(self, start: float, end: float) -> Array:
+    def cap(self, start: float, end: float, passing: bool = True) -> Array:
         """The highest speed at each station of a lane [m/s].
 
         A narrow one is entered slowly: the margins grow with the speed, and so does a swerve.
+        Unless it is ``passing``, the ego does not close in at all.
         """
         route, car, walking = self._route, self.car, self._world.limits.walking_speed
+        if car.position is not Position.AHEAD:
+            return np.full(len(route.s), np.inf)
         fitting = self._spare / (2.0 * self._world.margins.per_speed)
         closing = car.closing_speed(self._swerving_room(self._speeds) / TUNING.caution)
         behind = np.interp(route.times, car.times, car.tail) > route.s
-        cap = np.minimum(fitting, np.where(behind, self._speeds + closing.clip(walking), np.inf))
+        gaining = np.where(behind, self._speeds + closing.clip(walking), np.inf)
+        cap = np.minimum(fitting, gaining if passing else self._speeds)
         return np.where((route.s >= start) & (route.s <= end), cap.clip(walking), np.inf)
 
     def edge(self, cap: Array) -> Array:

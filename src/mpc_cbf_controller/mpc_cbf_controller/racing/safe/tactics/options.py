@@ -11,7 +11,14 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.lane import Opening
 from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route, Router
-from mpc_cbf_controller.racing.safe.tactics.timing import engaged, finishes, meeting, nose_room
+from mpc_cbf_controller.racing.safe.tactics.timing import (
+    drops_back,
+    engaged,
+    finishes,
+    meeting,
+    nose_room,
+    shortest_lane,
+)
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
@@ -96,19 +103,29 @@ class Options:
         yield from (passing for _, passing in sorted(found, key=lambda each: each[0]))
 
     def giving_way(self, way: Way, car: Encounter) -> Way:
-        """Follow a car. If it is too late for that, keep beside it until the lane closes."""
-        world, route, way = self._world, way.route, way._replace(followed=(*way.followed, car))
+        """Follow a car. If it is too late for that, keep beside it until the lane closes.
+
+        If it is too late to stop there too, end the overlap the quicker way, which may be forwards.
+        """
+        world, route, before = self._world, way.route, way
+        way = way._replace(followed=(*way.followed, car))
         if not engaged(world, route, car):
             return way
-        opening, start = (
-            Opening(world, route, way.room, car, self._side_of(car)),
-            self._earliest(car),
-        )
+        side, start = self._side_of(car), self._earliest(car)
+        opening = Opening(world, route, way.room, car, side)
         foreseen = min(int(route.times.searchsorted(world.limits.foresight)), len(route.s) - 1)
         end = route.s[max(min(int(opening.closure(start)) - 1, foreseen), EGO + 1)]
+        shortest = shortest_lane(world, route)
+        if end < shortest and self._in_lane(car, side):
+            finish = finishes(world, route, car, np.array([start]), start, 1.0)[0]
+            if finish < len(route.s) and route.times[finish] < drops_back(world, route, car):
+                end = route.s[finish]
+                return before.beside(self._router, world, opening, start, end).passing(end)
+            end = shortest
         if end <= start and car.position is Position.AHEAD:
             return way
-        beside = way.beside(self._router, world, opening, start, end)
+        cap = opening.cap(start, end, passing=False)
+        beside = way.beside(self._router, world, opening, start, end, cap)
         drivable = self._in_lane(car, opening.side) or self._drivable(
             beside, car, TUNING.kept_roughness
         )
@@ -182,7 +199,7 @@ class Options:
         self._tried += 1
         # The route may be slower than the one that the end was found on.
         end = min(end + (end - s[EGO]) / 3.0, furthest) if not car.standing else furthest
-        passing = way.beside(self._router, world, opening, start, end)
+        passing = way.beside(self._router, world, opening, start, end, opening.cap(start, end))
         route, roughness = passing.route, TUNING.kept_roughness if choice.side else TUNING.roughness
         if not ((choice.side and under_way) or self._drivable(passing, car, roughness)):
             return None
@@ -200,8 +217,11 @@ class Options:
         end = min(s[min(finish, len(s) - 1)], furthest)
         passing = passing._replace(waits=way.waits or start > met, doubt=doubt)
         # Once it is too late to stop where the lane ends, the only way out is forwards.
-        stop = world.limits.stopping_distance(world.ego.state.v_x, 0.0) + nose_room(world)
-        if finish < closure or closure == len(s) or (choice.passes and stop > route.distance(end)):
+        if (
+            finish < closure
+            or closure == len(s)
+            or (choice.passes and end < shortest_lane(world, route))
+        ):
             return passing.passing(end)
         return passing._replace(lanes=(*way.lanes, passing.lanes[-1]._replace(end=end)))
 

@@ -31,6 +31,22 @@ def engaged(world: World, route: Route, car: Encounter) -> bool:
     return car.position is Position.ALONGSIDE or bool(own > route.distance(car.stop(0.0)))
 
 
+def shortest_lane(world: World, route: Route) -> float:
+    """The first s at which a lane may end, for the ego to stop there [m]."""
+    stop = world.limits.stopping_distance(world.ego.state.v_x, 0.0) + nose_room(world)
+    return float(np.interp(stop, route.arc, route.s))
+
+
+def drops_back(world: World, route: Route, car: Encounter) -> float:
+    """How long the ego, if it braked now, would go on overlapping the car or leading it [s]."""
+    limits, speed = world.limits, max(world.ego.state.v_x, 0.0)
+    times = np.linspace(0.0, limits.foresight, 64)
+    braked = np.minimum(times, speed / limits.braking)
+    noses = (speed - limits.braking / 2.0 * braked) * braked + limits.vehicle.length / 2.0
+    tails = np.interp(times, car.times, car.tail)
+    return float(times[np.interp(noses, route.arc, route.s) > tails].max(initial=0.0))
+
+
 def meeting(world: World, route: Route, car: Encounter) -> float | None:
     """The s of the car's stopping point when it is about to hold up the ego, if it ever is [m]."""
     limits = world.limits

@@ -44,13 +44,17 @@ class Way(NamedTuple):
         return cls(line, room, np.full(len(line.s), np.inf))
 
     def beside(
-        self, router: Router, world: World, opening: Opening, start: float, end: float
+        self,
+        router: Router,
+        world: World,
+        opening: Opening,
+        start: float,
+        end: float,
+        cap: Array | float = np.inf,
     ) -> "Way":
         """With one more lane, between two values of s, that does not yet count as a pass."""
         route, car, row, vehicle = self.route, opening.car, opening.row, world.limits.vehicle
-        cap = self.cap
-        if car.position is Position.AHEAD:
-            cap = np.minimum(cap, opening.cap(start, end))
+        cap = np.minimum(self.cap, cap)
         edge, room = opening.edge(cap), self.room.copy()
         bound = opening.bound(edge, start, end)
         # An ego that is a little inside the lane's edge is given a few lengths to leave it.

@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, MOST_SAMPLES, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.rival import Departure, Rival, Usual
+from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model import State
 from vehicle_model.stopping.limits import NEVER, Limits
 from vehicle_model.stopping.road import SIDES, Road
@@ -85,20 +86,28 @@ def forecast(
 
 
 def _drift(rival: Rival, usual: Usual, departure: Departure, times: Array, abort: float) -> Array:
-    """To each side of its habit: likely, and if it keeps moving sideways for an abort time [m]."""
+    """To each side of its habit: likely, and if it keeps moving sideways [m].
+
+    It does that for as long as the ego may be bound to a pass. Further ahead, there is time to see.
+    """
     likely, held = departure.after(times, abort), np.minimum(times, abort)
     from_habit = departure.offset + departure.rate * held
     kept = np.where(np.isnan(usual.line), from_habit, rival.e_y + rival.e_rate * held - usual.e_y)
-    kept = likely + (kept - likely) * (2.0 - times / abort).clip(0.0, 1.0)
+    kept += departure.rate * (np.minimum(times, TUNING.bound * abort) - held)
+    kept = likely + (kept - likely) * (TUNING.bound + 1.0 - times / abort).clip(0.0, 1.0)
     reach = (SIDES[:, None, None] * np.array([likely, kept])).max(axis=2)
     return np.array([reach[:, 0], reach.max(axis=1)])
 
 
 def _speeds(rival: Rival, limits: Limits, usual: Array, arc: Array) -> tuple[Array, Array]:
-    """It keeps its share of its usual speed, less its unusual braking. Or it resumes that speed."""
+    """It keeps its share of its usual speed, less its unusual braking. Or it resumes that speed.
+
+    A car that is faster than usual was held up here before, so that is no share to keep.
+    """
     speed, usual = max(rival.speed, CRAWL), np.maximum(usual, limits.standing_speed)
     shed = 2.0 * rival.braking * np.minimum(arc, speed * limits.abort_time / 2.0)
-    likely = np.sqrt(np.maximum((speed * usual / usual[HERE]) ** 2 - shed, CRAWL**2))
+    kept = np.minimum(speed * usual / usual[HERE], np.maximum(usual, speed))
+    likely = np.sqrt(np.maximum(kept**2 - shed, CRAWL**2))
     resumed = np.minimum(usual, np.sqrt(speed**2 + 2.0 * limits.acceleration * arc))
     return likely, np.maximum(likely, resumed)
 

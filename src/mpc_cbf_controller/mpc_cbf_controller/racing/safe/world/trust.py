@@ -19,8 +19,10 @@ class Trust:
         self._limits = limits
         straight, corner = (each * width / TUNING.confidence for each in TUNING.first_errors)
         straight *= min(speed / limits.walking_speed, 1.0)
-        self._constant = [straight**2, straight**2 / 9.0]
+        self._constant = [straight**2, straight**2]
         """On new ground, and where the car has been before [m²]."""
+        self._returned = 0.0
+        """For how long it has been judged there [s]."""
         self._cornering, self._cornered = corner**2, limits.time_scale
         self._tested = limits.time_scale
 
@@ -37,8 +39,14 @@ class Trust:
             self._cornering, error = max(self._cornering, 0.0), error * (1.0 - demand)
         # Trust is lost quickly, and won slowly.
         lost = abs(error) > TUNING.confidence * math.sqrt(known)
-        share = min(elapsed / (limits.time_scale if lost else 2.0 * limits.abort_time), 1.0)
-        self._constant[familiar] += share * (error**2 - known)
+        memory = limits.time_scale if lost else 2.0 * limits.abort_time
+        if familiar:
+            self._returned += elapsed
+            memory = min(memory, limits.time_scale + self._returned)
+        self._constant[familiar] += min(elapsed / memory, 1.0) * (error**2 - known)
+        # That it repeats itself from lap to lap has to be shown too.
+        if not self._returned:
+            self._constant[True] = self._constant[False]
 
     @property
     def untested(self) -> float:

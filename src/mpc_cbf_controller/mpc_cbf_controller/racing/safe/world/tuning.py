@@ -12,9 +12,11 @@ class Tuning:
     """A rival may leave its forecast, sideways or forwards, with this share of the tyres' grip."""
     steepest_swerve: float = 0.3
     """It moves sideways at no more than this share of its speed."""
+    bound: float = 1.75
+    """The abort times from when the ego can no longer stop behind a car until it is past."""
     caution: float = 2.0
     """Tactics leave room for this many times that swerve."""
-    confidence: float = 1.7
+    confidence: float = 1.4
     """And for this many times the root mean square error of the car's earlier forecasts."""
     first_errors: tuple[float, float] = (0.4, 2.0)
     """That room at first sight, in car widths: on a straight, and in the hardest corner."""
