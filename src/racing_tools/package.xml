@@ -11,8 +11,8 @@
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend version_gte="3.8">casadi-pip</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
-  <!-- The only key that brings mcap, of which 1.5 or later is needed, with lz4 and zstandard. -->
   <exec_depend>geometry_msgs</exec_depend>
+  <!-- The only key that brings mcap, of which 1.5 or later is needed, with lz4 and zstandard. -->
   <exec_depend>mcap-ros2-support</exec_depend>
   <!-- msgspec has no key: install it with pip. -->
   <exec_depend>mpc_cbf_controller</exec_depend>
@@ -20,6 +20,7 @@
   <exec_depend version_gte="0.17">python3-joblib</exec_depend>
   <exec_depend version_gte="3.5">python3-matplotlib</exec_depend>
   <exec_depend version_gte="1.21">python3-numpy</exec_depend>
+  <exec_depend version_gte="1.8">python3-scipy</exec_depend>
   <exec_depend version_gte="9.0">python3-pil</exec_depend>
   <exec_depend version_gte="0.11">python3-rosbags-pip</exec_depend>
   <exec_depend version_gte="1.8">python3-shapely</exec_depend>

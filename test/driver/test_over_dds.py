@@ -161,7 +161,7 @@ def test_the_car_s_file_waits_for_estop_drives_by_a_localiser_and_ctrl_c_stops_i
     world = launch(graph, tmp_path, pytestconfig.rootpath / "config/f1tenth.yaml", "vesc", [])
     launcher = world.driver
     world.run(STANDING_TIME + 1.5)
-    graph.wait(lambda: " s  stopped: estop" in graph.output(launcher), "the status line")
+    graph.wait(lambda: "laps 0  stopped: estop" in graph.output(launcher), "the status line")
     assert {speed for _, speed in world.speeds_since(0.0)} == {0.0}
     graph.wait(lambda: world.estop.get_subscription_count() >= 3, "both nodes to read estop")
     world.estop.publish(Bool(data=False))

@@ -133,7 +133,8 @@ def test_a_stop_from_4_m_s_in_a_chicane_or_a_hairpin_keeps_off_the_walls(s, faul
     while bench.frenet()[0] < s:
         bench.run(0.1)
     fault(bench)
-    bench.run(1.3)
+    assert bench.run(1.3)[-1].drive.speed == 0.0
+    bench.run(0.1)  # The speed loop lags.
     assert bench.car.speed < 0.01
     assert bench.verdict()["off_track"] == 0
 

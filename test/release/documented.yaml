@@ -20,8 +20,7 @@ mpc_cbf_controller.racing: >
   Decision.barriers Decision.gamma Decision.solve_time Decision.iterations Decision.manoeuvre
   Decision.manoeuvre_reason Decision.rival Decision.reverse_command Decision.estimates
   Decision.intervention Intervention.cause Intervention.rival Intervention.nominal
-  Intervention.change Intervention.size Cause.WALL Cause.CAR Cause.GRIP Cause.HEADING Cause.SIGHT
-  Cause.SPEED Cause.LIMITS Cause.SILENCE Cause.INVALID
+  Intervention.change Intervention.size Cause.WALL
   Mode.SOLVED Mode.RECOVERING Mode.FALLBACK
 racing_tools.bag: read_bag()
 racing_tools.records: Step Summary

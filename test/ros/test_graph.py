@@ -78,6 +78,7 @@ def test_rates_frames_and_what_rviz_sees_when_it_joins_late(graph):
     graph.wait(lambda: graph.node.count_publishers("markers/path"), "the marker node")
     heard = listen_as_rviz(graph)
     layers = "track", "cars", "prediction", "tactics", "path"
+    assert heard.pop("markers/interventions") == [], "only the filter intervenes"
     assert set(heard) == {f"markers/{name}" for name in layers}
     graph.wait(lambda: all(heard.values()), "a message on every topic of RViz")
     for arrays in heard.values():

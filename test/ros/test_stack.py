@@ -6,7 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from mpc_cbf_controller.stack import BACKSTOP, CONTROLLER, DRIVER, MARKERS, SIMULATOR, define_stack
+from mpc_cbf_controller.stack import (
+    BACKSTOP,
+    CONTROLLER,
+    DRIVER,
+    LAP_TIMER,
+    MARKERS,
+    SIMULATOR,
+    define_stack,
+)
 from racing_common import InputError
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,7 +33,7 @@ def with_params(tmp_path):
 def test_the_driver_takes_the_simulators_place_and_the_controller_does_not_change():
     simulated, real = define_stack(), define_stack(driver="ackermann")
     assert set(simulated.nodes) == {SIMULATOR, CONTROLLER, MARKERS}
-    assert set(real.nodes) == {DRIVER, BACKSTOP, CONTROLLER, MARKERS}
+    assert set(real.nodes) == {DRIVER, BACKSTOP, CONTROLLER, LAP_TIMER, MARKERS}
     assert simulated.nodes[CONTROLLER] == real.nodes[CONTROLLER]
 
 

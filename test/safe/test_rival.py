@@ -58,7 +58,8 @@ def test_laps_sharpen_the_forecast_of_a_line_of_its_own():
 def test_only_corners_win_trust_for_corners():
     rig = rig_with("switchback")
     straight, cornered = (
-        watched(rig, steady(s, 0.3, 3.0), 4.0)[0].trust for s in (1.0, rig.bend - 8.0)
+        watched(rig, steady(s, 0.3, speed), 4.0)[0].trust
+        for s, speed in ((1.0, 1.5), (rig.bend - 8.0, 3.0))
     )
     assert straight.spread(1.0, False) > 1.9 * rig.vehicle.width
     assert cornered.spread(1.0, False) < 1.3 * rig.vehicle.width

@@ -40,7 +40,10 @@ def read_trace(folder):
 def test_a_clean_race_fills_a_new_folder(tmp_path, capsys):
     assert main(["race", "short.yaml", "--set", "gamma=1"]) == 0
     (folder,) = (tmp_path / "runs").iterdir()
-    assert {path.name for path in folder.iterdir()} == set(run_folder.CONTENTS) - {"inputs"}
+    assert {path.name for path in folder.iterdir()} == set(run_folder.CONTENTS) - {
+        "inputs",
+        "interventions.jsonl",
+    }
     printed = capsys.readouterr()
     assert "Clean run" in printed.out and "opponent_1 on the right" in printed.out
     assert "m/s" in printed.err

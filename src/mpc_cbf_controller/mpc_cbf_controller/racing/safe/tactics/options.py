@@ -40,6 +40,7 @@ class Choice(NamedTuple):
     start: float = -math.inf
     end: float = -math.inf
     passes: bool = False
+    waits: bool = False
 
 
 class Memory(NamedTuple):
@@ -82,8 +83,11 @@ class Options:
         sides = (1, -1) if car.position is Position.AHEAD else (self._side_of(car),)
         found, opened = [], cache(partial(Opening, world, route, way.room, car))
         if choice.side in sides:
-            # A lane that kept moving on to where it is first needed would never be reached.
-            start = max(min(choice.start, met) if at_once else choice.start, self._earliest(car))
+            # A lane that kept moving on to where it is first needed would never be reached. It
+            # only moves back, where it is open, so that a pass with no wait stays one.
+            closure = opened(choice.side).closure
+            sooner = at_once or (not choice.waits and closure(met) == closure(choice.start))
+            start = max(min(choice.start, met) if sooner else choice.start, self._earliest(car))
             end = max(choice.end, start)
             if kept := self._pass(way, opened(choice.side), start, end, met, choice):
                 if not memory.thorough or (start <= met and kept.lanes[-1].passes):

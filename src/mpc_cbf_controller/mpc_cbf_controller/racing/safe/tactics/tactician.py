@@ -55,7 +55,7 @@ class Tactician:
         way = best_way(options, world, Way.clear(road, world, router.line))
         self._choices = {car.name: Choice() for car in way.followed}
         for car, side, start, end, _, passes in way.lanes:
-            self._choices[car.name] = Choice(side, start, end, passes)
+            self._choices[car.name] = Choice(side, start, end, passes, way.waits)
 
         # Each step must be able to stop for what the step before it could have seen.
         route, lines = way.route, stop_lines(world, way, times - settings.time_step)
