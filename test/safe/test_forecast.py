@@ -183,3 +183,21 @@ def test_an_erratic_car_is_trusted_no_more_where_it_has_been_before():
 
     (car,) = rig.world(script, now=now, seen=now, s=now - 1.0).traffic.cars
     assert car.spread[:, car.s > now + 4.0].max(axis=0).min() > 0.5 * rig.vehicle.width
+
+
+@pytest.mark.parametrize(("sway", "least", "most"), [(0.0, 0.0, 0.2), (0.3, 0.3, 0.7)])
+def test_before_a_new_corner_only_a_car_that_holds_a_lane_is_trusted_not_to_cut_in(
+    sway, least, most
+):
+    rig = rig_with("switchback")
+    lap, inwards = rig.track.length, np.sign(rig.track.curvature(rig.bend))
+
+    def script(t):
+        """It has been seen in other corners, and has kept to the outside for the last second."""
+        return lap + rig.bend - 6.0 + 3.0 * t, -0.4 * inwards + sway * np.sin(
+            min(t + 1.0, 0.0)
+        ) ** 2
+
+    (car,) = rig.world(script, seen=8.0, s=rig.bend - 9.0).traffic.cars
+    turn_in = np.interp(place(car, 1.0), car.s, car.spread[int(inwards > 0)])
+    assert least <= turn_in < most

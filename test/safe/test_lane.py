@@ -79,3 +79,11 @@ def test_it_leads_where_the_difference_in_speed_says_and_later_if_it_must_wait(r
     # It must gain 3 m, a length, its lead and the car's surge.
     assert free == pytest.approx(1.0 + 3.0 * 3.76 / 2.0, abs=0.3)
     assert 8.0 < waited < 11.0
+
+
+def test_what_lies_beyond_a_parked_car_does_not_close_the_lane_beside_it(rig):
+    world, _, way, car = scene(rig, steady(6.0, 0.0))
+    room = np.where(way.route.s > 6.7, 0.1, way.room)
+    assert Opening(world, way.route, room, car, 1).closure(5.5) == len(way.route.s)
+    room = np.where(way.route.s > 6.2, 0.1, way.room)
+    assert Opening(world, way.route, room, car, 1).closure(5.5) < len(way.route.s)

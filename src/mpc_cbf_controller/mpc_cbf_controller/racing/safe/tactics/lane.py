@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.route import EGO, Route
-from mpc_cbf_controller.racing.safe.world.encounter import Encounter, Position
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 
@@ -48,7 +48,8 @@ class Opening:
         # Where the lane has closed, its edge still does not push the ego into the wall.
         self._edge = flank + np.minimum(spread, left_over)
         self._spare = self._spare - spread * self._cos
-        self._closed = np.flatnonzero(left_over <= spread)
+        beyond = car.standing & (route.s > car.nose[HERE] + vehicle.length / 2.0)
+        self._closed = np.flatnonzero((left_over <= spread) & ~beyond)
 
     def closure(self, start: Array | float) -> NDArray[np.intp]:
         """From an s on, the first station at which the ego does not fit, or one past the end."""

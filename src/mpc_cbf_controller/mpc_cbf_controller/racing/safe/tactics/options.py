@@ -236,7 +236,9 @@ class Options:
             return True
         route, vehicle = way.route, limits.vehicle
         bends, cut = abs(route.curvature[EGO + 1 :]), (SIDES * route.e_y - way.room)[:, EGO + 1 :]
-        if max(bends.max() * vehicle.turning_radius, 4.0 * cut.max() / vehicle.width) > roughness:
+        # A kink that is shorter than the car is rounded off by driving.
+        lock = np.convolve(bends, np.ones(3) / 3.0, "same").max() * vehicle.turning_radius
+        if max(lock, 4.0 * cut.max() / vehicle.width) > roughness:
             self.too_close.add(car.name)
             return False
         slowest = speed**2 - 2.0 * limits.straight_braking * route.arc[EGO + 1 :]

@@ -61,10 +61,12 @@ def forecast(
     tail, nose, astray = _ends(rival, limits, s, along)
 
     swaying = moving or abs(rival.e_rate) > CRAWL
-    spread = _spread(rival, limits, usual, s, during[1], likely) if swaying else 0.0 * flanks
+    spread = 0.0 * flanks
+    if swaying:
+        spread = _spread(rival, limits, usual, s, during[1], likely, drift, road.walls(s) - flanks)
     if not moving and car.stamp - rival.slid_at < limits.foresight / 2.0:
         # One that stands and slides sideways may come back over all the ground that it has swept.
-        spread = np.maximum(spread, rival.wander - SIDES * rival.departure.offset - likely)
+        spread = np.maximum(spread, rival.wander - SIDES * rival.departure.offset - drift)
     return Encounter(
         name=car.name,
         position=_position(rival, ego, age, road, limits, s, tail, nose, flanks),
@@ -75,7 +77,7 @@ def forecast(
         speeds=speeds,
         course=course,
         flanks=flanks,
-        spread=np.maximum(likely + spread - drift, 0.0),
+        spread=np.maximum(spread, 0.0),
         tail=tail,
         nose=nose,
         astray=astray,
@@ -137,23 +139,25 @@ def _position(
 
 
 def _spread(
-    rival: Rival, limits: Limits, usual: Usual, s: Array, time: Array, drift: Array
+    rival: Rival, limits: Limits, usual: Usual, s: Array, time: Array, *rows: Array
 ) -> Array:
-    """What its earlier errors, its wandering and the doubt about its habit add to each side [m]."""
+    """How far beyond each flank it may be, by its earlier errors and its wandering [m].
+
+    The ``rows`` are its likely departure, that of its flanks, and their room to the walls.
+    """
+    likely, drift, room = rows
     aborts, familiar = time / limits.abort_time, np.isnan(usual.line)
-    grown, line = np.minimum(aborts, 1.0) ** 2, np.where(familiar, usual.e_y, usual.line)
-    # A corner tells on the car's offset from the turn-in until an abort time after it.
-    window = max(round(1.5 * rival.s_rate * limits.abort_time / (s[1] - s[0])), 0) + 1
-    demand = maximum_filter1d(rival.demand(s, usual.speed), window, origin=(window - 1) // 6)
-    swing = abs(line - line[HERE]) * ~(familiar | familiar[HERE])
-    unknown = rival.offsets.doubt * rival.offsets.prior_share * swing
-    error = np.hypot(rival.trust.spread(demand, familiar) * grown, unknown)
-    wander = (rival.wander / 2.0 - drift) * (familiar == familiar[HERE])
-    wander *= (aborts / 2.0 - 0.5).clip(0.0, 1.0)
-    # Until corners have shown otherwise, it may go for the racing line in the next.
-    apex = (SIDES * (line - usual.e_y) - drift) * ~familiar
-    apex *= rival.trust.untested * np.minimum(2.0 * demand, 1.0) * grown
-    return np.asarray(np.maximum(error, np.maximum(wander, apex)))
+    grown, alike = np.minimum(aborts, 1.0) ** 2, familiar == familiar[HERE]
+    window = round(2.0 * rival.cornering_reach / (s[1] - s[0])) + 1
+    demand = maximum_filter1d(rival.demand(s, usual.speed), window)
+    error = rival.trust.spread(demand, familiar) * grown + likely
+    wander = likely + (rival.wander / 2.0 - likely) * alike * (aborts / 2.0 - 0.5).clip(0.0, 1.0)
+    # In a corner that it has not been seen in, it may cross the track, unless it holds a lane.
+    racing = max(min(1.5 * rival.wander / rival.car.width, 1.0), rival.trust.untested)
+    crossing = racing * np.minimum(4.0 * demand, 1.0) * grown * (alike & ~familiar)
+    return np.asarray(
+        np.maximum(np.maximum(error, wander) - drift, TUNING.crossing * crossing * room)
+    )
 
 
 def _from_here(steps: Array) -> Array:

@@ -22,8 +22,6 @@ class Fit:
         """The ``prior`` share weighs as much as this ∫template² dt. ``memory`` is in seconds."""
         self.prior_share = self.share = share
         self.constant = value - share * template
-        self.doubt = 1.0
-        """How much of `share` is still the prior."""
         self._prior, self._memory, self._template, self._value = prior, memory, template, value
         self._weight = self._variance = self._covariance = 0.0
 
@@ -38,8 +36,7 @@ class Fit:
         self._variance = kept * self._variance + elapsed * (spread * off_template + swing.real**2)
         together = spread * off_value + swing.real * swing.imag
         self._covariance = kept * self._covariance + elapsed * together
-        self.doubt = self._prior / (self._prior + self._variance)
-        share = self.doubt * (self.prior_share + self._covariance / self._prior)
+        share = (self._prior * self.prior_share + self._covariance) / (self._prior + self._variance)
         self.share = min(max(share, 0.0), MOST_SHARE)
         self.constant = self._value - self.share * self._template
 

@@ -18,6 +18,8 @@ from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.road import Road
 from vehicle_model.stopping.tuning import CAR_TUNING
 
+_AROUND = np.linspace(-1.0, 1.0, 16)
+
 
 class Usual(NamedTuple):
     """A car's habit at some places."""
@@ -126,8 +128,9 @@ class Rival:
         return np.minimum(speed**2 * abs(self._road.curvature(s)) / self._limits.lateral, 1.0)
 
     @property
-    def _nearby(self) -> Array:
-        return self.s_rate * self._limits.abort_time * np.linspace(-1.0, 0.5, 12)
+    def cornering_reach(self) -> float:
+        """How far before and after a corner that tells on its offset [m]."""
+        return TUNING.turning_in * max(self.s_rate, 0.0) * self._limits.abort_time
 
     def _take(self, car: Car, e_y: float) -> None:
         x = car.state
@@ -166,7 +169,7 @@ class Rival:
             then, share, constant, departure = self._promises.popleft()
             promised = e_y if familiar else share * line + constant
             error = self.e_y - promised - departure.after(now - then, time)
-            demand = self.demand(self.s + self._nearby, self.speed).max()
+            demand = self.demand(self.s + self.cornering_reach * _AROUND, self.speed).max()
             self.trust.judge(error, float(demand), familiar, elapsed)
         self._promises.append((now, self.offsets.share, self.offsets.constant, self.departure))
         if elapsed:

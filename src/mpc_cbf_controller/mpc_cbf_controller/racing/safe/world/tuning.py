@@ -20,6 +20,10 @@ class Tuning:
     """And for this many times the root mean square error of the car's earlier forecasts."""
     first_errors: tuple[float, float] = (0.4, 2.0)
     """That room at first sight, in car widths: on a straight, and in the hardest corner."""
+    crossing: float = 0.4
+    """The share of its room to a wall that a car may take in a corner, on its first lap."""
+    turning_in: float = 1.25
+    """That may begin so many abort times before the corner, and go on as long after it."""
     prior_share: float = 0.5
     """Of the racing line's offsets and changes of speed, that an unknown car is expected to use."""
 
