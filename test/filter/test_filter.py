@@ -175,6 +175,16 @@ def test_full_throttle_does_not_spin_a_car_that_lacks_its_files_load_transfer(gu
     assert max(abs(tick.state.v_y) / tick.state.v_x for tick in ticks) < 0.2
 
 
+@pytest.mark.parametrize(("yaw_rate", "cause"), [(0.0, None), (2.0, "grip")])
+def test_full_throttle_passes_on_a_straight_and_not_at_the_limit_of_a_corner(
+    guard, yaw_rate, cause
+):
+    guard.reset()
+    turning = ego(v_x=3.5, v_y=-0.1 * yaw_rate, yaw_rate=yaw_rate, e_psi=-0.2 * yaw_rate)
+    found = guard.step(0.0, turning, [], nominal=Command(9.5, 0.08 * yaw_rate)).intervention.cause
+    assert (found and found.value) == cause
+
+
 def test_a_command_beyond_the_cars_limits_is_clipped_and_a_wrong_shape_refused(guard):
     decision = guard.step(0.0, ego(), [], nominal=np.array([1e9, 0.0]))
     assert decision.command == (VEHICLE.max_acceleration, 0.0)

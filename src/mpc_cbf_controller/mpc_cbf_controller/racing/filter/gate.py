@@ -171,6 +171,7 @@ class Gate(PathMaker):
         """The model cannot be trusted beyond the slip that plans allow, or the tyres' grip.
 
         Whether a pedal spins the car turns on its load transfer, so the worst case of that counts.
+        In a corner that is harder than a plan's, the pedal also takes from the friction circle.
         """
         known, limits = world.ego.calibration, world.limits
         worst = known.response.transfer - DOUBTS * known.doubt.transfer * np.sign(
@@ -178,9 +179,11 @@ class Gate(PathMaker):
         )
         known = known._replace(response=known.response._replace(transfer=worst))
         states, _ = self._supervisor.law.follow(path, world.ego._replace(calibration=known), limits)
-        x = State(*states[1:].T)
+        x = State(*states.T)
         slip = abs(x.v_y - limits.vehicle.l_r * x.yaw_rate) / (abs(x.v_x) + limits.walking_speed)
-        spinning = abs(x.v_x[0] * x.yaw_rate[0]) > limits.stop_envelope.radius
+        lateral = abs(x.v_x[:2] * x.yaw_rate[:2]).max()
+        pedal = path.accelerations[0] * (lateral > limits.lateral)
+        spinning = math.hypot(lateral, pedal) > limits.stop_envelope.radius
         return Objection(Cause.GRIP) if spinning or slip.max() > CAR_TUNING.largest_slip else None
 
     def _dead_end(self, world: World, backup: Backup) -> Objection | None:
