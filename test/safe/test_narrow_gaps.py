@@ -62,7 +62,7 @@ def test_it_moves_over_in_good_time_and_not_in_a_late_swerve(seed, ego, cars, pl
 def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
     faults = dict(zip(PLANT, (delay, 0.008, 1.153, 0.977, 0.0), strict=True))
     start = Start(87.362, speed=0.679)
-    scenario = f1tenth("speedway", 8.0, start, car, plant=faults, target_speed=5.0, delay=0.135)
+    scenario = f1tenth("speedway", 11.0, start, car, plant=faults, target_speed=5.0, delay=0.135)
     summary, x, _ = race(replace(scenario, seed=seed))
     corner = abs(x.e_y) + 0.155 * np.cos(x.e_psi) + 0.29 * abs(np.sin(x.e_psi))
     assert summary["overtakes"] == 1

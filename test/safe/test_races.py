@@ -133,6 +133,23 @@ def test_room_is_left_for_a_faster_car():
     assert ego.v_x.min() > 0.5 and ego.v_x[-1] > 1.8
 
 
+def test_it_keeps_its_speed_when_a_car_draws_into_the_lidars_view_beside_it():
+    passer = Opponent(-3.0, 0.0, 2.0, driver="gap", pace=1.3)
+    scenario = f1tenth(
+        "speedway", 7.0, Start(speed=2.0), passer, plant={"lidar": True}, target_speed=2.0
+    )
+    _, ego, decisions = race(replace(scenario, clear_lap=62.0))
+    assert ego.v_x.min() > 1.9
+    assert "yield" in {each.manoeuvre for each in decisions}
+
+
+def test_it_drops_back_gently_from_a_car_that_is_close_ahead_at_its_own_speed():
+    scenario = f1tenth(
+        "speedway", 3.0, Start(speed=2.0), *row(1.3, (-0.7, 0.0, 0.7), 2.0), target_speed=2.0
+    )
+    assert race(scenario)[1].v_x[4:].min() > 1.4
+
+
 def test_a_weave_that_happens_to_match_the_racing_line_is_not_trusted():
     cars = (
         Opponent(84.84, 0.181, 1.226, weave=Weave(0.263, 6.507)),

@@ -181,6 +181,13 @@ def test_it_leaves_a_car_that_slides_to_and_fro_all_the_ground_that_it_sweeps(ri
     assert min(right, left) > 0.3 + rig.vehicle.width / 2.0
 
 
+def test_a_block_beyond_a_squeeze_still_leaves_it_a_way():
+    rig = rig_with(target_speed=7.0)
+    squeezing = closing_in(2.7, 0.3, 0.8, 4.0)
+    tactic = rig.tactic(rig.world(squeezing, *barricade(5.5), s=3.0, e_y=0.8, v_x=7.0))
+    assert tactic.corridor.stop_line[0] < 2.5
+
+
 def closing_in(s, e_y, rate, speed):
     """A car that has held its lane, and began to move sideways 0.3 s ago."""
     return lambda t: (s + speed * t, e_y + rate * max(t, -0.3))

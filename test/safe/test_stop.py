@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from safe.rig import rig_with
 
-from vehicle_model import State
+from vehicle_model import Command, State
+from vehicle_model.estimation.commands import Sent
+from vehicle_model.estimation.estimator import Estimator
 from vehicle_model.stopping.tuning import CAR_TUNING
 
 
@@ -35,6 +38,22 @@ def test_a_path_that_is_cut_short_brakes_from_then(rig):
     world = rig.world(s=2.0, v_x=2.0)
     x, _ = followed(rig, rig.path(world, acceleration=1.0).braking_after(0.3), world)
     assert x.v_x.max() == pytest.approx(2.3, abs=0.01)
+
+
+def test_a_car_that_rolls_straight_out_of_the_inside_of_a_bend_is_predicted_not_to_turn():
+    rig = rig_with("l_shape", "paper", delay=0.3)
+    bends = rig.track.curvature(rig.track.s)
+    end = np.argmin(np.diff(bends))
+    pose = {"s": float(rig.track.s[end]) - 0.45, "e_y": 0.5 / bends.max(), "v_x": 3.0}
+    world = rig.world(**pose)
+    stopped, _ = followed(rig, rig.paths.arc(world, 1, None), world)
+    estimator = Estimator(rig.track, rig.vehicle, rig.settings, "never")
+    estimator.note(-1.0, Sent(-1.0, Command()))
+    estimator.observe(rig.car("ego", **pose))
+    predicted = estimator.estimate(rig.settings, 0.0).state
+    states = State(**pose), predicted, State(*np.array(stopped)[:, 2])
+    start, *later = (rig.track.to_cartesian(x.s, x.e_y, x.e_psi)[2] for x in states)
+    assert later == pytest.approx([start, start], abs=0.06)
 
 
 def test_it_holds_its_lane_in_a_bend(rig):

@@ -19,6 +19,8 @@ from vehicle_model.vehicle import Tyre, Vehicle
 
 FASTEST_DECAY = 1000.0
 """Nominal bound on the tyres' decay rates [1/s]: half of what an Euler step of 1 ms can take."""
+LEAST_STRETCH = 0.2
+"""A floor on 1 - κ·e_y. A track keeps it above 0.25 between the walls."""
 
 
 def creep_speed(vehicle: Vehicle) -> float:
@@ -66,6 +68,11 @@ def frenet_rates(state: State, curvature: Scalar) -> tuple[Scalar, Scalar, Scala
     cos, sin = ca.cos(state.e_psi), ca.sin(state.e_psi)
     s_rate = (state.v_x * cos - state.v_y * sin) / (1.0 - curvature * state.e_y)
     return state.yaw_rate - curvature * s_rate, s_rate, state.v_x * sin + state.v_y * cos
+
+
+def s_speed(state: State, curvature: Scalar) -> Scalar:
+    """About ds/dt, to look up the track ahead. On the inside of a bend it far exceeds v_x [m/s]."""
+    return state.v_x * ca.cos(state.e_psi) / ca.fmax(1.0 - curvature * state.e_y, LEAST_STRETCH)
 
 
 def derivative(vehicle: Vehicle, state: State, command: Command, curvature: Scalar) -> State:

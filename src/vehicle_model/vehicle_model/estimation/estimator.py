@@ -12,6 +12,7 @@ from racing_common.compiled import Compile
 from track_description import Track
 from vehicle_model import Car, Command, State, Vehicle
 from vehicle_model.control import Control
+from vehicle_model.dynamics import s_speed
 from vehicle_model.estimation.calibration import INTERVAL, LONGEST_DELAY, Calibration, Calibrator
 from vehicle_model.estimation.commands import CommandLog, Sent
 from vehicle_model.estimation.floor import KNOWN, TOLERANCE, Floor, FloorSurvey
@@ -184,7 +185,8 @@ class Estimator:
                 push = command.acceleration if rolling == gear else -abs(command.acceleration)
                 push = known.acting(push)
                 stopping = -abs(state.v_x) / (known.response.drive * duration)
-                travel = state.v_x * duration / SUBSTEPS
+                bend = self._track.curvature(float(state.s + state.v_x * duration / 2.0))
+                travel = s_speed(state, bend) * duration / SUBSTEPS
                 places = (float(state.s + travel * (k + 0.5)) for k in range(SUBSTEPS))
                 (after,) = self._predict(
                     known.response.on(floor * self._floor.here(state.s)),

@@ -15,7 +15,7 @@ from racing_common.buffered import Array, Buffered
 from racing_common.compiled import Build, Compile
 from track_description import Track
 from vehicle_model import Command, State, Vehicle
-from vehicle_model.dynamics import slip_speed
+from vehicle_model.dynamics import s_speed, slip_speed
 from vehicle_model.estimation.estimator import EgoEstimate
 from vehicle_model.grip import Envelope, axle_loads
 from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
@@ -104,17 +104,17 @@ def _chunk(vehicle: Vehicle, dt: float, samples: int) -> ca.Function:
         ca.MX.sym("response", len(Response._fields)),
     )
     table = ca.MX.sym("table", len(Columns._fields), samples)
-    locate, step = _tick(vehicle, dt, samples)
+    halfway, locate, step = _tick(vehicle, dt, samples)
     states = []
     for k in range(CHUNK):
-        indices, shares = locate(x, given)
+        indices, shares = locate(x, given, table.nz[halfway(x, given)])
         x = step(x, inputs[:, k], given, response, table.nz[indices], shares)
         states.append(x)
     return ca.Function("follow", [start, inputs, given, response, table], [ca.horzcat(*states)])
 
 
-def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Function]:
-    """Which entries of the table a tick needs, and the tick itself."""
+def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ...]:
+    """The table's entry of the bend that a tick is in, all that the tick needs, and the tick."""
     columns = len(Columns._fields)
     x = ca.SX.sym("x", len(State._fields) + len(Command._fields))
     scalars, learnt = (
@@ -128,17 +128,24 @@ def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Fu
         Response(*ca.vertsplit(learnt)),
     )
 
+    def position_of(places: Scalar) -> Scalar:
+        return ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), samples - 1.001)
+
+    row, bend = ca.floor(position_of(state.s + state.v_x * dt / 2.0) + 0.5), ca.SX.sym("bend")
+    entry = columns * row + Columns._fields.index("track_curvature")
+    halfway = ca.Function("halfway", [x, scalars], [entry])
+
     # Each is a column of the table, at a share of the tick's travel.
     wanted = [("curvature", 0.0), ("curvature", 1.0), ("e_y", 0.0), ("heading", 0.0)]
     wanted += [("floor", 0.5)]
     wanted += [("track_curvature", (k + 0.5) / SUBSTEPS) for k in range(SUBSTEPS)]
-    places = state.s + state.v_x * dt * ca.DM([share for _, share in wanted])
-    position = ca.fmin(ca.fmax((places - given.origin) / given.spacing, 0.0), samples - 1.001)
+    travel = s_speed(state, bend) * dt
+    position = position_of(state.s + travel * ca.DM([share for _, share in wanted]))
     first = columns * ca.floor(position) + ca.DM(
         [Columns._fields.index(name) for name, _ in wanted]
     )
     outputs = [ca.vertcat(first, first + columns), position - ca.floor(position)]
-    locate = ca.Function("locate", [x, scalars], outputs)
+    locate = ca.Function("locate", [x, scalars, bend], outputs)
 
     count = len(wanted)
     entries, shares = ca.SX.sym("entries", 2 * count), ca.SX.sym("shares", count)
@@ -178,9 +185,8 @@ def _tick(vehicle: Vehicle, dt: float, samples: int) -> tuple[ca.Function, ca.Fu
     after = predict(vehicle, response, state, Command(acting, steering), bends, dt, slew)
     after = after._replace(v_x=given.gear * ca.fmax(given.gear * after.v_x, 0.0))
     arguments = [x, inputs, scalars, learnt, entries, shares]
-    return locate, ca.Function(
-        "step", arguments, [ca.vertcat(*after, commanded, steering)], {"cse": True}
-    )
+    results = [ca.vertcat(*after, commanded, steering)]
+    return halfway, locate, ca.Function("step", arguments, results, {"cse": True})
 
 
 def _steer_for(

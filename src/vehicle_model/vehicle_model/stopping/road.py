@@ -11,12 +11,11 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from racing_common.buffered import Array
 from track_description import Track
 from vehicle_model import State, Vehicle
+from vehicle_model.dynamics import LEAST_STRETCH
 from vehicle_model.state import Scalar
 
 SIDES = np.array([[-1.0], [1.0]])
 """The sign of e_y on each side."""
-LEAST_STRETCH = 0.2
-"""A floor on 1 - κ·e_y. A track keeps it above 0.25 between the walls."""
 SLICES = np.linspace(-0.5, 0.5, 5)
 """The places along a car at which it is measured, as shares of its length."""
 PROJECTION_STEPS = 3

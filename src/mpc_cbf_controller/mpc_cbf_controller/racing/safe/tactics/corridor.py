@@ -92,7 +92,10 @@ def _with_standoff(world: World, route: Route, car: Encounter, line: Array, time
     """With room to pull out. An ego that has less keeps it, and regains the rest gently."""
     limits = world.limits
     likely = route.distance(car.likely_stop(times)) - limits.vehicle.length / 2.0
-    own = limits.stopping_distance(max(world.ego.state.v_x, 0.0), limits.reaction)
-    kept = np.interp(0.0, times, likely) - own + limits.walking_speed / 2.0 * times.clip(0.0)
+    speed = max(world.ego.state.v_x, 0.0)
+    own = limits.stopping_distance(speed, limits.reaction)
+    # The line is a step old, and the cost aims a step short of it. A car that moves makes that up.
+    ahead = own + 2.0 * limits.reaction * min(speed, car.slowest)
+    kept = np.interp(0.0, times, likely) - ahead + limits.walking_speed / 2.0 * times.clip(0.0)
     roomy = np.maximum(likely - np.minimum(kept, limits.standoff), own)
     return np.where(line < NEVER, np.minimum(line, roomy), line)

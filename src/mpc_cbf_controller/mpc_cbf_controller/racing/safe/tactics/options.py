@@ -106,7 +106,7 @@ class Options:
                             break
         yield from (passing for _, passing in sorted(found, key=lambda each: each[0]))
 
-    def giving_way(self, way: Way, car: Encounter) -> Way:
+    def giving_way(self, way: Way, car: Encounter) -> Iterator[Way]:
         """Follow a car. If it is too late for that, keep beside it until the lane closes.
 
         If it is too late to stop there too, end the overlap the quicker way, which may be forwards.
@@ -114,7 +114,8 @@ class Options:
         world, route, before = self._world, way.route, way
         way = way._replace(followed=(*way.followed, car))
         if not engaged(world, route, car):
-            return way
+            yield way
+            return
         side, start = self._side_of(car), self._earliest(car)
         opening = Opening(world, route, way.room, car, side)
         foreseen = min(int(route.times.searchsorted(world.limits.foresight)), len(route.s) - 1)
@@ -123,17 +124,18 @@ class Options:
         if end < shortest and self._in_lane(car, side):
             finish = finishes(world, route, car, np.array([start]), start, 1.0)[0]
             if finish < len(route.s) and route.times[finish] < drops_back(world, route, car):
-                end = route.s[finish]
-                return before.beside(self._router, world, opening, start, end).passing(end)
+                last = route.s[finish]
+                yield before.beside(self._router, world, opening, start, last).passing(last)
             end = shortest
         if end <= start and car.position is Position.AHEAD:
-            return way
+            yield way
+            return
         cap = opening.cap(start, end, passing=False)
         beside = way.beside(self._router, world, opening, start, end, cap)
         drivable = self._in_lane(car, opening.side) or self._drivable(
             beside, car, TUNING.kept_roughness
         )
-        return beside if drivable else way
+        yield beside if drivable else way
 
     def leaving_room(self, way: Way, car: Encounter) -> Way:
         """Keep off the path of a car that is about to draw alongside, as far as there is room."""

@@ -35,4 +35,5 @@ def _onwards(options: Options, way: Way, cars: Sequence[Encounter]) -> Way | Non
             best = found
     if best or not options.fits_behind(way, car):
         return best
-    return _onwards(options, options.giving_way(way, car), rest)
+    ways = (_onwards(options, each, rest) for each in options.giving_way(way, car))
+    return next(filter(None, ways), None)

@@ -14,7 +14,7 @@ from mpc_cbf_controller.racing.safe.tactics.sight_line import sight_speed
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre, Tactic
 from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
-from mpc_cbf_controller.racing.safe.world.encounter import MOST_SAMPLES, Position
+from mpc_cbf_controller.racing.safe.world.encounter import HERE, MOST_SAMPLES, Position
 from mpc_cbf_controller.racing.safe.world.line import Line
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
@@ -98,7 +98,8 @@ def _explained(
     holding = [name for name, line in lines.items() if (line < stops).any()]
     for lane in way.lanes:
         car, side, distance = lane.car, _SIDES[lane.side], float(route.distance(lane.start))
-        if car.position is Position.BEHIND or car in way.followed:
+        faster = car.position is Position.ALONGSIDE and car.speeds[HERE] > route.speeds.max()
+        if car.position is Position.BEHIND or car in way.followed or faster:
             reason = f"leaving room for {car.name} on the {_SIDES[-lane.side]}"
             return Manoeuvre.YIELD, reason, car.name
         if car.name in holding and car.stop(times[-1]) < lane.start:

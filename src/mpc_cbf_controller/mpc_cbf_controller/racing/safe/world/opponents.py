@@ -54,6 +54,8 @@ class Tracker:
                 known.update(car)
             else:
                 known = Rival(car, self._road, self._line, limits)
+                if sight:
+                    known.put(car)
             known.sighting, rivals[car.name] = sighting, known
         self._rivals = rivals
 

@@ -106,9 +106,10 @@ class Rival:
         self._compare(elapsed, (speed - self.speed) / elapsed)
 
     def put(self, car: Car) -> None:
-        """Move a car that is out of sight, or just back in it. That teaches nothing."""
+        """Move a car that is out of sight, or just back in it. That shows no habit or swerve."""
         self.s += self._road.track.ahead(self.s, float(car.state.s))
         self._take(car, float(car.state.e_y))
+        self.e_rate = 0.0
         self._laps.interrupt()
         self._promises.clear()
         self.braking = 0.0
