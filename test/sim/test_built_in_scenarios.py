@@ -135,3 +135,10 @@ def test_the_simulator_node_takes_a_name(graph):
 def test_the_duel_on_the_example_map_ends_in_a_clean_pass(pytestconfig):
     _, summary, _ = raced(pytestconfig.rootpath / "examples/hall/duel.yaml")
     assert (summary["overtakes"], summary["contacts"], summary["off_track"]) == (1, 0, 0)
+
+
+@pytest.mark.slow
+def test_a_box_that_is_lifted_off_out_of_sight_leaves_no_ghost_to_follow():
+    scenario, settings = prepare("qualifying", ["solver=sqp"])
+    standing_start, flying = run_race(scenario, settings).summary["lap_times"]
+    assert flying < standing_start

@@ -85,6 +85,8 @@ class Hidden:
         probes = s + shifts + np.where(gaps > 0.0, radius - car.length / 2, self._nose - radius)
         x, y, _ = track.to_cartesian(probes, car.state.e_y)
         empty = sweep.sees_through(x + 1j * y, radius)
+        # What stood, and is not where it stood, was lifted off or has driven away.
+        empty |= empty[count] and not self._speed
         if abs(car.state.e_y - ego.state.e_y) < (car.width + ego.width) / 2:
             empty |= abs(gaps) < (car.length + ego.length) / 2
         self._behind = (self._behind or gap < -BEHIND * car.length) and abs(gap) < track.length / 4
