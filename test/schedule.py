@@ -15,6 +15,8 @@ import pytest
 
 MOST_WORKERS = 4  # With more, the run would only wait for the real-time tests.
 NICENESS = 10
+FEW_BUT_LONG = ("install/", "test_bench", "test_paper_command", "test_viewer", "test_narrow_gaps")
+"""Parts of the paths of files that take far longer than their number of slow tests suggests."""
 
 
 def pytest_xdist_auto_num_workers(config):
@@ -43,6 +45,7 @@ def pytest_collection_modifyitems(config, items):
                 not is_real_time(item),
                 is_alone(item),
                 not has_own_clock(item),
+                not any(part in item.nodeid for part in FEW_BUT_LONG),
                 -slow[group(item)],
             )
         )

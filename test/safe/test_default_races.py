@@ -37,13 +37,13 @@ def test_shared_scenarios(shared, name, passed, laps):
     assert (ego.v_x[-1] < 0.01) == (name == "roadblock")
 
 
-def fault(shared, name, **changes):
+def fault(shared, name, solver="ipopt", **changes):
     scenario = replace(load_scenario(shared / "faults" / f"{name}.yaml"), **changes)
-    return race(scenario, solver="ipopt")
+    return race(scenario, solver=solver)
 
 
 def test_creep(shared):
-    _, ego, _ = fault(shared, "creep", duration=12.0, controller={"reverse": False})
+    _, ego, _ = fault(shared, "creep", "sqp", duration=12.0, controller={"reverse": False})
     assert ego.s.max() < 0.005
 
 
@@ -65,4 +65,4 @@ def test_hidden_delay(shared):
 
 @pytest.mark.parametrize(("name", "duration"), [("steering_offset", 23.0), ("small_car", 14.0)])
 def test_it_laps(shared, name, duration):
-    assert fault(shared, name, duration=duration)[0]["laps"] > 1.0
+    assert fault(shared, name, "sqp", duration=duration)[0]["laps"] > 1.0

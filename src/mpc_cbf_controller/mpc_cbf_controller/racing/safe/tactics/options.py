@@ -52,6 +52,8 @@ class Memory(NamedTuple):
     """When its plan reaches which s [s], [m]."""
     thorough: bool
     """Whether it is time to look over the whole lap again."""
+    shunned: tuple[str, int] | None = None
+    """While the ego backs out: the car, and the side of it, at which it was wedged."""
 
 
 class Options:
@@ -75,6 +77,7 @@ class Options:
         """The ways past a car, the best first."""
         world, route, memory = self._world, way.route, self._memory
         met, choice = self.meeting(route, car), memory.choices.get(car.name, Choice())
+        choice = Choice() if (car.name, choice.side) == memory.shunned else choice
         # Once the ego is held up, its timing is unknown. That matters for no car that stands.
         blocked = any(each.standing for each in way.followed)
         if met is None or blocked or ((way.waits or way.followed) and not car.standing):
@@ -273,4 +276,5 @@ class Options:
         doubtful = 0.0 if way.lanes[-1].passes else (1.0 + 2.0 * way.doubt) * limits.foresight
         narrow = TUNING.narrowness * opening.narrowness(way.lanes[-1].start, way.lanes[-1].end)
         over += narrow * limits.abort_time
+        over += limits.foresight * ((opening.car.name, opening.side) == self._memory.shunned)
         return float(over + route.times[-1] - line.times[-1] + swerve + doubtful)

@@ -39,6 +39,7 @@ class Tactician:
         self._recovery = Recovery(self._road)
         self._choices: dict[str, Choice] = {}
         self._s, self._searched = 0.0, -math.inf
+        self._shunned: tuple[str, int] | None = None
 
     def choose(self, settings: Settings, world: World, planned: Planned) -> Tactic:
         """The tactic for this step."""
@@ -73,7 +74,12 @@ class Tactician:
         manoeuvre, reason, rival = _explained(world, way, lines, times)
         too_close = any(car.standing and car.name in options.too_close for car in way.followed)
         racing = Tactic(manoeuvre, reason, corridor, rival, too_close)
-        return self._recovery.tactic(settings, world, racing, planning=planned is not None)
+        tactic = self._recovery.tactic(settings, world, racing, planning=planned is not None)
+        if tactic.manoeuvre is not Manoeuvre.BACK_OUT:
+            self._shunned = None
+        elif not self._shunned:
+            self._shunned = next(((lane.car.name, lane.side) for lane in way.lanes), ("", 0))
+        return tactic
 
     def _recall(self, world: World, planned: Planned) -> Memory:
         """The last step's choices and plan, with s counted from the present lap."""
@@ -85,7 +91,8 @@ class Tactician:
         }
         thorough = ego.now - self._searched > 1.5 * world.limits.time_scale
         self._searched = ego.now if thorough else self._searched
-        return Memory(choices, planned and (planned[0] - ego.now, planned[1] + wrapped), thorough)
+        plan = planned and (planned[0] - ego.now, planned[1] + wrapped)
+        return Memory(choices, plan, thorough, self._shunned)
 
 
 def _explained(
