@@ -213,11 +213,12 @@ def test_squeezed_alongside_it_ends_the_overlap_the_quicker_way(gap, speed, goes
     assert np.interp(lane.end, corridor.route.s, lane.edge) < 1.1 - rig.vehicle.width
 
 
-def test_wedged_on_one_side_of_a_car_it_backs_out_for_the_other(rig):
+def test_wedged_twice_on_one_side_of_a_car_it_backs_out_for_the_other(rig):
     tactician, times = Tactician(rig.road, rig.line), rig.settings.times
     sides = {Manoeuvre.PASS: [], Manoeuvre.BACK_OUT: []}
-    for now in np.arange(0.0, 2.0, 0.1).tolist():
+    for now in np.arange(0.0, 4.5, 0.1).tolist():
         world = rig.world(steady(8.0), now=now, seen=0.2, s=5.0, e_y=-0.5)
         tactic = tactician.choose(rig.settings, world, (now + times, np.full_like(times, 5.0)))
         sides.get(tactic.manoeuvre, []).append(tactic.corridor.lanes[0].side)
-    assert (sides[Manoeuvre.PASS][0], sides[Manoeuvre.BACK_OUT][-1]) == (-1, 1)
+    assert set(sides[Manoeuvre.PASS]) == set(sides[Manoeuvre.BACK_OUT][:8]) == {-1}
+    assert sides[Manoeuvre.BACK_OUT][-1] == 1

@@ -45,6 +45,11 @@ class Recovery:
         """Since it last made progress [m]."""
         self._attempts, self._stuck_at = 0, math.nan
 
+    @property
+    def backs_again(self) -> bool:
+        """Whether the car is backing out of a place that it has backed out of before."""
+        return self._backing is not None and self._attempts > 1
+
     def tactic(self, settings: Settings, world: World, racing: Tactic, planning: bool) -> Tactic:
         """The tactic of the race, or the one that overrides it. ``planning``: the solver works."""
         ego, limits, room = world.ego.state, world.limits, racing.corridor.stop_line

@@ -75,7 +75,7 @@ class Tactician:
         too_close = any(car.standing and car.name in options.too_close for car in way.followed)
         racing = Tactic(manoeuvre, reason, corridor, rival, too_close)
         tactic = self._recovery.tactic(settings, world, racing, planning=planned is not None)
-        if tactic.manoeuvre is not Manoeuvre.BACK_OUT:
+        if not self._recovery.backs_again:
             self._shunned = None
         elif not self._shunned:
             self._shunned = next(((lane.car.name, lane.side) for lane in way.lanes), ("", 0))
