@@ -5,7 +5,7 @@ import sys
 
 from mpc_cbf_controller.stack import NODE_TYPES
 from racing_common.fields import describe
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 INTRODUCTION = """\
 # Parameters
@@ -57,7 +57,7 @@ def table(*classes: type) -> str:
 def page() -> str:
     """The whole page."""
     nodes = [f"## {node.name}\n\n{table(*node.settings)}" for node in NODE_TYPES if node.settings]
-    return "\n".join([INTRODUCTION, *nodes, "## Every node\n", COURSE, table(Course)])
+    return "\n".join([INTRODUCTION, *nodes, "## Every node\n", COURSE, table(CourseParameters)])
 
 
 if __name__ == "__main__":

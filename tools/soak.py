@@ -1,8 +1,9 @@
 """A long race in real time over DDS. Prints each node's memory and the share of late steps.
 
-    ./run python tools/soak.py [--seconds 600] [--driver ackermann]
+    ./run python tools/soak.py [--seconds 1800] [--driver ackermann]
 
-The opponents are known from the lidar alone. In the simulator there is one, on its racing line.
+The opponents are known from the lidar alone. In the simulator it is a whole competition: four cars
+in a hall, on a floor with 0.55 times the grip that the ego expects, and a patch that is worse.
 With `--driver ackermann`, the real driver races the tests' CommonRoad car among two scripted ones.
 The exit status is 1 if a target is missed, or if the car touched anything.
 """
@@ -26,8 +27,22 @@ from track_description import load_track
 
 ROOT = Path(__file__).resolve().parents[1]
 TRACK = "switchback"
-RIVAL = {"s": 5.0, "speed": 0.0, "driver": "raceline", "pace": 0.6}
-DUEL = {"target_speed": 5.0}
+COMPETITION = {
+    "track": str(ROOT / "src/vehicle_sim/vehicle_sim/halls/arena.yaml"),
+    "ego": {"grid": 4},
+    "opponents": [
+        {"grid": 1, "driver": "raceline", "pace": 0.75},
+        {"grid": 2, "driver": "gap", "pace": 0.65},
+        {"grid": 3, "driver": "centre", "pace": 0.55},
+    ],
+    "plant": {
+        "lidar": True,
+        "position_noise": 0.01,
+        "grip_scale": 0.55,
+        "grip_patches": [{"from": 10.0, "to": 14.0, "grip_scale": 0.7}],
+    },
+    "controller": {"target_speed": 5.0},
+}
 TRAFFIC = {"target_speed": 3.0, "delay": 0.03}
 OPPONENTS = [[5.0, 0.2, 1.0], [40.0, -0.3, 1.5]]  # s, e_y and speed
 LIDAR = {"scan_topic": "scan", "scan_offset": 0.1}
@@ -48,9 +63,8 @@ class Watched(NamedTuple):
 
 
 def in_simulator(folder: Path, seconds: float) -> tuple[Watched, dict[str, Any]]:
-    """Race a driven rival. The simulator's referee gives the verdict."""
-    plant = {"lidar": True, "position_noise": 0.01}
-    watched = launch(folder, seconds, {"opponents": [RIVAL], "plant": plant, "controller": DUEL})
+    """Race three driven rivals. The simulator's referee gives the verdict."""
+    watched = launch(folder, seconds, COMPETITION)
     return watched, json.loads((folder / "run" / "summary.json").read_text())
 
 
@@ -123,7 +137,7 @@ def node_memory(launcher: psutil.Process) -> dict[str, float]:
 def main() -> int:
     """Race, and print the figures."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=600.0, help="default: %(default)g")
+    parser.add_argument("--seconds", type=float, default=1800.0, help="default: %(default)g")
     races = {"sim": in_simulator, "ackermann": with_driver}
     parser.add_argument("--driver", choices=races, default="sim", help="default: %(default)s")
     given = parser.parse_args()

@@ -14,12 +14,12 @@ from mpc_cbf_controller.racing import Settings
 from racing_tools.cli import main
 from racing_tools.race import run_race
 from vehicle_model import load_vehicle, save_vehicle
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import PlantSettings
 
 STOCK = load_vehicle("f1tenth")
-COURSE = Course(track="switchback", vehicle="f1tenth")
+COURSE = CourseParameters(track="switchback", vehicle="f1tenth")
 
 
 @pytest.fixture(autouse=True)

@@ -17,8 +17,8 @@ from racing_tools.campaign import controllers
 from racing_tools.campaign.contenders import parse_contenders
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.runner import race_seed
-from racing_tools.campaign.traffic.pace import Pace
-from racing_tools.campaign.traffic.races import Lap, Traffic
+from racing_tools.campaign.traffic.pace import ClearPace
+from racing_tools.campaign.traffic.races import ClearLap, TrafficRaces
 from racing_tools.cli import main
 from racing_tools.race import prepare, run_race
 
@@ -34,8 +34,8 @@ def results(folder):
 
 def short_race(seed, label, overrides, speed=1.2):
     course = Course("l_shape", "paper", speed, duration=2.0)
-    timings = {None: Lap(course, Pace(19.23, [0.0, 16.0]))}
-    return race_seed(Traffic(courses=(course,)), seed, course, timings, label, overrides)[0]
+    timings = {None: ClearLap(course, ClearPace(19.23, [0.0, 16.0]))}
+    return race_seed(TrafficRaces(courses=(course,)), seed, course, timings, label, overrides)[0]
 
 
 def write_ring(path, radius):
@@ -83,7 +83,7 @@ def test_a_seeded_slice_touches_nothing_and_passes_what_it_could(tmp_path, capsy
 
 @pytest.mark.slow
 def test_the_pace_on_a_track_file_is_measured(finished):
-    pace = Pace(**json.loads((finished / "paces.jsonl").read_text())["pace"])
+    pace = ClearPace(**json.loads((finished / "paces.jsonl").read_text())["pace"])
     assert pace.length == pytest.approx(8 * np.pi, rel=0.01)
     assert pace.mean == pytest.approx(3.0, rel=0.1)
 
@@ -174,7 +174,7 @@ def test_a_controller_that_raises_is_a_failure_of_that_race(monkeypatch):
     monkeypatch.setattr(controllers, "controller_for", lambda *_: 1 / 0)
     outcome = short_race(1, "safe", {})
     assert outcome.unsafe and "ZeroDivisionError: division by zero" in outcome.faults
-    assert "Errors" in Traffic(courses=()).table({"safe": [outcome]})
+    assert "Errors" in TrafficRaces(courses=()).table({"safe": [outcome]})
 
 
 def test_contenders_are_named_joined_and_swept():

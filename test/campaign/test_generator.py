@@ -5,9 +5,9 @@ import pytest
 
 from racing_tools.campaign.course import list_courses
 from racing_tools.campaign.traffic.generator import generate
-from racing_tools.campaign.traffic.pace import Pace
+from racing_tools.campaign.traffic.pace import ClearPace
 from racing_tools.campaign.traffic.passable import passable
-from racing_tools.campaign.traffic.races import Traffic
+from racing_tools.campaign.traffic.races import TrafficRaces
 from track_description import BUILT_IN_TRACKS
 from vehicle_sim import load_scenario, save_scenario
 from vehicle_sim.opponents import Opponents
@@ -16,12 +16,12 @@ from vehicle_sim.opponents import Opponents
 @pytest.fixture(scope="module")
 def paces():
     lengths = {each: each.scenario().load_track().length for each in list_courses(BUILT_IN_TRACKS)}
-    return {each: Pace(lap, [0.0, lap / each.target_speed]) for each, lap in lengths.items()}
+    return {each: ClearPace(lap, [0.0, lap / each.target_speed]) for each, lap in lengths.items()}
 
 
 @pytest.fixture(scope="module")
 def races(paces):
-    draw = [Traffic(courses=tuple(paces)).course_of(seed) for seed in range(150)]
+    draw = [TrafficRaces(courses=tuple(paces)).course_of(seed) for seed in range(150)]
     return [
         (generate(seed, each, paces[each], True), paces[each]) for seed, each in enumerate(draw)
     ]
@@ -36,7 +36,10 @@ def spans(values, low, high):
 @pytest.mark.slow
 def test_a_seed_is_always_the_same_race_and_can_be_saved(paces, races, tmp_path):
     for seed, (scenario, pace) in enumerate(races[:10]):
-        assert generate(seed, Traffic(courses=tuple(paces)).course_of(seed), pace, True) == scenario
+        assert (
+            generate(seed, TrafficRaces(courses=tuple(paces)).course_of(seed), pace, True)
+            == scenario
+        )
         save_scenario(scenario, tmp_path / "race.yaml")
         assert load_scenario(tmp_path / "race.yaml") == scenario
 
@@ -84,6 +87,6 @@ def test_most_cars_could_be_passed_but_not_all(races):
 
 
 def test_a_pace_carries_over_the_seam():
-    pace = Pace(10.0, [0.0, 5.0, 7.5])
+    pace = ClearPace(10.0, [0.0, 5.0, 7.5])
     assert (pace.mean, pace.speed(2.0), pace.speed(-2.0)) == (10 / 7.5, 1.0, 2.0)
     assert pace.reached(18.0, np.array([0.0, 1.0, 3.0, 8.5])) == pytest.approx([18, 20, 22, 30])

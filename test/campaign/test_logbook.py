@@ -21,13 +21,13 @@ from racing_tools.campaign.events.series import Events
 from racing_tools.campaign.halls import hall_name
 from racing_tools.campaign.logbook import open_logbook
 from racing_tools.campaign.rivalry import Timing
-from racing_tools.campaign.traffic.pace import Pace
-from racing_tools.campaign.traffic.races import Lap, Outcome, Traffic
+from racing_tools.campaign.traffic.pace import ClearPace
+from racing_tools.campaign.traffic.races import ClearLap, Outcome, TrafficRaces
 from racing_tools.cli import main
 from vehicle_sim import Scenario, load_scenario
 
 COURSES = Course("speedway", "f1tenth", 5.0), Course("clover", "f1tenth", 5.0)
-TRAFFIC, DUELS, EVENTS = KINDS = [kind(courses=COURSES) for kind in (Traffic, Duels, Events)]
+TRAFFIC, DUELS, EVENTS = KINDS = [kind(courses=COURSES) for kind in (TrafficRaces, Duels, Events)]
 HOLDER = """
 import sys
 from pathlib import Path
@@ -48,8 +48,10 @@ def opened(folder, kind=TRAFFIC):
 def drawn(kind, seed):
     course = kind.course_of(seed)
     timings = {pace: Timing(course, 20.0, pace, 2.5) for pace in (None, *kind.twin_paces(seed))}
-    if isinstance(kind, Traffic):
-        timings = {None: Lap(course, Pace(course.scenario().load_track().length, [0.0, 20.0]))}
+    if isinstance(kind, TrafficRaces):
+        timings = {
+            None: ClearLap(course, ClearPace(course.scenario().load_track().length, [0.0, 20.0]))
+        }
     return kind.marshal(seed, course, timings, "").scenario
 
 
@@ -69,9 +71,9 @@ def test_a_killed_campaign_leaves_its_folder_free(tmp_path):
     with subprocess.Popen([sys.executable, "-c", HOLDER, tmp_path], **pipes) as holder:
         assert holder.stdout.readline()
         with pytest.raises(InputError, match="another campaign is running"):
-            opened(tmp_path, Traffic(courses=()))
+            opened(tmp_path, TrafficRaces(courses=()))
         holder.kill()
-    assert opened(tmp_path, Traffic(courses=())).results == {}
+    assert opened(tmp_path, TrafficRaces(courses=())).results == {}
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: type(kind).__name__)
@@ -103,7 +105,7 @@ def test_a_new_campaign_sets_only_the_speed_and_the_delay_of_the_controller():
 def test_a_releases_seeds_stand_for_the_races_that_it_drew(release, tmp_path):
     folder = shutil.copytree(release / "files/unfinished_campaign", tmp_path / "copy")
     courses = json.loads((folder / "campaign.json").read_text())["courses"]
-    book = opened(folder, Traffic(courses=tuple(Course(**each) for each in courses)))
+    book = opened(folder, TrafficRaces(courses=tuple(Course(**each) for each in courses)))
     timed = [course for course, timings in book.timings.items() if timings]
     for seed in range(9):
         course = timed[seed % len(timed)]
@@ -177,7 +179,7 @@ def test_a_failure_opens_whatever_its_label_holds(tmp_path):
 
 def test_a_failure_finds_its_hall_after_the_folder_has_moved(tmp_path):
     hall = Course(hall_name(2), "f1tenth", 5.0)
-    with open_logbook(tmp_path / "here", Traffic(courses=(hall,))) as book:
+    with open_logbook(tmp_path / "here", TrafficRaces(courses=(hall,))) as book:
         book.add_result(Outcome("a", 0, 0, [], stuck=1), book.located(hall).scenario())
     moved = book.folder.rename(tmp_path / "there")
     assert load_scenario(moved / "failures/a/seed_0.yaml").track == str(moved / "halls/hall_2.csv")

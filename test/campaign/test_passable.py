@@ -2,7 +2,7 @@
 
 import pytest
 
-from racing_tools.campaign.traffic.pace import Pace
+from racing_tools.campaign.traffic.pace import ClearPace
 from racing_tools.campaign.traffic.passable import passable
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Brake, Opponent, Start, Weave
@@ -12,7 +12,7 @@ def could_pass(*cars, duration=30.0, start=0.0):
     """The numbers of the cars that an ego with a pace of 1 m/s could pass."""
     scenario = Scenario(duration=duration, ego=Start(s=start, speed=1.0), opponents=cars)
     lap = scenario.load_track().length
-    return sorted(int(name[-1]) for name in passable(scenario, Pace(lap, [0.0, lap])))
+    return sorted(int(name[-1]) for name in passable(scenario, ClearPace(lap, [0.0, lap])))
 
 
 def row(s, offsets, speed=0.2):

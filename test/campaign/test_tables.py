@@ -6,9 +6,9 @@ import re
 import pytest
 
 from racing_tools.campaign.duels import Duel, Duels
-from racing_tools.campaign.events.judging import EventResult, Rival
+from racing_tools.campaign.events.judging import EventResult, GridRival
 from racing_tools.campaign.events.series import Events
-from racing_tools.campaign.traffic.races import Outcome, Traffic
+from racing_tools.campaign.traffic.races import Outcome, TrafficRaces
 
 CELL = r"((?:\\.|[^\\|])*)\|"
 
@@ -36,7 +36,7 @@ def test_races_keep_cars_from_behind_apart():
     struck = Outcome("a", 0, 3, ["x", "y"], ["x", "z"], from_behind=2)
     crashed = Outcome("a", 1, 2, ["x"], ["x"], contacts=1, off_track=1)
     clean = Outcome("a", 2, 1, [])
-    (row,) = rows_of(Traffic, {"a": [struck, crashed, clean, struck]})
+    (row,) = rows_of(TrafficRaces, {"a": [struck, crashed, clean, struck]})
     assert [row[key] for key in ("Races", "Contact", "Wall", "From behind")] == list("4112")
     assert (row["Passable passed"], row["All passed"]) == ("3/5 (60.0 %)", "55.6 %")
     assert crashed.unsafe and not struck.unsafe and not clean.faults
@@ -45,7 +45,7 @@ def test_races_keep_cars_from_behind_apart():
 
 def test_a_stuck_ego_is_counted():
     stuck = Outcome("a", 0, 1, [], stuck=2)
-    (row,) = rows_of(Traffic, {"a": [stuck, Outcome("a", 1, 1, [], stuck=0)]})
+    (row,) = rows_of(TrafficRaces, {"a": [stuck, Outcome("a", 1, 1, [], stuck=0)]})
     assert row["Stuck"] == "1" and stuck.unsafe and stuck.faults == ["stuck"]
 
 
@@ -60,7 +60,7 @@ def test_duels_count_every_contact_and_say_whose_it_was():
 
 
 def test_events_count_boxes_starts_places_and_standing():
-    rival, slow = Rival("twin", 0.9), Rival("gap", 0.9, held_pace=0.8)
+    rival, slow = GridRival("twin", 0.9), GridRival("gap", 0.9, held_pace=0.8)
     results = [
         event("boxes", boxes=3, boxes_passed=3, time=8.0),
         event("boxes", boxes=3, boxes_passed=1, time=12.0, time_standing=5.0, stuck=1),
@@ -93,11 +93,11 @@ def test_events_count_boxes_starts_places_and_standing():
 )
 def test_a_label_or_a_track_stays_text_in_its_own_column(text, cell):
     results = {
-        Traffic: Outcome("a", 0, 1, []),
+        TrafficRaces: Outcome("a", 0, 1, []),
         Duels: duel(0, track=text),
         Events: event("boxes", track=text),
     }
     for kind, result in results.items():
         rows = rows_of(kind, {text: [result]})
         assert {row["Settings"] for row in rows} == {cell}
-        assert kind is Traffic or rows[-1]["Track"] == cell
+        assert kind is TrafficRaces or rows[-1]["Track"] == cell

@@ -20,7 +20,7 @@ from racing_tools.cli import main
 from racing_tools.recording.writer import BagWriter
 from track_description import load_track
 from vehicle_model import load_vehicle, save_vehicle
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 STATE = "racing_msgs/msg/FrenetState"
 
@@ -98,7 +98,7 @@ def test_a_bag_keeps_its_track_and_car_after_their_files_are_gone(types, tmp_pat
     np.savetxt(files / "ring.csv", 5 * np.c_[np.cos(angles), np.sin(angles)], delimiter=",")
     save_vehicle(load_vehicle("f1tenth"), files / "car.yaml")
     bag = write(types, tmp_path / "bag", [1.0])
-    bag.add_course(Course(str(files / "ring.csv"), 2.0, 3.0, str(files / "car.yaml")))
+    bag.add_course(CourseParameters(str(files / "ring.csv"), 2.0, 3.0, str(files / "car.yaml")))
     bag.flush()
     shutil.rmtree(files)
     read = read_bag(bag.folder)
@@ -113,7 +113,7 @@ def test_a_bag_keeps_how_its_map_was_read(types, tmp_path, origin_yaw):
     image[50, 88] = 0  # a speck
     Image.fromarray(image).save(tmp_path / "hall.pgm")
     path = save_yaml(tmp_path, resolution=0.1, origin=[-5.0, -5.0, 0.3])
-    course = Course(str(path), track_origin_yaw=origin_yaw, track_drop_specks=origin_yaw)
+    course = CourseParameters(str(path), track_origin_yaw=origin_yaw, track_drop_specks=origin_yaw)
     bag = write(types, tmp_path / "bag", [1.0])
     bag.add_course(course)
     bag.close()
@@ -185,7 +185,7 @@ def test_a_recorder_leaves_a_readable_bag_however_it_ends(graph, tmp_path, end):
         "mpc_cbf_controller", namespace="car", context=graph.node.context
     )
     graph.node.executor.add_node(controller)
-    Parameters(controller, Course(track="clover", vehicle="f1tenth", track_reverse=True))
+    Parameters(controller, CourseParameters(track="clover", vehicle="f1tenth", track_reverse=True))
     ego = Car("ego", 7.0, State(1.0, 0.1, 0.2, 0.3, 4.0, 0.5), 0.58, 0.31)
     rival = ego._replace(name="rival", stamp=6.75)
     path = FrenetPath(s=[1.0, 2.0], e_y=[0.0, 0.5])

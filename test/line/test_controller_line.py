@@ -10,7 +10,7 @@ import yaml
 import racing_line
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.safe.world import candidates
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from racing_tools.cli import main
 from vehicle_model import load_vehicle, save_vehicle
 from vehicle_model.stopping.limits import Limits
@@ -32,14 +32,14 @@ def steps(line, target, s, count):
 
 
 def test_nothing_is_solved_for_a_low_speed_or_a_cheap_line(oval, car, cache):
-    assert not e_y(Line(oval, car, replace(FAST, target_speed=2.0)), oval.s).any()
-    assert abs(e_y(Line(oval, car, CHEAP), oval.s)).max() > 0.3
+    assert not e_y(CurrentLine(oval, car, replace(FAST, target_speed=2.0)), oval.s).any()
+    assert abs(e_y(CurrentLine(oval, car, CHEAP), oval.s)).max() > 0.3
     assert not cache.exists()
 
 
 @pytest.mark.slow
 def test_a_live_change_of_speed_moves_smoothly_to_the_minimum_time_line(oval, car):
-    line = Line(oval, car, replace(FAST, target_speed=2.0))
+    line = CurrentLine(oval, car, replace(FAST, target_speed=2.0))
     line.aim_for(replace(FAST, target_speed=2.0))
     offsets = steps(line, 6.0, oval.s, 25)
     limits = replace(candidates.line_limits(car, FAST), top_speed=6.0)
@@ -63,8 +63,10 @@ def test_in_real_time_it_drives_the_cheap_line_until_the_search_ends(oval, car, 
             self.cancelled = True
 
     monkeypatch.setattr(candidates, "Search", Pending)
-    with closing(Line(oval, car, FAST, realtime=True)) as line:
-        assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(e_y(Line(oval, car, CHEAP), oval.s))
+    with closing(CurrentLine(oval, car, FAST, realtime=True)) as line:
+        assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(
+            e_y(CurrentLine(oval, car, CHEAP), oval.s)
+        )
         line.aim_for(replace(FAST, target_speed=7.0))
         first, second = searches
         assert first.cancelled and second.request[2].top_speed == 7.0
@@ -80,7 +82,9 @@ def test_a_failed_solve_leaves_the_cheap_line(oval, car, monkeypatch, caplog):
         raise racing_line.SolveError("no luck")
 
     monkeypatch.setattr(racing_line, "fastest_line", fail)
-    assert (e_y(Line(oval, car, FAST), oval.s) == e_y(Line(oval, car, CHEAP), oval.s)).all()
+    assert (
+        e_y(CurrentLine(oval, car, FAST), oval.s) == e_y(CurrentLine(oval, car, CHEAP), oval.s)
+    ).all()
     assert "no luck" in caplog.text
 
 

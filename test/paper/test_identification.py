@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mpc_cbf_controller.racing.identification import LinearModel, Log, identify, resample
+from mpc_cbf_controller.racing.identification import DriveLog, LinearModel, identify, resample
 from mpc_cbf_controller.racing.model_file import load_model, model_text
 from mpc_cbf_controller.racing.pid_lap import NominalCar, pid_lap
 from racing_common import InputError
@@ -36,7 +36,7 @@ def logged(steps=300, steering=lambda state, noise: noise):
     for push, turn in np.random.default_rng(1).normal(0.0, 0.2, (steps, 2)):
         inputs.append([1.0 + push, steering(State(*states[-1]), turn)])
         states.append(TRUTH.A @ states[-1] + TRUTH.B @ inputs[-1])
-    return Log(0.1, np.array(states[:-1]), np.array(inputs))
+    return DriveLog(0.1, np.array(states[:-1]), np.array(inputs))
 
 
 def test_a_linear_system_is_recovered_across_gaps():
@@ -69,7 +69,7 @@ def test_a_car_that_reports_no_lateral_velocity_still_gives_a_model():
     ("log", "cause"),
     [
         (logged(steps=50), "too little data to fit: 49 steps"),
-        (Log(0.1, np.zeros((500, 6)), logged(500).inputs), "0 steps.*in motion"),
+        (DriveLog(0.1, np.zeros((500, 6)), logged(500).inputs), "0 steps.*in motion"),
         (logged(steering=lambda state, _: 0.1), "steering_angle is constant"),
         (logged(steering=lambda x, _: -0.6 * x.e_y - 0.9 * x.e_psi), "follows the state"),
         (replace(logged(), inputs=logged().inputs * [1, -1]), "gives less yaw_rate"),

@@ -15,7 +15,7 @@ from racing_tools.cli import main
 from racing_tools.race import controller_for, run_race
 from track_description import load_track
 from vehicle_model import load_vehicle
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import PlantSettings
 
@@ -65,7 +65,7 @@ def test_a_bag_of_a_smooth_race_at_several_speeds_gives_the_model_of_its_car(cap
         controller.settings = replace(controller.settings, target_speed=speed)
 
     run_race(scenario, controller=controller, on_step=on_step)
-    record(states, inputs, Course())
+    record(states, inputs, CourseParameters())
     assert main(["identify", "bag"]) == 0
     assert "calibrated" in capsys.readouterr().out
     expected = controller.model.B * [1.0, 0.8]

@@ -9,7 +9,7 @@ import pytest
 from racing_common import InputError
 from racing_tools.records import interventions
 from racing_tools.records.interventions import EpisodeWatch, Filtered, InterventionLog
-from racing_tools.records.stops import Stop, StopLog
+from racing_tools.records.stops import StopLog, StopRecord
 from racing_tools.report.json_files import read_filtered
 
 
@@ -37,8 +37,8 @@ def test_each_stop_lasts_until_its_node_says_something_else():
     ]:
         log.note(t, SimpleNamespace(status=[each]))
     assert log.since(10) == (
-        Stop(0, 2, "vehicle_driver", "estop"),
-        Stop(5, 6, "drive_backstop", "the driver is silent"),
+        StopRecord(0, 2, "vehicle_driver", "estop"),
+        StopRecord(5, 6, "drive_backstop", "the driver is silent"),
     )
 
 

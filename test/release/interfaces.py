@@ -105,7 +105,7 @@ def parameters(tree):
     """Each node's parameters: the default, which also gives the type, and what is allowed."""
     from mpc_cbf_controller.stack import NODE_TYPES
     from racing_common.fields import describe
-    from vehicle_model.ros.course import Course
+    from vehicle_model.ros.course import CourseParameters
 
     return {
         node.name: {
@@ -114,7 +114,7 @@ def parameters(tree):
                 *["live"] * spec.live,
                 *(f"choice {choice}" for choice in spec.choices),
             ]
-            for settings in (Course, *node.settings)
+            for settings in (CourseParameters, *node.settings)
             for spec in describe(settings)
         }
         for node in NODE_TYPES

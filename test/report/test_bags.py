@@ -9,11 +9,11 @@ from PIL import Image
 
 from racing_tools.cli import main
 from racing_tools.recording.writer import BagWriter
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.recorded import read_recorded
 from track_description import load_track
 from vehicle_model import Car, Command, State
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed: use ./run pytest")
 
@@ -57,7 +57,7 @@ def record(folder, course=None, name="parked"):
 
 
 def test_a_bag_becomes_a_run(tmp_path):
-    run = read_recorded(record(tmp_path / "bag", Course()))
+    run = read_recorded(record(tmp_path / "bag", CourseParameters()))
     (parked,) = run.opponents
     np.testing.assert_allclose(run.ego.s, LAP - 1.0 + run.ego.t, atol=1e-5)
     assert [parked.in_view(t) for t in (0.9, 1.7, 2.1)] == [True, False, True]
@@ -65,7 +65,7 @@ def test_a_bag_becomes_a_run(tmp_path):
     assert np.isfinite(run.clearance[run.ego.t > 2.1]).all()
     assert np.isinf(run.clearance[(run.ego.t > 1.5) & (run.ego.t < 1.9)]).all()
     assert [(event.kind, event.text) for event in run.events] == [
-        (Kind.CONTACT, "Contact with parked")
+        (EventKind.CONTACT, "Contact with parked")
     ]
     assert set(run.inputs.acceleration) == {0.25}
     assert set(run.column("gamma")) == {0.2}
@@ -76,7 +76,7 @@ def test_a_bag_holds_its_map_and_the_way_that_it_was_driven(tmp_path):
     Image.fromarray(abs(radius - 70) < 20).save(tmp_path / "ring.png")
     path = tmp_path / "ring.yaml"
     path.write_text(f"image: {tmp_path}/ring.png\nresolution: 0.05\norigin: [-5, -5, 0]\n")
-    course = Course(str(path), track_start=(0.0, 3.5, 0.0), track_reverse=True)
+    course = CourseParameters(str(path), track_start=(0.0, 3.5, 0.0), track_reverse=True)
     bag = record(tmp_path / "bag", course)
     for file in tmp_path.glob("ring.*"):
         file.unlink()
@@ -96,7 +96,7 @@ def test_a_bag_without_its_track_needs_it_named_and_overlays_a_run(folder, capsy
 @pytest.mark.slow
 def test_a_bag_that_was_cut_short_says_so(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    data = next(record(Path("bag"), Course()).glob("*.mcap")).read_bytes()
+    data = next(record(Path("bag"), CourseParameters()).glob("*.mcap")).read_bytes()
     Path("cut.mcap").write_bytes(data[: 2 * len(data) // 3])
     assert main(["report", "cut.mcap"]) == 0
     assert "cut short" in capsys.readouterr().out
@@ -104,7 +104,7 @@ def test_a_bag_that_was_cut_short_says_so(tmp_path, monkeypatch, capsys):
 
 
 def test_an_obstacle_of_the_simulator_is_drawn_as_one(tmp_path):
-    record(tmp_path / "bag", Course(), name="obstacle_1")
+    record(tmp_path / "bag", CourseParameters(), name="obstacle_1")
     run = read_recorded(tmp_path / "bag")
     (box,) = run.obstacles
     assert (box.size, box.until, run.opponents) == ((0.4, 0.2), math.inf, [])
@@ -114,7 +114,7 @@ def test_an_obstacle_of_the_simulator_is_drawn_as_one(tmp_path):
 
 def test_a_bag_has_its_laps_stops_and_interventions(tmp_path):
     bag = BagWriter(tmp_path)
-    bag.add_course(Course())
+    bag.add_course(CourseParameters())
     for tick in range(100):
         t, s = EPOCH + tick / 10, tick / 2 % LAP
         header, estop = stamps.to_header(t), "stopped by estop" if 20 <= tick < 30 else "racing"

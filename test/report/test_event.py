@@ -12,7 +12,7 @@ from report.races import race
 
 from racing_tools.report import facts, palette
 from racing_tools.report.animation import WIN_SHOWN, animation, frame_times
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.folder import read_folder
 from racing_tools.report.json_files import read_summary
 from racing_tools.report.page import page as html
@@ -52,7 +52,7 @@ def test_the_terminal_and_the_report_tell_of_it(event, run):
     for words in ("won by opponent_1", "place 2      ego, 0.8", "opponent_2 has left the track"):
         assert words in text
     assert "boxes passed 2: obstacle_1 on the right" in text
-    news = [event.text for event in run.events if event.kind is Kind.NEWS]
+    news = [event.text for event in run.events if event.kind is EventKind.NEWS]
     assert news == ["opponent_2 has left the track", "obstacle_1 lifted off", "opponent_1 wins"]
     figures = facts.figures(run)
     assert (figures["Winner"], figures["Boxes passed"]) == ("opponent_1", "2")
@@ -65,7 +65,7 @@ def test_without_a_referee_a_box_is_touched_only_while_it_is_there(run):
         x, y, _ = run.ego.pose(2.0)
         box = run.obstacles[0]._replace(s=2.4, x=x, y=y, until=until)
         events = replace(run, verdict=None, opponents=[], obstacles=[box]).events
-        return [event.text for event in events if event.kind is Kind.CONTACT]
+        return [event.text for event in events if event.kind is EventKind.CONTACT]
 
     assert (contacts(until=2.0), contacts(until=1.0)) == (["Contact with obstacle_1"], [])
 

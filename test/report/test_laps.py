@@ -13,10 +13,10 @@ from report.pixels import decode, where
 from report.races import STORY, Pilot, race
 
 from mpc_cbf_controller.racing import Cause, Intervention
-from racing_tools.records.stops import Stop
+from racing_tools.records.stops import StopRecord
 from racing_tools.report import differences, facts, lap_data, palette
 from racing_tools.report.corners import corners_of
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.folder import PLANNED, read_folder
 from racing_tools.report.json_files import read_summary
 from racing_tools.report.laps import lap_traces
@@ -81,7 +81,9 @@ def holds(corner, s):
 
 def test_a_browser_reads_the_lap_times_and_the_slowest_corner(run, truth, page, tmp_path):
     t, s, v_x, crossings = truth
-    stopped = replace(run, stops=[Stop(20.0, 22.0, "vehicle_driver", "<i>odom</i> is silent")])
+    stopped = replace(
+        run, stops=[StopRecord(20.0, 22.0, "vehicle_driver", "<i>odom</i> is silent")]
+    )
     (tmp_path / "report.html").write_bytes(html([stopped], "test"))
     page.set_viewport_size({"width": 1280, "height": 800})
     page.goto((tmp_path / "report.html").as_uri())
@@ -233,4 +235,7 @@ def test_a_comparison_names_every_difference(tmp_path):
 
 
 def test_manoeuvres_are_events_only_as_they_change(run):
-    assert [each.text for each in run.events if each.kind is Kind.MANOEUVRE] == ["Follow", "Race"]
+    assert [each.text for each in run.events if each.kind is EventKind.MANOEUVRE] == [
+        "Follow",
+        "Race",
+    ]

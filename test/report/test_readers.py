@@ -15,7 +15,7 @@ from track.halls import OCCUPIED, RESOLUTION, Hall
 
 from racing_common import InputError
 from racing_tools.report import facts
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.folder import read_folder
 from racing_tools.report.trace_file import read_trace
 from vehicle_model import Car, Command, State
@@ -36,7 +36,10 @@ def rectangle(car, row):
 def test_the_run_agrees_with_the_referee(story):
     run, summary = read_folder(story), json.loads((story / "summary.json").read_text())
     fallback, overtake, contact = run.events
-    assert (fallback.kind, (fallback.t, fallback.end)) == (Kind.FALLBACK, pytest.approx(FALLBACK))
+    assert (fallback.kind, (fallback.t, fallback.end)) == (
+        EventKind.FALLBACK,
+        pytest.approx(FALLBACK),
+    )
     assert overtake.text == "Passed opponent_1 on the right"
     assert contact.text == "Contact with opponent_2 (the ego's fault)"
     assert run.ego.t[np.argmax(run.clearance == 0)] == pytest.approx(contact.t, abs=0.02)
@@ -67,7 +70,7 @@ def test_being_stuck_is_marked_until_the_car_has_gained_its_length(story):
 
     def end(s):
         stood = replace(run, verdict=verdict, ego=replace(run.ego, s=s))
-        return next(event.end for event in stood.events if event.kind is Kind.STUCK)
+        return next(event.end for event in stood.events if event.kind is EventKind.STUCK)
 
     assert end(0 * run.ego.t) == run.end
     assert end((run.ego.t - 6).clip(0)) == pytest.approx(6.4, abs=0.03)
@@ -76,10 +79,10 @@ def test_being_stuck_is_marked_until_the_car_has_gained_its_length(story):
 def test_a_wall_is_found_without_the_referee(tmp_path):
     scenario = replace(STORY, duration=3.0, opponents=(), ego=Start(speed=6.0))
     folder = race(tmp_path / "fast", scenario, target_speed=6.0)
-    judged = next(event for event in read_folder(folder).events if event.kind is Kind.WALL)
+    judged = next(event for event in read_folder(folder).events if event.kind is EventKind.WALL)
     (folder / "summary.json").unlink()
     run = read_folder(folder)
-    assert run.events[0].kind is Kind.WALL
+    assert run.events[0].kind is EventKind.WALL
     assert run.events[0].t == pytest.approx(judged.t, abs=0.02)
     assert not facts.is_clean(run)
 

@@ -28,8 +28,8 @@ from mpc_cbf_controller.stack import (
 from racing_common.exits import FAIL_ON_FAULTS
 from racing_common.ros import stamps
 from racing_common.ros.parameters import Parameters
-from racing_tools.launching.supervisor import Supervisor
-from vehicle_model.ros.course import Course
+from racing_tools.launching.supervisor import ProcessSupervisor
+from vehicle_model.ros.course import CourseParameters
 
 pytestmark = pytest.mark.own_clock  # Nothing here depends on a rate.
 
@@ -38,7 +38,7 @@ def parameters_of(graph, node, arguments):
     """A real node with the parameters of one of ours, and what its services say of them."""
     real = Node(node.name, context=graph.node.context, cli_args=arguments)
     graph.node.executor.add_node(real)
-    for settings in (Course, *node.settings):
+    for settings in (CourseParameters, *node.settings):
         Parameters(real, settings())
     name = real.get_fully_qualified_name()
     listed = graph.call(ListParameters, f"{name}/list_parameters", ListParameters.Request())
@@ -62,7 +62,7 @@ def test_dumped_parameters_start_the_same_race(graph, tmp_path, driver, car):
 
     again = define_stack(params_file=str(path), **options)
     assert again.settings == first.settings
-    assert Course.of(again.scenario) == Course.of(first.scenario)
+    assert CourseParameters.of(again.scenario) == CourseParameters.of(first.scenario)
     if car is SIMULATOR:
         assert again.scenario.opponents == first.scenario.opponents
         assert "out" not in again.nodes[car]
@@ -73,14 +73,14 @@ def test_dumped_parameters_start_the_same_race(graph, tmp_path, driver, car):
         context=graph.node.context,
         cli_args=["--ros-args", "--params-file", str(path)],
     )
-    assert Parameters(by_hand, Course()).current() == Course.of(first.scenario)
+    assert Parameters(by_hand, CourseParameters()).current() == CourseParameters.of(first.scenario)
     assert Parameters(by_hand, type(first.settings)()).current() == first.settings
 
 
 @pytest.mark.parametrize("text", ["1e3", "y", "inf", "0x10", "a: b", "é"])
 def test_text_reaches_a_node_as_text(graph, text):
     node = Node("any", context=graph.node.context, cli_args=ros_arguments({"track": text}))
-    assert Parameters(node, Course()).current().track == text
+    assert Parameters(node, CourseParameters()).current().track == text
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_a_crash_while_the_run_ends_counts_and_our_own_signals_do_not(tmp_path, 
     )
     monkeypatch.setattr("racing_tools.launching.supervisor.GRACE", 2.0)
     lines, deadline = [], time.monotonic() + 60
-    with closing(Supervisor(lines.append, {"PYTHONPATH": str(tmp_path)})) as supervisor:
+    with closing(ProcessSupervisor(lines.append, {"PYTHONPATH": str(tmp_path)})) as supervisor:
         for name in ("clean", "crash", "loading", "slow"):
             supervisor.start(name, "ending", [name])
         while len(lines) < 4 and time.monotonic() < deadline:

@@ -12,7 +12,7 @@ from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory
 from mpc_cbf_controller.racing.safe.programme.planner import Proposal
 from mpc_cbf_controller.racing.safe.tactics.route import Router
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Tracker, Traffic
 from track_description import load_track
@@ -38,7 +38,7 @@ class Rig:
         self.limits = Limits.of(self.vehicle, settings)
         self.margins = Margins.of(self.vehicle, settings)
         self.road = Road(self.track, self.vehicle)
-        self.line = Line(self.track, self.vehicle, settings)
+        self.line = CurrentLine(self.track, self.vehicle, settings)
         self.paths = PlanPaths(self.road, settings)
         self.bend = float(self.track.s[np.argmax(abs(self.track.curvature(self.track.s)))])
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mpc_cbf_controller.racing.safe.world.habit import Fit, Laps
+from mpc_cbf_controller.racing.safe.world.habit import Laps, TemplateFit
 
 
 def taught(fit, share, constant, seconds):
@@ -14,12 +14,12 @@ def taught(fit, share, constant, seconds):
 
 @pytest.mark.parametrize(("share", "constant"), [(0.0, 0.3), (1.0, 0.0), (0.6, -0.1)])
 def test_a_few_corners_show_how_much_of_the_template_it_follows(share, constant):
-    fit = taught(Fit(0.5, 0.0, constant, prior=0.02, memory=12.0), share, constant, 10.0)
+    fit = taught(TemplateFit(0.5, 0.0, constant, prior=0.02, memory=12.0), share, constant, 10.0)
     assert (fit.share, fit.constant) == pytest.approx((share, constant), abs=0.02)
 
 
 def test_an_old_habit_is_forgotten():
-    fit = taught(Fit(0.5, 0.0, 0.0, prior=0.02, memory=12.0), 1.0, 0.0, 30.0)
+    fit = taught(TemplateFit(0.5, 0.0, 0.0, prior=0.02, memory=12.0), 1.0, 0.0, 30.0)
     assert taught(fit, 0.0, 0.0, 50.0).share < 0.05
 
 

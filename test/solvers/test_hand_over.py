@@ -8,7 +8,7 @@ import pytest
 from solvers.problems import START, controller, unicycle
 
 from mpc_cbf_controller import SolverOptions, Status, solvers
-from mpc_cbf_controller.solvers import Result, hand_over
+from mpc_cbf_controller.solvers import SolveResult, hand_over
 from racing_common import InputError
 
 AT_REST = np.tile(START, (11, 1)), np.zeros((10, 2))
@@ -25,7 +25,7 @@ def builds(monkeypatch):
 def give_up(mpc):
     """One solve, in which the chosen method fails at once."""
     method = mpc.solver._method
-    method.solve = lambda state, parameters, start: Result(Status.FAILED, start, 0.0, 1)
+    method.solve = lambda state, parameters, start: SolveResult(Status.FAILED, start, 0.0, 1)
     plan = mpc.solve(START, {"disc": 1.5}, guess=AT_REST)
     del method.solve
     return plan

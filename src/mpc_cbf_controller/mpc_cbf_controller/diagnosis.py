@@ -14,7 +14,7 @@ from mpc_cbf_controller.labels import Label
 from mpc_cbf_controller.not_finite import NotFiniteSearch
 from mpc_cbf_controller.plan import Cause, Conflict, Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers import Iterate, Result
+from mpc_cbf_controller.solvers import Iterate, SolveResult
 from mpc_cbf_controller.solvers.derivatives import ALLOWANCE, QUIET, assemble, derivative_kernels
 from mpc_cbf_controller.transcription import Programme
 
@@ -33,7 +33,7 @@ class _Row(NamedTuple):
     value: ca.MX
 
 
-def cause(programme: Programme, parameters: Array, start: Iterate, result: Result) -> Cause:
+def cause(programme: Programme, parameters: Array, start: Iterate, result: SolveResult) -> Cause:
     """Why a solve from ``start`` had this result: a conflict, or a function that is not finite."""
 
     def conflict(status: Status) -> Conflict | None:

@@ -21,7 +21,7 @@ from racing_common import InputError
 from racing_common.fields import describe, updated
 from track_description import require_origin_yaw
 from vehicle_driver.settings import BackstopSettings, DriverSettings
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim import BUILT_IN_SCENARIOS, Scenario, load_scenario
 from vehicle_sim.node_settings import SimulatorSettings
 from vehicle_sim.qualifying import qualified
@@ -38,7 +38,7 @@ NODE_ENVIRONMENT = {
 
 @dataclass(frozen=True)
 class NodeType:
-    """A node: where each launcher finds it, and the settings that it takes beside a `Course`."""
+    """A node: where each launcher finds it, and its settings beside the `CourseParameters`."""
 
     name: str
     executable: str
@@ -114,7 +114,7 @@ def define_stack(
     namespace = absolute_namespace(namespace)
     given: dict[str, dict[str, Any]] = {node.name: {} for node in NODE_TYPES}
     if params_file:
-        accepted = {node.name: (Course, *node.settings) for node in NODE_TYPES}
+        accepted = {node.name: (CourseParameters, *node.settings) for node in NODE_TYPES}
         given = read_params_file(Path(params_file), accepted, namespace)
         _forget_dumped_run(given[SIMULATOR.name])
     scenario_path = scenario_path or given[SIMULATOR.name].get("scenario", "")
@@ -136,7 +136,7 @@ def define_stack(
         given[SIMULATOR.name]["scenario"] = str(Path(scenario_path).resolve())
 
     sim_time = use_sim_time or any(values.get("use_sim_time") for values in given.values())
-    nodes = _nodes(CARS[driver], given, Course.of(scenario), sim_time)
+    nodes = _nodes(CARS[driver], given, CourseParameters.of(scenario), sim_time)
     names = [spec.name for spec in describe(Settings)]
     own = {name: value for name, value in nodes[CONTROLLER].items() if name in names}
     settings = updated(Settings(), own)
@@ -200,10 +200,10 @@ def parameter_arguments(parameters: Mapping[str, object]) -> list[str]:
 
 
 def _nodes(
-    car: NodeType, given: Mapping[str, Mapping[str, Any]], course: Course, sim_time: bool
+    car: NodeType, given: Mapping[str, Mapping[str, Any]], course: CourseParameters, sim_time: bool
 ) -> dict[NodeType, dict[str, Any]]:
     """Each node's parameters. A real car also has a backstop for its driver, and a lap timer."""
-    of_course = {spec.name for spec in describe(Course)}
+    of_course = {spec.name for spec in describe(CourseParameters)}
 
     def parameters(node: NodeType) -> dict[str, Any]:
         own = {name: each for name, each in given[node.name].items() if name not in of_course}
@@ -242,7 +242,7 @@ def _on_course(
 ) -> Scenario:
     """Move the scenario to the track and car that a parameter file names for any of the nodes."""
     course = {}
-    for spec in describe(Course):
+    for spec in describe(CourseParameters):
         values = sorted({own.get(spec.name) for own in given.values()} - {None}, key=str)
         if len(values) > 1:
             raise InputError(

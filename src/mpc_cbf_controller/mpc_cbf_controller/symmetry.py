@@ -14,7 +14,7 @@ import numpy as np
 from mpc_cbf_controller.diagnosis import step_by_step
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers import Iterate, Result, Solver
+from mpc_cbf_controller.solvers import Iterate, Solver, SolveResult
 from mpc_cbf_controller.transcription import Programme
 
 FLATNESS = 1e-6
@@ -38,10 +38,10 @@ class TieBreaker:
         self._programme, self._solver = programme, solver
         self._inputs = slice(programme.state_size, programme.state_size + inputs)
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """As `Solver.solve`. The first result stands unless a later one is better."""
 
-        def from_beside(iterate: Iterate) -> Result:
+        def from_beside(iterate: Iterate) -> SolveResult:
             return self._solver.solve(state, parameters, self._nudged(iterate, parameters))
 
         hurried = self._solver.options.time_limit is not None

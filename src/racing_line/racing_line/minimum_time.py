@@ -14,7 +14,7 @@ from racing_line.drivable import least_curvature_line
 from racing_line.limits import LineLimits
 from racing_line.line import Line
 from racing_line.profile import line_through
-from racing_line.programme import Programme, Progress, SolveError
+from racing_line.programme import LineProgramme, Progress, SolveError
 from racing_line.rolling import LOCK_SHARE
 from racing_line.stations import Stations
 from racing_line.tyres import slip_for
@@ -70,7 +70,7 @@ def fastest_motion(
     lock = np.clip(1.02 * lock, LOCK_SHARE * vehicle.max_steering, vehicle.max_steering)
     strongest = min(max(limits.acceleration, limits.braking), limits.envelope.radius)
 
-    programme = Programme(stations, index, e_y, e_psi, pinned=False)
+    programme = LineProgramme(stations, index, e_y, e_psi, pinned=False)
     speed = programme.variable(guess, SLOWEST * pace.min(), limits.top_speed, usual)
     slip = programme.variable(heading - e_psi, -1.0, 1.0)
     yaw_rate = programme.variable(guess * curvature, -np.inf, np.inf, usual / vehicle.length)
@@ -108,7 +108,7 @@ def fastest_motion(
 
 
 def _keep_grip(
-    programme: Programme,
+    programme: LineProgramme,
     vehicle: Vehicle,
     limits: LineLimits,
     state: State,

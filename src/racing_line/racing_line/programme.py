@@ -50,7 +50,7 @@ class SolveError(RuntimeError):
     """The optimiser found no line. That does not show that there is none."""
 
 
-class Programme:
+class LineProgramme:
     """Variables are columns, with a row for each of the stations ``index``.
 
     It starts with the pose, from a first guess, which stays as it is where ``pinned``.

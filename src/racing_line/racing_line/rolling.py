@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from racing_line.line import Line
-from racing_line.programme import Programme
+from racing_line.programme import LineProgramme
 from racing_line.stations import Mask, Stations
 from track_description.polyline import Array
 from vehicle_model import Vehicle
@@ -56,7 +56,7 @@ def roll(
     here = np.flatnonzero((free | np.roll(free, -1))[index]).tolist()
     there = [(row + 1) % len(index) for row in here]
 
-    programme = Programme(stations, index, e_y[index], e_psi[index], pinned=~free[index])
+    programme = LineProgramme(stations, index, e_y[index], e_psi[index], pinned=~free[index])
     full, usual = (slip_at(vehicle, share * lock) for share in (GREATEST_LOCK_SHARE, LOCK_SHARE))
     slip = programme.variable((heading - e_psi)[index], -full, full)
     offset, body = programme.e_y, programme.e_psi

@@ -11,6 +11,7 @@ from scipy.ndimage import minimum_filter1d
 from track_description import Track
 from track_description.polyline import Array
 from vehicle_model import Vehicle
+from vehicle_model.dynamics import LEAST_STRETCH
 
 Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -22,8 +23,6 @@ WIDE_SPACING = 0.12
 LEAST_STATIONS, MOST_STATIONS = 48, 10_000
 FLANK = np.linspace(-0.5, 0.5, 7)
 """The points of each side that are measured, in car lengths from the centre."""
-LEAST_STRETCH = 0.2
-"""Floor on 1 - κ·e_y."""
 CONTACTS = 6
 """On each side: two corners, and the point between them that is nearest to the wall."""
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from racing_perception.ego_path import Motion
+from racing_perception.ego_path import PointMotion
 from racing_perception.scan import Array, Points, Scan
 from racing_perception.walls import ARM, FURTHEST, Stretch
 from vehicle_model import Vehicle
@@ -38,19 +38,19 @@ RELATIVE_LEAD = 0.4
 """and if it is rid of this share of those that the other has astray."""
 
 
-class Fit(NamedTuple):
+class WallFit(NamedTuple):
     """The shares of the beams that end on a wall, and of those that no nearby car explains."""
 
     on: float
     astray: float
 
     @classmethod
-    def of(cls, errors: Array, near: NDArray[np.bool_] | bool) -> Fit:
+    def of(cls, errors: Array, near: NDArray[np.bool_] | bool) -> WallFit:
         """From one row of what `align` returns. Inside the track, ``near`` points may be cars."""
         on = abs(errors) < 1.0
         return cls(float(on.mean()), float((~on & ~(near & (errors > 0.0))).mean()))
 
-    def beats(self, other: Fit) -> bool:
+    def beats(self, other: WallFit) -> bool:
         """Whether it is clearly better, and not by taking cars for walls."""
         needed = max(LEAD, RELATIVE_LEAD * other.astray)
         return self.on - other.on > LEAD and other.astray - self.astray > needed
@@ -73,7 +73,7 @@ def sample(scan: Scan, vehicle: Vehicle) -> NDArray[np.intp]:
 
 
 def align(
-    walls: Stretch, lidar: Motion, unit: float, rays: Points, times: Array, most_turn: float
+    walls: Stretch, lidar: PointMotion, unit: float, rays: Points, times: Array, most_turn: float
 ) -> tuple[Array, Array]:
     """Match each row of ``rays``, which are in the car's axes, by iterated closest points.
 

@@ -28,7 +28,7 @@ LEAST_TURN = 0.04
 """or this angle [rad]."""
 
 
-class Motion(NamedTuple):
+class PointMotion(NamedTuple):
     """A point of a rigid body, in `map`."""
 
     position: complex
@@ -37,24 +37,26 @@ class Motion(NamedTuple):
     yaw_rate: float
 
     @classmethod
-    def of(cls, car: Car, track: Track) -> Motion:
+    def of(cls, car: Car, track: Track) -> PointMotion:
         """The centre of a car."""
         state = car.state
         x, y, yaw = map(float, track.to_cartesian(state.s, state.e_y, state.e_psi))
         velocity = complex(state.v_x, state.v_y) * cmath.rect(1.0, yaw)
         return cls(complex(x, y), yaw, velocity, state.yaw_rate)
 
-    def after(self, time: float) -> Motion:
+    def after(self, time: float) -> PointMotion:
         """With the twist held."""
         turn = self.yaw_rate * time
         velocity = self.velocity * cmath.rect(1.0, turn)
-        return Motion(complex(self.position_after(time)), self.yaw + turn, velocity, self.yaw_rate)
+        return PointMotion(
+            complex(self.position_after(time)), self.yaw + turn, velocity, self.yaw_rate
+        )
 
     def position_after(self, time: Any) -> Any:
         """The position of `after`, for one time or for each of an array."""
         return self.position + self.velocity * time * np.exp(0.5j * self.yaw_rate * time)
 
-    def at(self, offset: complex) -> Motion:
+    def at(self, offset: complex) -> PointMotion:
         """The point of the body that is forwards + i·leftwards of this one [m]."""
         arm = offset * cmath.rect(1.0, self.yaw)
         velocity = self.velocity + 1j * self.yaw_rate * arm
@@ -103,11 +105,11 @@ class EgoPath:
     def __init__(self, track: Track) -> None:
         self._track = track
         self._position, self._yaw = _Smoother(), _Smoother()
-        self._last: tuple[float, Motion] | None = None
+        self._last: tuple[float, PointMotion] | None = None
 
-    def update(self, ego: Car, time: float) -> tuple[Motion, Jump]:
+    def update(self, ego: Car, time: float) -> tuple[PointMotion, Jump]:
         """Take a state. Return the motion at a ``time`` near its stamp, and a jump of the pose."""
-        given, jump = Motion.of(ego, self._track), Jump()
+        given, jump = PointMotion.of(ego, self._track), Jump()
         if self._last and ego.stamp > self._last[0]:
             half, before = (ego.stamp - self._last[0]) / 2, self._last[1]
             early, late = before.after(half), given.after(-half)

@@ -22,7 +22,7 @@ SIZE_SAMPLES = 20
 LEAST_YAW_DOUBT = 0.01  # rad
 
 
-class Fit(NamedTuple):
+class CarFit(NamedTuple):
     """One measurement of a car. The doubts are standard deviations."""
 
     centre: complex
@@ -80,7 +80,7 @@ class Body:
         """From its tail to where it no longer returns the beams [m]."""
         return self._shown[0]
 
-    def fit(self, cluster: Cluster, expected: float, doubt: float) -> Fit:
+    def fit(self, cluster: Cluster, expected: float, doubt: float) -> CarFit:
         """The faces give the yaw but for quarter turns, which the ``expected`` one settles."""
         rays = cluster.points - cluster.origin
         corner, yaw, yaw_doubt, noise = _corner(rays, self._noise)
@@ -102,7 +102,7 @@ class Body:
         centre = complex(tail + self.size[0] / 2, flank + self._shown[1] / 2)
         arm = centre - complex(local.mean())
         centre = cluster.origin + centre * cmath.rect(1.0, axis)
-        return Fit(centre, along, across, axis, expected + turn, yaw_doubt, arm)
+        return CarFit(centre, along, across, axis, expected + turn, yaw_doubt, arm)
 
     def _learn(self, index: int, size: float) -> None:
         self._samples[index] += 1

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from racing_perception.faces import Fit
+from racing_perception.faces import CarFit
 from racing_perception.scan import unit_speed
 from vehicle_model import Vehicle
 from vehicle_model.vehicle import GRAVITY
@@ -35,7 +35,7 @@ SURPRISE = 3.5
 class Filter:
     """The `state` of one car at the time `stamp`, and its `covariance`."""
 
-    def __init__(self, stamp: float, fit: Fit, yaw: float, vehicle: Vehicle) -> None:
+    def __init__(self, stamp: float, fit: CarFit, yaw: float, vehicle: Vehicle) -> None:
         length, self._speed = vehicle.length, unit_speed(vehicle)
         self._time = length / self._speed
         units = np.array([length, length, 1.0, self._speed, self._speed, 1 / self._time, GRAVITY])
@@ -90,7 +90,7 @@ class Filter:
         self.covariance = slopes @ (self.covariance + wander) @ slopes.T
         self.stamp += dt
 
-    def correct(self, fit: Fit) -> None:
+    def correct(self, fit: CarFit) -> None:
         """Take a measurement at the present time."""
         axis = cmath.rect(1.0, fit.axis)
         # The fit swung the centre round the points to its own axis, and the true yaw would not.

@@ -11,6 +11,7 @@ from racing_perception.filter import AT_REST
 from racing_perception.scan import Sweep, unit_speed
 from track_description import Track
 from vehicle_model import Car, Sighting, State, Vehicle
+from vehicle_model.dynamics import LEAST_STRETCH
 
 SURGE, SWERVE = 0.25, 0.08
 """The standard deviation of its acceleration along and across the track, in its tyres' peak."""
@@ -20,7 +21,6 @@ CONFIDENCE = 2.0
 """It is looked for within this many standard deviations."""
 BEHIND = 1.5
 """Once it is this many lengths behind the ego, it comes no nearer until it is seen."""
-LEAST_STRETCH = 0.25
 
 
 class Hidden:

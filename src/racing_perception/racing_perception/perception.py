@@ -12,7 +12,7 @@ from racing_perception.ego_path import EgoPath
 from racing_perception.hidden import Hidden
 from racing_perception.scan import Scan, Sweep
 from racing_perception.seen import Seen
-from racing_perception.walls import Walls
+from racing_perception.walls import WallMatcher
 from track_description import Track
 from vehicle_model import Car, Sight, Sighting, Vehicle
 
@@ -39,7 +39,7 @@ class Perception:
         """
         self._car_offset = car_offset
         self._track, self._vehicle, self._offset = track, vehicle, offset
-        self.walls, self._path = Walls(track, vehicle), EgoPath(track)
+        self.walls, self._path = WallMatcher(track, vehicle), EgoPath(track)
         self._seen: dict[Seen, int] = {}
         """With the number of scans in a row from which each has been missing."""
         self._hidden: list[Hidden] = []

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from track_description import Track
+from track_description.track import OFF_TRACK_STRETCH
 from vehicle_model import State
 
 MAP, BASE_LINK = "map", "base_link"
@@ -23,7 +24,6 @@ JUMP = 1.0
 """A pose that moves further than this from one reading to the next is searched for afresh [m]."""
 FASTEST = 15.0
 """No car is faster [m/s]."""
-LEAST_STRETCH = 0.1
 
 
 class Pose(NamedTuple):
@@ -114,7 +114,7 @@ def stamp_objection(stamp: float, now: float) -> str:
 def usable_curvature(track: Track, state: State) -> float:
     """The curvature [1/m], eased so that 1 - κ·e_y stays positive even beside the track."""
     curvature: float = track.curvature(state.s)
-    excess: float = curvature * state.e_y / (1.0 - LEAST_STRETCH)
+    excess: float = curvature * state.e_y / (1.0 - OFF_TRACK_STRETCH)
     return curvature / max(excess, 1.0)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from racing_perception.ego_path import Motion
+from racing_perception.ego_path import PointMotion
 from vehicle_model import Vehicle
 from vehicle_model.vehicle import GRAVITY
 
@@ -113,7 +113,7 @@ class Sweep:
     """
 
     def __init__(
-        self, scan: Scan, ego: Motion, offset: complex, vehicle: Vehicle, is_open: Openness
+        self, scan: Scan, ego: PointMotion, offset: complex, vehicle: Vehicle, is_open: Openness
     ) -> None:
         """The lidar is at ``offset`` from the centre of the ``ego``, at the scan's stamp.
 

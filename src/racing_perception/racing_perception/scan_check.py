@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from racing_perception.alignment import SAMPLES, Fit, align, sample
-from racing_perception.ego_path import Motion
+from racing_perception.alignment import SAMPLES, WallFit, align, sample
+from racing_perception.ego_path import PointMotion
 from racing_perception.scan import Array, Scan
-from racing_perception.walls import Walls
+from racing_perception.walls import WallMatcher
 from vehicle_model import Vehicle
 
 PERIOD = 0.09
@@ -84,7 +84,7 @@ class ScanCheck:
             the stated mount has beaten all the others after all.
     """
 
-    def __init__(self, walls: Walls, vehicle: Vehicle, offset: complex) -> None:
+    def __init__(self, walls: WallMatcher, vehicle: Vehicle, offset: complex) -> None:
         self._walls, self._vehicle, self._offset = walls, vehicle, offset
         self._misfits: deque[bool] = deque(maxlen=IN_A_ROW)
         self._defeats = np.zeros(2 * YAWS, dtype=int)
@@ -93,7 +93,7 @@ class ScanCheck:
         self.order, self.misfit = Order(), False
         self.better: Remount | None = None
 
-    def add(self, scan: Scan, ego: Motion, s: float) -> None:
+    def add(self, scan: Scan, ego: PointMotion, s: float) -> None:
         """Take a chronological scan with its angles as on the car, and the ego at its stamp."""
         if scan.stamp < self._stamp + PERIOD or len(beams := sample(scan, self._vehicle)) < SAMPLES:
             return
@@ -107,7 +107,7 @@ class ScanCheck:
         errors, _ = match(rays, times, YAW_ERROR)
         row = self._choose_order(errors)
 
-        by_angle = Fit.of(errors[row, :SAMPLES], near=True)
+        by_angle = WallFit.of(errors[row, :SAMPLES], near=True)
         fits = by_angle.on >= LEAST_FIT * (by_angle.on + by_angle.astray)
         if not fits:
             self._defeats[:] = 0
@@ -116,7 +116,7 @@ class ScanCheck:
             others = np.where(_UPSIDE_DOWN[left, None], rays.conj(), rays)
             rows, turns = match(others * np.exp(1j * _YAWS[left, None]), times[row], 4.0 / YAWS)
             near = abs(rays) < NEAR * self._vehicle.length
-            own, *rest = (Fit.of(each, near) for each in (errors[row], *rows))
+            own, *rest = (WallFit.of(each, near) for each in (errors[row], *rows))
             better = self._compare(own, zip(left.tolist(), rest, turns.tolist(), strict=True))
         self._conclude(not fits or better is not None, better)
 
@@ -130,7 +130,9 @@ class ScanCheck:
         self.order = ORDERS[row]
         return row
 
-    def _compare(self, own: Fit, others: Iterable[tuple[int, Fit, float]]) -> Remount | None:
+    def _compare(
+        self, own: WallFit, others: Iterable[tuple[int, WallFit, float]]
+    ) -> Remount | None:
         """Keep the score against other mounts, each a number, a fit and a turn. Return a winner."""
         winners = []
         for number, other, turn in others:

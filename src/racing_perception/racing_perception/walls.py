@@ -65,7 +65,7 @@ class Stretch(NamedTuple):
         return np.copysign(round_corner, depth), nearest
 
 
-class Walls:
+class WallMatcher:
     """The match allows for a wrong pose, and for true walls that are inside or outside the track's.
 
     Cars are turned by it, but not shifted: they share the ego's error, and so are right beside it.

@@ -23,7 +23,7 @@ from racing_tools.mcap_file import UNREADABLE, PastLimitError, read_records
 from racing_tools.records import Json, Step, to_json
 from racing_tools.records.interventions import Filtered
 from racing_tools.records.step import header_of
-from racing_tools.records.stops import Stop, StopLog
+from racing_tools.records.stops import StopLog, StopRecord
 from track_description import Track
 from vehicle_model import Car, Command, State, Vehicle
 
@@ -68,7 +68,7 @@ class Bag:
     """
     filtered: list[Filtered] = field(default_factory=list)
     """What the `filter` preset did to each command."""
-    stops: tuple[Stop, ...] = ()
+    stops: tuple[StopRecord, ...] = ()
     """By `estop` or by a watchdog."""
 
 

@@ -9,14 +9,14 @@ from racing_common.fields import updated
 from racing_common.writing import WriteError, make_folder, scratch_folder, write_whole
 from track_description import Track, migrated
 from vehicle_model import Vehicle
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 COURSE_VERSIONS = "1", "2", "3"
 COURSE_RECORD = "mpc_cbf_racing/course"
 """The MCAP metadata record that names the track and the car. Their files are attachments."""
 ATTACHMENTS = ("track", "track_image", "vehicle")
 _AS_TEXT = ("track", "vehicle", "raceline", "track_scale", "track_width")
-"""The record holds any other field of `Course` as JSON."""
+"""The record holds any other field of `CourseParameters` as JSON."""
 
 
 def read_course(
@@ -40,13 +40,15 @@ def read_course(
 
         try:
             scale, width = float(record["track_scale"]), float(record["track_width"])
-            course = Course(unpacked("track"), scale, width, unpacked("vehicle"))
+            course = CourseParameters(unpacked("track"), scale, width, unpacked("vehicle"))
             if "track_image" in record:
                 unpacked("track_image")
             if "track_drop_specks" not in record and "track" in attachments:
                 write_whole(Path(course.track), migrated(course.track))
                 course = replace(course, track_drop_specks=True)
-            keys = {each.name for each in fields(Course)}.intersection(record).difference(_AS_TEXT)
+            keys = {each.name for each in fields(CourseParameters)}.intersection(record).difference(
+                _AS_TEXT
+            )
             course = updated(course, {key: json.loads(record[key]) for key in keys})
             return course.load_track(), course.load_vehicle()
         except WriteError:

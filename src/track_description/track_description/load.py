@@ -19,7 +19,7 @@ from track_description.layout import Layout
 from track_description.mending import mended
 from track_description.pose import checked_pose, started
 from track_description.track import Track
-from track_description.track_file import Options, TrackFile
+from track_description.track_file import ReadingOptions, TrackFile
 
 
 def load_track(
@@ -59,7 +59,7 @@ def load_track(
         layout = LAYOUTS[path]()
     elif os.path.exists(path):
         unscaled = pose and (pose[0] / scale, pose[1] / scale, pose[2])
-        options = Options(width and width / scale, unscaled, origin_yaw, drop_specks)
+        options = ReadingOptions(width and width / scale, unscaled, origin_yaw, drop_specks)
         layout = read_layout(TrackFile(path, options))
     else:
         raise InputError(

@@ -17,7 +17,7 @@ Values = TypeVar("Values", float, Array)
 
 MAX_PROJECTION_STEPS = 200
 PROJECTION_TOLERANCE = 1e-9  # m
-LEAST_STRETCH = 0.1  # Floor on 1 - curvature x e_y, for points beyond the centre of a bend.
+OFF_TRACK_STRETCH = 0.1  # Floor on 1 - curvature x e_y, for points beyond the centre of a bend.
 SAME_STRETCH = 4.0  # Half-widths along the lap within which two projections count as one place.
 SPECK_REACH = 3.0  # Half-widths over which the road gives way to a speck.
 
@@ -152,7 +152,7 @@ class Track:
             cos, sin = np.cos(heading), np.sin(heading)
             dx, dy = x - self._look_up(self._x, s), y - self._look_up(self._y, s)
             along, e_y = dx * cos + dy * sin, dy * cos - dx * sin
-            stretch = np.maximum(1 - self.curvature(s) * e_y, LEAST_STRETCH)
+            stretch = np.maximum(1 - self.curvature(s) * e_y, OFF_TRACK_STRETCH)
             s = s + np.minimum(np.maximum(along / stretch, -longest), longest)
             if not (abs(along) > PROJECTION_TOLERANCE).any():
                 break

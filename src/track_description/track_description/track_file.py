@@ -53,7 +53,7 @@ def _is_map(text: str) -> bool:
     return len(keys) > 2 or (len(keys) == 2 and "image" in keys)
 
 
-class Options(NamedTuple):
+class ReadingOptions(NamedTuple):
     """What the user said about a file, as for `load_track`, but in the file's own units."""
 
     width: float | None = None
@@ -72,8 +72,8 @@ class TrackFile:
         table: The table; None for any other file.
     """
 
-    def __init__(self, path: str | os.PathLike[str], options: Options | None = None) -> None:
-        self.path, self.options = str(path), options or Options()
+    def __init__(self, path: str | os.PathLike[str], options: ReadingOptions | None = None) -> None:
+        self.path, self.options = str(path), options or ReadingOptions()
         self._json: bytes | None = None
         self.table: Table | None = None
         _refuse_image(self.path)

@@ -23,7 +23,7 @@ from track_description import Track
 from vehicle_driver.actuation import Actuation, Drive
 from vehicle_driver.ego import EgoEstimator
 from vehicle_driver.localisation import Localisation
-from vehicle_driver.nominal import Nominal, Question
+from vehicle_driver.nominal import NominalCommands, Question
 from vehicle_driver.opponents import OpponentTracker
 from vehicle_driver.reckoning import Reckoning
 from vehicle_driver.scans import Scans
@@ -279,6 +279,6 @@ class Driver:
             self._scans = Scans(*course, self.watchdog, self._localisation.chain_to)
         self.reckoning.forget()
         self.stop.end()
-        self.nominal, self._passed = Nominal(self.actuation), None
+        self.nominal, self._passed = NominalCommands(self.actuation), None
         self._command, self._gear, self._sign = Command(), GearSelector(), SpeedSign()
         self._backing_out = self._following = False

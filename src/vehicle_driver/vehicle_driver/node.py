@@ -37,7 +37,7 @@ from vehicle_driver.messages import (
 )
 from vehicle_driver.settings import LONGEST_EXIT, DriverSettings
 from vehicle_model.ros import messages
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 REPORT_PERIOD = 0.1
 """The time between diagnostics, on the wall's clock. It is within the multiplexer's timeout [s]."""
@@ -56,7 +56,7 @@ class DriverNode(Node):
 
     def __init__(self) -> None:
         super().__init__("vehicle_driver")
-        course = Parameters(self, Course()).current()
+        course = Parameters(self, CourseParameters()).current()
         self._settings = Parameters(self, DriverSettings())
         settings = self._settings.current()
         _check_topics(settings)

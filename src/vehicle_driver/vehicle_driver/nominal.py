@@ -27,7 +27,7 @@ class Question(NamedTuple):
     reverse: bool
 
 
-class Nominal:
+class NominalCommands:
     """The planner's newest message, and those that the controller has been asked about."""
 
     def __init__(self, actuation: Actuation) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from statistics import median
 
 from racing_perception import Perception, Scan
-from racing_perception.ego_path import Motion
+from racing_perception.ego_path import PointMotion
 from racing_perception.frames import Chain
 from racing_perception.mount import Mount
 from racing_perception.readings import stamp_objection
@@ -109,7 +109,7 @@ class Scans:
             return
         scan = scan.mounted(mount.yaw, mount.upside_down)
         ego = min(self._egos, key=lambda each: abs(each.stamp - scan.stamp - scan.duration / 2))
-        check.add(scan, Motion.of(ego, self._track).after(scan.stamp - ego.stamp), ego.state.s)
+        check.add(scan, PointMotion.of(ego, self._track).after(scan.stamp - ego.stamp), ego.state.s)
         if check.misfit:
             stream.refuse(now, mount.misfit(check.better))
         else:

@@ -21,7 +21,7 @@ from vehicle_model import Car, Command, Vehicle
 from vehicle_model.dynamics import frenet_rates
 from vehicle_model.estimation.estimator import EgoEstimate
 from vehicle_model.grip import Envelope, stable_braking
-from vehicle_model.stopping.check import Sweep, check_stop
+from vehicle_model.stopping.check import SweptStop, check_stop
 from vehicle_model.stopping.law import StopLaw
 from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.margins import Margins
@@ -123,7 +123,9 @@ class Stop:
         between = (plan._replace(table=w * plan.table + (1 - w) * middle.table) for w in SHARES)
         return [*filter(None, [self._path]), *between, lane, *paths.swerves(situation, plan)]
 
-    def _gaps(self, ego: EgoEstimate, opponents: Sequence[Car], blind: bool, sweep: Sweep) -> Array:
+    def _gaps(
+        self, ego: EgoEstimate, opponents: Sequence[Car], blind: bool, sweep: SweptStop
+    ) -> Array:
         """To each car, which may stop dead or go on in its lane, and to the walls if blind [m]."""
         track, gaps = self._road.track, [np.full(len(sweep.times), np.inf)]
         if blind:

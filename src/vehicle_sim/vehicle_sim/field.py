@@ -15,9 +15,9 @@ from vehicle_sim.obstacles import in_place
 from vehicle_sim.opponents import Opponents
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.rivals import DRIVERS
-from vehicle_sim.rivals.driver import Driver
+from vehicle_sim.rivals.driver import RivalDriver
 from vehicle_sim.rivals.pace import entry_of
-from vehicle_sim.rivals.twin import Controller, Twin
+from vehicle_sim.rivals.twin import Twin, TwinController
 from vehicle_sim.scenario import PlantSettings, Scenario
 
 PACE_TOLERANCE = 0.05
@@ -33,14 +33,14 @@ class Field:
         drivers: The same.
     """
 
-    def __init__(self, scenario: Scenario, twins: Mapping[str, Controller]) -> None:
+    def __init__(self, scenario: Scenario, twins: Mapping[str, TwinController]) -> None:
         track, vehicle = scenario.load_track(), scenario.load_vehicle()
         self._names = car_names(len(scenario.opponents))[OPPONENTS]
         self._scripts = Opponents(track, scenario.opponents)
         self._boxes, self._size = scenario.boxes(), (vehicle.length, vehicle.width)
         self._steps = 0
         self.plants: dict[str, Plant] = {}
-        self.drivers: dict[str, Driver] = {}
+        self.drivers: dict[str, RivalDriver] = {}
         for name, car in zip(self._names, scenario.opponents, strict=True):
             if car.driver == "scripted":
                 continue

@@ -10,7 +10,7 @@ from racing_common.ros.process import run_node
 from racing_msgs.msg import FrenetState, FrenetStateArray
 from vehicle_model import Car
 from vehicle_model.ros import messages
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim.lap_topic import LapPublisher
 from vehicle_sim.timekeeper import Timekeeper
 
@@ -20,7 +20,7 @@ class LapNode(Node):
 
     def __init__(self) -> None:
         super().__init__("lap_timer")
-        course = Parameters(self, Course()).current()
+        course = Parameters(self, CourseParameters()).current()
         vehicle = course.load_vehicle()
         self._timekeeper = Timekeeper(course.load_track(), (vehicle.length, vehicle.width))
         self._laps = LapPublisher(self)

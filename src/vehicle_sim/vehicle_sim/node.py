@@ -24,7 +24,7 @@ from racing_common.writing import make_folder, write_whole
 from racing_msgs.msg import DriveCommand
 from vehicle_model.gear import GearSelector
 from vehicle_model.ros import messages
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim.lap_topic import LapPublisher
 from vehicle_sim.motion import EGO
 from vehicle_sim.node_settings import CONTROLLER, VERDICT_FILE, SimulatorSettings
@@ -47,7 +47,7 @@ class SimulatorNode(Node):
         self._tunable = Parameters(self, SimulatorSettings())
         settings = self._tunable.current()
         scenario = load_scenario(settings.scenario or None)
-        course = Parameters(self, Course.of(scenario)).current()
+        course = Parameters(self, CourseParameters.of(scenario)).current()
         scenario = replace(
             scenario, **asdict(course), clear_lap=settings.clear_lap or scenario.clear_lap
         )

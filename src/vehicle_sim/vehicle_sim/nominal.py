@@ -8,19 +8,19 @@ import numpy as np
 
 from vehicle_model import Car, Command
 from vehicle_sim.rivals import DRIVERS
-from vehicle_sim.rivals.driver import Entry
+from vehicle_sim.rivals.driver import RivalEntry
 from vehicle_sim.rivals.pace import acceleration, nominal_line, top_speed
 from vehicle_sim.scenario import Scenario
 
 
-class Nominal:
+class NominalDriver:
     """At a pace of 1, it laps as fast as the reference line can be driven at the usual grip."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._track, pace = scenario.load_track(), scenario.ego.nominal_pace
         vehicle = scenario.load_vehicle()
         self._most = np.array([vehicle.max_acceleration, vehicle.max_steering])
-        entry = Entry(
+        entry = RivalEntry(
             self._track,
             vehicle,
             nominal_line(scenario).lap_time / pace,

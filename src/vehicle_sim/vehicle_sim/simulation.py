@@ -15,10 +15,10 @@ from vehicle_model import Car, Command, Sight, State
 from vehicle_sim import lidar, plant
 from vehicle_sim.field import Field
 from vehicle_sim.motion import EGO, Kinematics, Motion, car_names
-from vehicle_sim.nominal import Nominal
+from vehicle_sim.nominal import NominalDriver
 from vehicle_sim.obstacles import in_place
 from vehicle_sim.referee import Referee
-from vehicle_sim.rivals.twin import Controller
+from vehicle_sim.rivals.twin import TwinController
 from vehicle_sim.scenario import Scenario
 from vehicle_sim.sensing import Sensing
 from vehicle_sim.trace import Trace
@@ -50,7 +50,7 @@ class Simulation:
         self,
         scenario: Scenario,
         trace: Path | None = None,
-        twins: Mapping[str, Controller] | None = None,
+        twins: Mapping[str, TwinController] | None = None,
     ) -> None:
         self.scenario = scenario
         self.track: Track = scenario.load_track()
@@ -72,7 +72,7 @@ class Simulation:
         start = State(v_x=ego.speed, e_psi=ego.e_psi, s=ego.s, e_y=ego.e_y)
         actual = replace(scenario.plant, delay=max(scenario.plant.delay, self.vehicle.delay))
         self._plant = plant.Plant(self.track, self.vehicle, actual, start)
-        self.nominal = Nominal(scenario) if ego.nominal else None
+        self.nominal = NominalDriver(scenario) if ego.nominal else None
         self.field = Field(scenario, twins or {})
         self._names = car_names(len(scenario.opponents))
         self._noise = np.random.default_rng(scenario.seed)

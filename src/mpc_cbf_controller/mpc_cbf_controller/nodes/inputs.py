@@ -30,7 +30,7 @@ class Observation(NamedTuple):
 
 
 @dataclass
-class _Stream:
+class _Subscription:
     """One topic: the stamp of its newest usable message, and what was wrong with a later one."""
 
     name: str
@@ -65,9 +65,9 @@ class Inputs:
 
     def __init__(self, track: Track, timeout: float) -> None:
         self._track = track
-        self._ego_stream = _Stream("ego/state", timeout)
-        self._opponent_stream = _Stream("opponents", timeout)
-        self._sight_stream = _Stream("sight", timeout)
+        self._ego_stream = _Subscription("ego/state", timeout)
+        self._opponent_stream = _Subscription("opponents", timeout)
+        self._sight_stream = _Subscription("sight", timeout)
         self._ego: Car | None = None
         self.sight: Sight | None = None
         """The newest, if the opponents come with one."""

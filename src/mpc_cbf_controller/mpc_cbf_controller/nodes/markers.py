@@ -22,7 +22,7 @@ from racing_common.ros.process import every, run_node
 from racing_msgs.msg import Intervention
 from vehicle_model import Car
 from vehicle_model.ros import messages
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 TRACK_PERIOD = 2.0  # s. RViz forgets a latched message on a reset, or in another fixed frame.
 PATH_PERIOD = 0.2  # s
@@ -125,7 +125,7 @@ class MarkerNode(Node):
     def __init__(self) -> None:
         super().__init__("race_markers")
         settings = Parameters(self, MarkerSettings()).current()
-        course = Parameters(self, Course()).current()
+        course = Parameters(self, CourseParameters()).current()
         self._drawing = Drawing(course.load_track(), course.load_vehicle().width)
         self._path: deque[Point] = deque(maxlen=settings.path_points)
         self._ego = _Latest(self, topics.EGO_STATE)

@@ -10,11 +10,11 @@ from racing_common import InputError
 from racing_common.fields import setting
 from racing_common.ros.parameters import Parameters
 from track_description import Raceline
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 
 @dataclass(frozen=True)
-class ControllerCourse(Course):
+class ControllerCourse(CourseParameters):
     """Only the controller can take another raceline."""
 
     raceline: str = setting(

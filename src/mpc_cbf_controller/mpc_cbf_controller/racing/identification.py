@@ -39,7 +39,7 @@ class PoorDataError(InputError):
 
 
 @dataclass(frozen=True)
-class Log:
+class DriveLog:
     """Rows of states, and of the inputs held from each until the next. NaN marks a gap."""
 
     time_step: float
@@ -55,13 +55,13 @@ class Log:
         inputs = self.inputs[starts + np.arange(steps)[:, None]]
         return self.states[starts], inputs, self.states[starts + steps]
 
-    def split(self, share: float) -> tuple["Log", "Log"]:
+    def split(self, share: float) -> tuple["DriveLog", "DriveLog"]:
         """The log before, and from, the last ``share`` of its rows in motion."""
         in_motion = np.cumsum(State(*self.states.T).v_x > STANDSTILL)
         row = int(np.searchsorted(in_motion, (1.0 - share) * in_motion[-1]))
         return (
-            Log(self.time_step, self.states[: row + 1], self.inputs[: row + 1]),
-            Log(self.time_step, self.states[row:], self.inputs[row:]),
+            DriveLog(self.time_step, self.states[: row + 1], self.inputs[: row + 1]),
+            DriveLog(self.time_step, self.states[row:], self.inputs[row:]),
         )
 
 
@@ -103,7 +103,7 @@ class Identification:
     """After one step, and after `LOOK_AHEAD` if the held-out data has so long a stretch."""
 
 
-def identify(log: Log) -> Identification:
+def identify(log: DriveLog) -> Identification:
     """Fit a model to the start of a log, and test it on the rest.
 
     Raises:
@@ -131,13 +131,13 @@ def identify(log: Log) -> Identification:
     return Identification(model, speed, len(before), len(held_out.windows(1)[0]), errors)
 
 
-def prediction_errors(model: LinearModel, log: Log) -> tuple[PredictionError, ...]:
+def prediction_errors(model: LinearModel, log: DriveLog) -> tuple[PredictionError, ...]:
     """After one step, and after `LOOK_AHEAD` if the log has so long a stretch."""
     spans = (steps for steps in (1, LOOK_AHEAD) if len(log.windows(steps)[0]))
     return tuple(prediction_error(model, log, steps) for steps in spans)
 
 
-def prediction_error(model: LinearModel, log: Log, steps: int) -> PredictionError:
+def prediction_error(model: LinearModel, log: DriveLog, steps: int) -> PredictionError:
     """The error of predictions from every state of a log, given the logged inputs."""
     first, inputs, last = log.windows(steps)
     of_model, unchanged = _rms(model.predict(first, inputs) - last), _rms(first - last)
@@ -146,7 +146,7 @@ def prediction_error(model: LinearModel, log: Log, steps: int) -> PredictionErro
 
 def resample(
     cars: Sequence[Car], commands: Sequence[tuple[float, Command]], time_step: float
-) -> Log:
+) -> DriveLog:
     """A log from states and commands at times of their own, each in rising order. s must not wrap.
 
     States are interpolated. The input of a step is the mean of the commands in force during it.
@@ -163,7 +163,7 @@ def resample(
     means = (_interpolated(ends, sent, integral) - _interpolated(grid, sent, integral)) / time_step
     covered = _unbroken(grid, ends, sent, inputs) & _unbroken(grid, ends, seen, states)
     means[~covered | (np.diff(grid, append=np.inf) > 1.5 * time_step)] = np.nan
-    return Log(time_step, _interpolated(grid, seen, states), means)
+    return DriveLog(time_step, _interpolated(grid, seen, states), means)
 
 
 def _step_times(sent: Array, time_step: float) -> Array:

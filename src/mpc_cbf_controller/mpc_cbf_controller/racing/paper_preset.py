@@ -40,7 +40,7 @@ _ENTRIES = [f"{row}_by_{of}" for row in State._fields for of in (*State._fields,
 """Of [A B]. As they are parameters, one compiled problem serves every model."""
 
 
-class Rival(NamedTuple):
+class RivalState(NamedTuple):
     """An opponent at one step, as numbers, arrays or symbols."""
 
     s: Any
@@ -51,7 +51,7 @@ class Rival(NamedTuple):
     """2l₂: the same across the track [m]."""
 
 
-def quartic(ego: State, rival: Rival) -> Any:
+def quartic(ego: State, rival: RivalState) -> Any:
     """The paper's barrier."""
     along, across = (ego.s - rival.s) / rival.length, (ego.e_y - rival.e_y) / rival.width
     return along**4 + across**4 - 1.0
@@ -156,7 +156,7 @@ class PaperController:
             moved = moved + change * delay / parts / time_step
         return State(*moved.tolist())
 
-    def _rivals(self, ego: Car, opponents: Sequence[Car]) -> Rival:
+    def _rivals(self, ego: Car, opponents: Sequence[Car]) -> RivalState:
         """Arrays with a row for each car and a column for each step. It keeps its e_y and ds/dt."""
         rows = np.reshape([car.state for car in opponents], (-1, len(State._fields)))
         stamp, length, width = np.reshape(
@@ -170,14 +170,14 @@ class PaperController:
         travelled = np.reshape(paces, (-1, 1)) * elapsed
         s = self._track.ahead(ego.state.s, seen.s) + travelled
         size = (self._vehicle.length + length) / 2, (self._vehicle.width + width) / 2
-        return Rival(*np.broadcast_arrays(s, seen.e_y, *size))
+        return RivalState(*np.broadcast_arrays(s, seen.e_y, *size))
 
-    def _nearest(self, state: State, rivals: Rival) -> Array:
+    def _nearest(self, state: State, rivals: RivalState) -> Array:
         """The rows of the cars that get a slot, in their own order, so that slots seldom change."""
         coasting = state._replace(s=state.s + state.v_x * self._times)
         return np.sort(np.argsort(quartic(coasting, rivals).min(axis=1))[:SLOTS])
 
-    def _parameters(self, state: State, rivals: Rival) -> dict[str, Any]:
+    def _parameters(self, state: State, rivals: RivalState) -> dict[str, Any]:
         """The programme's barriers are scale·h + offset.
 
         Dividing each h by its present size leaves its condition as it is. MPC-DC asks for h ≥ 0 at
@@ -190,7 +190,7 @@ class PaperController:
         for row in self._nearest(state, rivals):
             scale, offset = 1.0 / max(present[row], 1.0), excused * max(1.0 - present[row], 0.0)
             slots.append((*(part[row] for part in rivals), scale, offset))
-        empty = (*Rival(s=0.0, e_y=0.0, length=1.0, width=1.0), 0.0, 1.0)
+        empty = (*RivalState(s=0.0, e_y=0.0, length=1.0, width=1.0), 0.0, 1.0)
         for slot, given in enumerate(slots + [empty] * (SLOTS - len(slots))):
             values.update(zip(_slot_names(slot), given, strict=True))
         return values
@@ -235,7 +235,7 @@ def _model(track: Track, vehicle: Vehicle, settings: Settings) -> LinearModel:
 
 
 def _slot_names(slot: int) -> list[str]:
-    return [f"{name}_{slot}" for name in (*Rival._fields, "scale", "offset")]
+    return [f"{name}_{slot}" for name in (*RivalState._fields, "scale", "offset")]
 
 
 def _barriers(x: State, p: Any) -> list[ca.SX]:
@@ -243,7 +243,7 @@ def _barriers(x: State, p: Any) -> list[ca.SX]:
     values = []
     for slot in range(SLOTS):
         *rival, scale, offset = (getattr(p, name) for name in _slot_names(slot))
-        values.append(scale * quartic(x, Rival(*rival)) + offset)
+        values.append(scale * quartic(x, RivalState(*rival)) + offset)
     return values
 
 
@@ -276,10 +276,10 @@ def _problem(limits: Command, horizon: int) -> Problem:
     )
 
 
-def _outlines(rivals: Rival, rows: Array, ego_s: float) -> list[Array]:
+def _outlines(rivals: RivalState, rows: Array, ego_s: float) -> list[Array]:
     """The curves h = 0 around the cars as they stand now."""
     angles = np.linspace(0.0, math.tau, OUTLINE_POINTS)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])
     unit = np.sign(circle) * np.sqrt(abs(circle))
-    cars = (Rival(*(part[row, 0] for part in rivals)) for row in rows)
+    cars = (RivalState(*(part[row, 0] for part in rivals)) for row in rows)
     return [unit * (car.length, car.width) + (ego_s + car.s, car.e_y) for car in cars]

@@ -13,7 +13,7 @@ from typing import Protocol
 import casadi as ca
 import numpy as np
 
-from mpc_cbf_controller.racing.identification import HELD_OUT, LinearModel, Log, identify
+from mpc_cbf_controller.racing.identification import HELD_OUT, DriveLog, LinearModel, identify
 from racing_common import InputError
 from racing_common.buffered import Buffered
 from track_description import Track
@@ -50,7 +50,7 @@ class DrivenCar(Protocol):
 
 def pid_lap(
     car: DrivenCar, track: Track, vehicle: Vehicle, speed: float, time_step: float, seed: int = 0
-) -> Log:
+) -> DriveLog:
     """Drive at ``speed`` [m/s]. A car that spins or leaves the track is put back, after a gap.
 
     Raises:
@@ -84,7 +84,7 @@ def pid_lap(
             following = State(v_x=speed, s=state.s)
             car.place(following)
         state = following
-    return Log(time_step, np.array(states), np.array(inputs))
+    return DriveLog(time_step, np.array(states), np.array(inputs))
 
 
 def nominal_model(track: Track, vehicle: Vehicle, speed: float, time_step: float) -> LinearModel:

@@ -6,14 +6,14 @@ from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.fatrop import Fatrop
 from mpc_cbf_controller.solvers.hand_over import HandOver
-from mpc_cbf_controller.solvers.interface import Iterate, Method, Result, SolverOptions
+from mpc_cbf_controller.solvers.interface import Iterate, Method, SolveResult, SolverOptions
 from mpc_cbf_controller.solvers.ipopt import Ipopt
 from mpc_cbf_controller.solvers.sqp import Sqp
 from mpc_cbf_controller.transcription import Programme
 from racing_common import InputError
 from racing_common.compiled import Build
 
-__all__ = ["SOLVERS", "Iterate", "Result", "Solver", "SolverOptions"]
+__all__ = ["SOLVERS", "Iterate", "SolveResult", "Solver", "SolverOptions"]
 
 SOLVERS: dict[str, type[Method]] = {"ipopt": Ipopt, "fatrop": Fatrop, "sqp": Sqp}
 
@@ -35,7 +35,7 @@ class Solver:
         if self._kind is not Ipopt and options.hand_over != "never":
             self._hand_over = HandOver(programme, options, time.thread_time() - began)
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """Solve with x_0 fixed to ``state``."""
         began = time.perf_counter()
         if ready := self._build.take():

@@ -11,7 +11,7 @@ import casadi as ca
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.derivatives import Expressions, Nlpsol, assemble, derivative_kernels
-from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
+from mpc_cbf_controller.solvers.interface import Iterate, SolveResult, SolverOptions
 from mpc_cbf_controller.transcription import Programme
 from racing_common.buffered import Buffered
 
@@ -60,7 +60,7 @@ class Fatrop:
         size = ca.sumsqr(ca.vertcat(exact.f, exact.g, exact.gradient)) + ca.sumsqr(exact.jacobian)
         self._size = Buffered(ca.Function("size", [exact.x, exact.p], [size]))
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """Solve with x_0 fixed to ``state``."""
         pace, began = statistics.median(self._paces), time.perf_counter()
         fitting = (limit for limit in self._calls if limit * pace <= self._time_limit)
@@ -68,13 +68,15 @@ class Fatrop:
         try:
             iterate, cost, stats = self._calls[limit](state, parameters, start)
         except RuntimeError:  # One of its own assertions, at a point far out.
-            return Result(Status.FAILED, start, math.nan, 0)
+            return SolveResult(Status.FAILED, start, math.nan, 0)
         iterations = stats["iter_count"]
         self._paces.append((time.perf_counter() - began) / max(iterations, 1))
         if not self._size(iterate.variables, parameters)[0][0] < HUGE**2:
-            return Result(Status.FAILED, iterate, math.nan, iterations)
+            return SolveResult(Status.FAILED, iterate, math.nan, iterations)
         unsolved = Status.OUT_OF_TIME if iterations >= limit else Status.FAILED
-        return Result(Status.SOLVED if stats["success"] else unsolved, iterate, cost, iterations)
+        return SolveResult(
+            Status.SOLVED if stats["success"] else unsolved, iterate, cost, iterations
+        )
 
 
 def _kept_finite(whole: Expressions) -> Expressions:

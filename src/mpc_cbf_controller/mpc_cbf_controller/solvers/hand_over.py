@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
+from mpc_cbf_controller.solvers.interface import Iterate, SolveResult, SolverOptions
 from mpc_cbf_controller.solvers.ipopt import Ipopt
 from mpc_cbf_controller.transcription import Programme
 
@@ -24,8 +24,8 @@ class HandOver:
         self._ipopt = self._build() if options.hand_over == "ready" else None
 
     def solve(
-        self, state: Array, parameters: Array, start: Iterate, given_up: Result, began: float
-    ) -> Result:
+        self, state: Array, parameters: Array, start: Iterate, given_up: SolveResult, began: float
+    ) -> SolveResult:
         """IPOPT's result if it reaches a verdict in the time left since ``began``."""
         self._deadline = began + (self._options.time_limit or math.inf)
         needed = 0.0 if self._ipopt else self._build_time

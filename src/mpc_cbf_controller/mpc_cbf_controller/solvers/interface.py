@@ -68,7 +68,7 @@ class Iterate:
 
 
 @dataclass(frozen=True)
-class Result:
+class SolveResult:
     """The end of one solve."""
 
     status: Status
@@ -94,5 +94,5 @@ class Method(Protocol):
     ) -> None:
         """Build on those functions, or on their compiled twins."""
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """Solve with x_0 fixed to ``state``."""

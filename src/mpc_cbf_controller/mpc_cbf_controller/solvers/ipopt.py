@@ -8,7 +8,7 @@ import casadi as ca
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.solvers.derivatives import Nlpsol, assemble, derivative_kernels
-from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
+from mpc_cbf_controller.solvers.interface import Iterate, SolveResult, SolverOptions
 from mpc_cbf_controller.transcription import Programme
 
 TUNING = {
@@ -84,11 +84,11 @@ class Ipopt:
             derivatives["iteration_callback"] = self._stop = _Stop(expired)
         self._call = Nlpsol(programme, "ipopt", whole, {"ipopt": settings, **derivatives})
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """Solve with x_0 fixed to ``state``."""
         iterate, cost, stats = self._call(state, parameters, start)
         status = _STATUSES.get(stats["return_status"], Status.FAILED)
-        return Result(status, iterate, cost, stats["iter_count"])
+        return SolveResult(status, iterate, cost, stats["iter_count"])
 
 
 class _Stop(ca.Callback):

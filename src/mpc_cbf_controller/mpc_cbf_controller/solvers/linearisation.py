@@ -17,7 +17,7 @@ ROUNDING = 1e-12
 """A row this near to zero counts as active, however large its multiplier."""
 
 
-class Standing(NamedTuple):
+class IterateQuality(NamedTuple):
     """How good an iterate is."""
 
     cost: float

@@ -15,8 +15,12 @@ import numpy as np
 
 from mpc_cbf_controller.plan import Status
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.solvers.interface import Iterate, Result, SolverOptions
-from mpc_cbf_controller.solvers.linearisation import Standing, cold_multipliers, linearisations
+from mpc_cbf_controller.solvers.interface import Iterate, SolveResult, SolverOptions
+from mpc_cbf_controller.solvers.linearisation import (
+    IterateQuality,
+    cold_multipliers,
+    linearisations,
+)
 from mpc_cbf_controller.solvers.quadratic import QuadraticSolver
 from mpc_cbf_controller.solvers.riccati import StageKernels, stage_kernels
 from mpc_cbf_controller.transcription import Programme
@@ -76,7 +80,7 @@ class Sqp:
         self._qp = QuadraticSolver(stages, len(self._s))
         self._cold = np.tile(cold_multipliers(programme), (horizon, 1)), np.zeros(end.size1_in(1))
 
-    def solve(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def solve(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         """Solve with x_0 fixed to ``state``."""
         options, variables, multipliers = self._options, self._variables, self._multipliers
         deadline = time.perf_counter() + (options.time_limit or math.inf)
@@ -109,10 +113,10 @@ class Sqp:
         found[: len(state)] = state
         staged, last = multipliers[: self._staged], multipliers[self._staged :]
         iterate = Iterate(found, (staged.reshape(self._programme.horizon, -1).copy(), last.copy()))
-        return Result(status, iterate, now.cost, iterations)
+        return SolveResult(status, iterate, now.cost, iterations)
 
     def _ending(
-        self, now: Standing, conflicts: int, iterations: int, deadline: float
+        self, now: IterateQuality, conflicts: int, iterations: int, deadline: float
     ) -> Status | None:
         if not math.isfinite(sum(now)):
             return Status.FAILED
@@ -124,10 +128,10 @@ class Sqp:
             return Status.OUT_OF_TIME
         return None
 
-    def _evaluate(self) -> Standing:
+    def _evaluate(self) -> IterateQuality:
         """Linearise about the iterate."""
         self._linearise.evaluate()
-        return Standing(*self._summary.tolist())
+        return IterateQuality(*self._summary.tolist())
 
     def _solve_model(self, error: float, gap: float, damping: float) -> bool:
         """Start from the multipliers in hand, with each pair (s, z) lifted to s·z ≥ ``gap``."""
@@ -141,8 +145,8 @@ class Sqp:
         return qp.solve(error, accuracy, damping)
 
     def _search(
-        self, step: Array, aim: Array, before: Standing, lowest: float, funnel: float
-    ) -> tuple[Standing, float]:
+        self, step: Array, aim: Array, before: IterateQuality, lowest: float, funnel: float
+    ) -> tuple[IterateQuality, float]:
         """Move along a step. Return where that ends, and the share of it that was taken."""
         variables, multipliers = self._variables.copy(), self._multipliers.copy()
         self._variables += step
@@ -163,7 +167,7 @@ class Sqp:
 
 
 def _whole_horizon(stage: ca.Function, end: ca.Function, horizon: int) -> ca.Function:
-    """(variables, multipliers, parameters) → (model, c, `Standing`)."""
+    """(variables, multipliers, parameters) → (model, c, `IterateQuality`)."""
     states, given = end.size1_in(0), stage.size1_in(4)
     symbols, own, following, last = [], [], [], []
     for index in (0, 1):

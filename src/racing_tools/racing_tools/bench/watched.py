@@ -9,7 +9,7 @@ from mpc_cbf_controller.mpc import Mpc
 from mpc_cbf_controller.plan import Plan
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.controller import SafeController
-from mpc_cbf_controller.solvers import Iterate, Result
+from mpc_cbf_controller.solvers import Iterate, SolveResult
 from racing_tools.race import controller_for, settings_of
 from vehicle_sim import Scenario
 
@@ -32,13 +32,13 @@ class Watched:
         self.posed: list[Posed] = []
         self.solver_time = 0.0
         """Processor time in the solver so far [s]."""
-        self.result: Result | None = None
+        self.result: SolveResult | None = None
         self._plan, self._solve = self.mpc.solve, self.mpc.solver.solve
         self.mpc.solver.solve = self._timed  # type: ignore[method-assign]
         if record:
             self.mpc.solve = self._recorded  # type: ignore[method-assign, assignment]
 
-    def _timed(self, state: Array, parameters: Array, start: Iterate) -> Result:
+    def _timed(self, state: Array, parameters: Array, start: Iterate) -> SolveResult:
         began = time.thread_time()
         self.result = self._solve(state, parameters, start)
         self.solver_time += time.thread_time() - began

@@ -38,7 +38,7 @@ WHEEL_SLIP = 0.05
 _CONSTANTS = "lag", "transfer", "by_steering", "by_sliding"
 
 
-class Motion(NamedTuple):
+class ModelMotion(NamedTuple):
     """The model's car as each step begins. Its path starts at the origin, along x."""
 
     v_y: Array
@@ -125,7 +125,7 @@ class Cornering:
             max_steering_rate=min(values.get("rate", math.inf), car.max_steering_rate),
         )
 
-    def motion(self, values: Values) -> Motion:
+    def motion(self, values: Values) -> ModelMotion:
         """Drive through every window."""
         windows = self.windows
         locks = -values.get("right", math.inf), values.get("left", math.inf)
@@ -142,7 +142,7 @@ class Cornering:
         drive = _driving(self.car(values), windows.step, steps, count)
         (ends,) = drive(start, inputs.reshape(count * steps, -1))
         rows = np.hstack([start[:, None], ends.reshape(count, steps, -1)[:, :-1]])
-        return Motion(*np.moveaxis(rows, -1, 0))
+        return ModelMotion(*np.moveaxis(rows, -1, 0))
 
     def errors(self, values: Values) -> Array:
         """The measured pose less the model's: along the car [m], across it [m], and in yaw."""
@@ -175,9 +175,9 @@ def _driving(car: Vehicle, dt: float, steps: int, windows: int) -> Buffered:
 
 
 def _step(car: Vehicle, dt: float) -> ca.Function:
-    """From a `Motion` to the next. The inputs are those that `Cornering.motion` lists."""
-    motion, inputs = ca.SX.sym("motion", len(Motion._fields)), ca.SX.sym("inputs", 7)
-    now = Motion(*ca.vertsplit(motion))
+    """From a `ModelMotion` to the next. The inputs are those that `Cornering.motion` lists."""
+    motion, inputs = ca.SX.sym("motion", len(ModelMotion._fields)), ca.SX.sym("inputs", 7)
+    now = ModelMotion(*ca.vertsplit(motion))
     speed, gaining, target, lag, transfer, by_steering, by_sliding = ca.vertsplit(inputs)
     reach = car.max_steering_rate * dt
     turned = ca.fmin(ca.fmax((target - now.wheels) * dt / (dt + lag), -reach), reach)

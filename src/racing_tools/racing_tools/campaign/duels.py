@@ -90,14 +90,14 @@ class Duels(Rivalry[Duel]):
         entry = Duel(
             label, seed, track=track.name, driver=driver, pace=pace, time_behind=alone.duration
         )
-        return _Marshal(scenario, entry)
+        return _DuelMarshal(scenario, entry)
 
     def table(self, results: Mapping[str, Sequence[Duel]]) -> str:
         """Return one table by driver and pace, and one by track."""
         return rivalry.tables(results, _by_rival, _cells)
 
 
-class _Marshal(ContestMarshal[Duel]):
+class _DuelMarshal(ContestMarshal[Duel]):
     """Ends a duel once the ego is well clear."""
 
     _lead = 0.0

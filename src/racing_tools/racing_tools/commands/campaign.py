@@ -20,7 +20,7 @@ from racing_tools.campaign.logbook import Logbook, open_logbook
 from racing_tools.campaign.pool import open_pool
 from racing_tools.campaign.runner import run_campaign
 from racing_tools.campaign.table import printable
-from racing_tools.campaign.traffic.races import Traffic
+from racing_tools.campaign.traffic.races import TrafficRaces
 from racing_tools.cli import INTERRUPTED
 from racing_tools.commands import rival_options
 from racing_tools.interruption import interruption
@@ -109,7 +109,7 @@ def _kind(args: argparse.Namespace) -> Kind[Any, Any]:
         return rival_options.kind_of(args, reading)
     tracks = args.track if args.only else [*BUILT_IN_TRACKS, *args.track]
     courses = list_courses(tracks, args.vehicle, args.speeds, args.duration, **reading)
-    return Traffic(courses=tuple(courses))
+    return TrafficRaces(courses=tuple(courses))
 
 
 def _show_notes(book: Logbook[Any, Any]) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.identification import (
+    DriveLog,
     LinearModel,
-    Log,
     PoorDataError,
     PredictionError,
     identify,
@@ -83,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _simulated(args: argparse.Namespace) -> Log:
+def _simulated(args: argparse.Namespace) -> DriveLog:
     if args.namespace is not None:
         raise InputError("--namespace is for a bag, and none is given")
     scenario, changes = load_scenario(args.source), parse_overrides(args.set)
@@ -100,7 +100,7 @@ def _simulated(args: argparse.Namespace) -> Log:
         raise InputError(f"{scenario.source}: {error}; {advice}") from None
 
 
-def _recorded(args: argparse.Namespace) -> tuple[Bag, Log]:
+def _recorded(args: argparse.Namespace) -> tuple[Bag, DriveLog]:
     changes = parse_overrides(args.set)
     refuse_unknown(changes, ["time_step"], "--set, with a bag")
     bag = read_bag(args.source, args.namespace)
@@ -112,7 +112,7 @@ def _recorded(args: argparse.Namespace) -> tuple[Bag, Log]:
         raise InputError(f"{args.source}: {error}") from None
 
 
-def _fitted(log: Log, bag: Bag | None) -> tuple[LinearModel, str, float]:
+def _fitted(log: DriveLog, bag: Bag | None) -> tuple[LinearModel, str, float]:
     """The model, an account of it, and the delay that it leaves to the controller [s]."""
     try:
         found = identify(log)
@@ -128,7 +128,7 @@ def _fitted(log: Log, bag: Bag | None) -> tuple[LinearModel, str, float]:
 
 
 def _of_calibrated_car(
-    log: Log, recording: Recording, track: Track, raced: Vehicle
+    log: DriveLog, recording: Recording, track: Track, raced: Vehicle
 ) -> tuple[LinearModel, str, float]:
     """In a race the inputs follow the state, so that no regression can tell A from B.
 

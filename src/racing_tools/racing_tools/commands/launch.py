@@ -29,7 +29,7 @@ from racing_tools import bounded, run_folder
 from racing_tools.cli import BAD_INPUT, INTERRUPTED
 from racing_tools.commands import race
 from racing_tools.interruption import interruption
-from racing_tools.launching.supervisor import Supervisor
+from racing_tools.launching.supervisor import ProcessSupervisor
 from racing_tools.needs_ros import require_ros
 from racing_tools.race import parse_overrides
 from racing_tools.records import Summary
@@ -107,13 +107,19 @@ def _finish(stack: Stack, folder: Path, summary: Summary, deaths: dict[str, int]
     return exit_status
 
 
-def _supervisor(line: run_folder.StatusLine) -> Supervisor:
+def _supervisor(line: run_folder.StatusLine) -> ProcessSupervisor:
     log_format = os.environ.get("RCUTILS_CONSOLE_OUTPUT_FORMAT", LOG_FORMAT)
-    return Supervisor(line.echo, {**NODE_ENVIRONMENT, "RCUTILS_CONSOLE_OUTPUT_FORMAT": log_format})
+    return ProcessSupervisor(
+        line.echo, {**NODE_ENVIRONMENT, "RCUTILS_CONSOLE_OUTPUT_FORMAT": log_format}
+    )
 
 
 def _race(
-    stack: Stack, folder: Path, line: run_folder.StatusLine, viewer: Supervisor, interrupted: Event
+    stack: Stack,
+    folder: Path,
+    line: run_folder.StatusLine,
+    viewer: ProcessSupervisor,
+    interrupted: Event,
 ) -> tuple[Monitor, dict[str, int]]:
     """Run the nodes to the end. Returns what was heard, and the status of each that ended."""
     from racing_tools.launching.monitor import Monitor

@@ -9,7 +9,7 @@ from racing_common import InputError
 from racing_tools.needs_ros import require_ros
 from racing_tools.recording.writer import BagWriter
 from racing_tools.run_folder import new_folder
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 from vehicle_sim import load_scenario
 
 
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
     namespace = "/" + args.namespace.strip("/")
     check_names(namespace, args.topic)
-    course = Course.of(load_scenario(args.scenario)) if args.scenario else None
+    course = CourseParameters.of(load_scenario(args.scenario)) if args.scenario else None
     bag = BagWriter(args.out or new_folder("bag"))
     print(f"Recording to {bag.folder}. Ctrl-C ends it.", flush=True)
     topics = [*RACE_TOPICS, *args.topic]

@@ -19,7 +19,7 @@ from racing_tools.report.recorded import read_recorded
 from racing_tools.report.run import Run
 from track_description import Track
 from vehicle_model import load_vehicle
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 SAME_TRACK = 0.01
 """Two tracks are the same if their lines are nowhere further apart than this share of the width."""
@@ -32,7 +32,7 @@ TRACK_OPTIONS = {
     "track_origin_yaw": "--origin-yaw",
     "track_drop_specks": "--drop-specks",
 }
-"""The flag for each field of `Course`."""
+"""The flag for each field of `CourseParameters`."""
 GIF_OPTIONS = {"start": "--start", "end": "--end", "speed": "--speed"}
 
 
@@ -152,7 +152,7 @@ def _destination(args: argparse.Namespace) -> Path:
 def _track(args: argparse.Namespace) -> Track | None:
     options = {key: getattr(args, key) for key in ("track", *TRACK_OPTIONS)}
     given = {key: value for key, value in options.items() if value is not None}
-    return updated(Course(), given, "--track").load_track() if given else None
+    return updated(CourseParameters(), given, "--track").load_track() if given else None
 
 
 def _check_same_track(path: Path, run: Run, first: Run) -> None:

@@ -20,7 +20,7 @@ from rclpy.node import Node
 from mpc_cbf_controller.stack import CONTROLLER, DRIVER, NODE_ENVIRONMENT, ros_arguments
 from racing_common import InputError
 from racing_tools.bench.replay import spread
-from racing_tools.launching.supervisor import Supervisor
+from racing_tools.launching.supervisor import ProcessSupervisor
 from track_description import load_track
 from vehicle_model import Command, State, load_vehicle
 from vehicle_sim.plant import RATE, Plant
@@ -92,7 +92,7 @@ def time_commands(share: float) -> dict[str, float]:
     os.environ.update(LOOPBACK)
     namespace, wanted = f"/bench_{os.getpid()}", WARM_UP + round(share * COMMANDS)
     with ExitStack() as cleanup:
-        nodes = Supervisor(lambda line: print(line, file=sys.stderr), NODE_ENVIRONMENT)
+        nodes = ProcessSupervisor(lambda line: print(line, file=sys.stderr), NODE_ENVIRONMENT)
         context = rclpy.Context()
         rclpy.init(args=[], context=context)
         cleanup.callback(context.try_shutdown)

@@ -25,7 +25,7 @@ from racing_tools.records import Step
 from racing_tools.records.interventions import Filtered, InterventionLog
 from racing_tools.records.plain import to_text
 from racing_tools.records.step import StepLog, header_of
-from racing_tools.records.stops import Stop, StopLog
+from racing_tools.records.stops import StopLog, StopRecord
 from vehicle_sim.lap_topic import to_lap
 from vehicle_sim.verdict import Headway
 
@@ -99,7 +99,7 @@ class Monitor:
         return time.monotonic() - self._ready_since
 
     @property
-    def stops(self) -> tuple[Stop, ...]:
+    def stops(self) -> tuple[StopRecord, ...]:
         """Those by `estop` or by a watchdog, as far as they fall within the race."""
         return () if self._start is None else self._stop_log.since(self._start)
 

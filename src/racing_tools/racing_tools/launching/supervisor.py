@@ -20,7 +20,7 @@ _PYTHON_OPTIONS = {"PYTHONUNBUFFERED": "1", "PYTHONSAFEPATH": "1"}
 """Lines arrive as they are written, and no file in the user's folder passes for a module."""
 
 
-class Supervisor:
+class ProcessSupervisor:
     """Starts processes, passes each line of their output to `echo`, and stops them on `close`."""
 
     def __init__(self, echo: Callable[[str], None], environment: Mapping[str, str]) -> None:

@@ -91,7 +91,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Run:
+class LoopOutcome:
     """A closed loop. It ends at the first solve that fails, whose status it takes."""
 
     status: Status
@@ -136,7 +136,7 @@ class Run:
         steps = int(np.flatnonzero(self.distances > GOAL_RADIUS)[-1]) + 1
         return steps * TIME_STEP if steps < len(self.states) else None
 
-    def distance_from(self, other: "Run") -> float:
+    def distance_from(self, other: "LoopOutcome") -> float:
         """The largest distance between the positions of two runs at the same step [m]."""
         steps = min(len(self.states), len(other.states))
         return float(np.linalg.norm(self.positions[:steps] - other.positions[:steps], axis=1).max())
@@ -152,7 +152,7 @@ class Run:
 
 
 @cache
-def run(trial: Trial) -> Run:
+def run(trial: Trial) -> LoopOutcome:
     """Close the loop from the paper's start."""
     controller = trial.build()
     states, inputs, times = [np.array(START)], [], []
@@ -163,4 +163,4 @@ def run(trial: Trial) -> Run:
         states.append(np.array(_dynamics(Point(*states[-1]), Push(*plan.first_input), None)))
         inputs.append(plan.first_input)
         times.append(plan.solve_time)
-    return Run(plan.status, np.array(states), np.array(inputs), np.array(times))
+    return LoopOutcome(plan.status, np.array(states), np.array(inputs), np.array(times))

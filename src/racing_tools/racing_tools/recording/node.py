@@ -21,7 +21,7 @@ from racing_common import InputError
 from racing_common.fields import describe, updated
 from racing_tools.recording.definitions import definition
 from racing_tools.recording.writer import BagWriter
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 RACE_TOPICS = (
     "ego/state",
@@ -55,7 +55,7 @@ FLUSH_PERIOD = 0.25
 
 _DRIVER = "vehicle_driver"
 _OF_ROS = {"/parameter_events", "/rosout"}
-_COURSE = [spec.name for spec in describe(Course)]
+_COURSE = [spec.name for spec in describe(CourseParameters)]
 _QUEUE = 1000
 _ASK_AGAIN = 2.0
 """An answer can be lost while discovery is under way, so a question is repeated after this [s]."""
@@ -84,7 +84,7 @@ class Recorder(Node):
         topics: Sequence[str],
         namespace: str,
         duration: float,
-        course: Course | None,
+        course: CourseParameters | None,
     ) -> None:
         super().__init__("race_recorder", namespace=namespace)
         self._bag, self._duration = bag, duration
@@ -157,7 +157,9 @@ class Recorder(Node):
             return
         self._asking.cancel()
         values = zip(_COURSE, map(parameter_value_to_python, answer.result().values), strict=True)
-        course = updated(Course(), {name: value for name, value in values if value is not None})
+        course = updated(
+            CourseParameters(), {name: value for name, value in values if value is not None}
+        )
         try:
             course.load_track()
             course.load_vehicle()

@@ -23,7 +23,7 @@ from racing_common.writing import Log, make_folder, write_whole, writing
 from racing_tools.bag_course import COURSE_RECORD
 from track_description import BUILT_IN_TRACKS, portable_copy
 from vehicle_model import BUILT_IN_VEHICLES
-from vehicle_model.ros.course import Course
+from vehicle_model.ros.course import CourseParameters
 
 ROSBAG2_VERSION = 5
 """The version of metadata.yaml that Humble writes. Later distributions read it too."""
@@ -89,7 +89,7 @@ class BagWriter:
         """The number of messages on each topic."""
         return {name: topic.count for name, topic in self._topics.items()}
 
-    def add_course(self, course: Course) -> None:
+    def add_course(self, course: CourseParameters) -> None:
         """Store the track and the car, so that the bag needs no other file."""
         record = {
             "format_version": str(COURSE_VERSION),

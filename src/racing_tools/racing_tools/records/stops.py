@@ -17,7 +17,7 @@ _WATCHDOGS = {
 
 
 @dataclass(frozen=True)
-class Stop:
+class StopRecord:
     """From `t` until `end` (s), a `node` held the car. The `cause` is `estop`, or a watchdog's."""
 
     t: float
@@ -36,7 +36,7 @@ class StopLog:
 
     def __init__(self, namespace: str) -> None:
         self._namespace = namespace.rstrip("/")
-        self._stops: list[Stop] = []
+        self._stops: list[StopRecord] = []
         self._under_way: dict[str, int] = {}
 
     def note(self, t: float, message: Any) -> None:
@@ -46,7 +46,7 @@ class StopLog:
             if namespace == self._namespace:
                 self._note(t, node, _cause(node, status))
 
-    def since(self, start: float) -> tuple[Stop, ...]:
+    def since(self, start: float) -> tuple[StopRecord, ...]:
         """Return the stops that last beyond `start` (s), with their times counted from it."""
         return tuple(
             replace(stop, t=round(max(stop.t - start, 0.0), 3), end=round(stop.end - start, 3))
@@ -63,7 +63,7 @@ class StopLog:
                 return
         if cause:
             self._under_way[node] = len(self._stops)
-            self._stops.append(Stop(t, t, node, cause))
+            self._stops.append(StopRecord(t, t, node, cause))
 
 
 def _cause(node: str, status: Any) -> str:

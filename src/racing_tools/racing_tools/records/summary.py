@@ -11,7 +11,7 @@ from mpc_cbf_controller.racing.estimates import Estimates
 from racing_tools.records.interventions import Interventions
 from racing_tools.records.plain import Json, from_json, to_json
 from racing_tools.records.step import Step
-from racing_tools.records.stops import Stop
+from racing_tools.records.stops import StopRecord
 from vehicle_sim.headway import STANDING_TIME
 from vehicle_sim.verdict import Headway, Stuck, Verdict
 
@@ -53,7 +53,7 @@ class Summary:
     """A sentence for each setting to correct."""
     notes: tuple[str, ...] = ()
     """A sentence for each thing that was assumed in reading the track."""
-    stops: tuple[Stop, ...] = ()
+    stops: tuple[StopRecord, ...] = ()
     """By `estop` or by a watchdog."""
     interventions: Interventions | None = None
     """What the `filter` preset did."""

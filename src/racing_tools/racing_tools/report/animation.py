@@ -18,7 +18,7 @@ from tqdm import tqdm
 from racing_common import InputError
 from racing_tools.report import palette
 from racing_tools.report.differences import names
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.picture import add_legend
 from racing_tools.report.run import Run
 from racing_tools.report.scene import Scene, close_up_width, plain
@@ -114,7 +114,7 @@ def _is_won(run: Run) -> bool:
 
 def _news(run: Run, t: float) -> str:
     """Return the latest win, retirement or lifting of an obstacle, while it is fresh."""
-    events = (event for event in reversed(run.events) if event.kind is Kind.NEWS)
+    events = (event for event in reversed(run.events) if event.kind is EventKind.NEWS)
     return next((event.text for event in events if 0 <= t - event.t < NEWS_SHOWN), "")
 
 

@@ -16,7 +16,7 @@ from vehicle_sim.headway import STANDING_TIME
 from vehicle_sim.verdict import Headway, Verdict
 
 
-class Kind(str, Enum):
+class EventKind(str, Enum):
     """What can happen in a race."""
 
     CONTACT = "contact"
@@ -40,25 +40,28 @@ class Event(NamedTuple):
 
     t: float
     end: float
-    kind: Kind
+    kind: EventKind
     text: str
 
 
 def events_of(verdict: Verdict) -> list[Event]:
     """Return what the referee saw."""
-    moments = [(t, Kind.WALL, "Wall touched") for t in verdict.off_track_times]
+    moments = [(t, EventKind.WALL, "Wall touched") for t in verdict.off_track_times]
     for contact in verdict.contact_events:
         words = "Hit from behind by" if contact.from_behind else "Contact with"
         blame = f" ({contact.blame})" if contact.blame else ""
-        moments.append((contact.t, Kind.CONTACT, f"{words} {contact.car}{blame}"))
-    passes = {Kind.OVERTAKE: verdict.overtake_events, Kind.OBSTACLE_PASSED: verdict.obstacle_passes}
+        moments.append((contact.t, EventKind.CONTACT, f"{words} {contact.car}{blame}"))
+    passes = {
+        EventKind.OVERTAKE: verdict.overtake_events,
+        EventKind.OBSTACLE_PASSED: verdict.obstacle_passes,
+    }
     for kind, found in passes.items():
         moments += [(each.t, kind, f"Passed {each.car} on the {each.side}") for each in found]
-    moments += [(each.t, Kind.NEWS, retired(each)) for each in verdict.retirements]
+    moments += [(each.t, EventKind.NEWS, retired(each)) for each in verdict.retirements]
     for car in verdict.standings:
         if car.car == verdict.winner:
             words = "wins" if len(verdict.standings) > 1 else "finishes"
-            moments.append((sum(car.lap_times), Kind.NEWS, f"{car.car} {words}"))
+            moments.append((sum(car.lap_times), EventKind.NEWS, f"{car.car} {words}"))
     events = [Event(t, t, kind, words) for t, kind, words in moments]
     return events + standstills(verdict, verdict.time)
 
@@ -66,9 +69,9 @@ def events_of(verdict: Verdict) -> list[Event]:
 def standstills(headway: Headway, end: float) -> list[Event]:
     """Return when the car did not get on, in a run that lasted until `end` (s)."""
     if headway.never_drove and not headway.stuck:
-        return [Event(0.0, end, Kind.STUCK, "Never drove")]
+        return [Event(0.0, end, EventKind.STUCK, "Never drove")]
     return [
-        Event(each.t, each.t + STANDING_TIME, Kind.STUCK, f"Stuck {each.words}")
+        Event(each.t, each.t + STANDING_TIME, EventKind.STUCK, f"Stuck {each.words}")
         for each in headway.stuck_events
     ]
 
@@ -81,12 +84,12 @@ def manoeuvre_changes(steps: Sequence[Step]) -> list[Event]:
         words = step.manoeuvre.replace("_", " ").capitalize() + f" ({step.rival})" * bool(
             step.rival
         )
-        events += [Event(step.t, step.t, Kind.MANOEUVRE, words)] * bool(step.manoeuvre)
+        events += [Event(step.t, step.t, EventKind.MANOEUVRE, words)] * bool(step.manoeuvre)
     return events
 
 
 def episodes(
-    t: NDArray[np.float64], active: NDArray[np.bool_], kind: Kind, text: str
+    t: NDArray[np.float64], active: NDArray[np.bool_], kind: EventKind, text: str
 ) -> list[Event]:
     """Return an event for each unbroken spell of `active`, which lasts until the next sample."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], active, [False]])))

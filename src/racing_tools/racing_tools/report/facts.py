@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.laps import slowest_corner
 from racing_tools.report.run import Run
 from racing_tools.wording import is_contest
@@ -28,14 +28,14 @@ OCCASIONAL = (
 
 def is_clean(run: Run) -> bool:
     """Whether the ego touched nothing."""
-    return not any(event.kind in (Kind.CONTACT, Kind.WALL) for event in run.events)
+    return not any(event.kind in (EventKind.CONTACT, EventKind.WALL) for event in run.events)
 
 
 def result(run: Run) -> str:
     """Return how a run went, in a word."""
     if not is_clean(run):
         return "Contact"
-    return "Stuck" if any(event.kind is Kind.STUCK for event in run.events) else "Clean"
+    return "Stuck" if any(event.kind is EventKind.STUCK for event in run.events) else "Clean"
 
 
 def figures(run: Run) -> dict[str, str]:
@@ -57,7 +57,7 @@ def figures(run: Run) -> dict[str, str]:
     step_ms = run.column("step_ms")
     step_ms = step_ms[np.isfinite(step_ms)]
     times = [f"{np.percentile(step_ms, share):.1f}" for share in (50, 99, 100) if step_ms.size]
-    fallbacks = sum(step.status == Kind.FALLBACK for step in run.steps)
+    fallbacks = sum(step.status == EventKind.FALLBACK for step in run.steps)
     return {
         "Winner": (verdict and is_contest(verdict) and verdict.winner) or UNKNOWN,
         "Time": f"{run.end - run.start:.1f} s",
@@ -65,13 +65,15 @@ def figures(run: Run) -> dict[str, str]:
         "Best lap": f"{min(laps):.2f} s" if laps else UNKNOWN,
         "Clean laps": UNKNOWN if clean_laps is None else str(clean_laps),
         "Slowest corner": f"{slowest[0].name}, {slowest[1].speed:.2f} m/s" if slowest else UNKNOWN,
-        "Overtakes": UNKNOWN if run.verdict is None else str(counts[Kind.OVERTAKE]),
-        "Boxes passed": str(counts[Kind.OBSTACLE_PASSED]) if verdict and run.obstacles else UNKNOWN,
-        "Contacts": str(counts[Kind.CONTACT]),
-        "Walls touched": str(counts[Kind.WALL]),
+        "Overtakes": UNKNOWN if run.verdict is None else str(counts[EventKind.OVERTAKE]),
+        "Boxes passed": str(counts[EventKind.OBSTACLE_PASSED])
+        if verdict and run.obstacles
+        else UNKNOWN,
+        "Contacts": str(counts[EventKind.CONTACT]),
+        "Walls touched": str(counts[EventKind.WALL]),
         "Standing": f"{standing:.1f} s" if standing else UNKNOWN,
         "Stops": str(len(run.stops)) if run.stops else UNKNOWN,
-        "Interventions": str(counts[Kind.INTERVENTION]) if filtered else UNKNOWN,
+        "Interventions": str(counts[EventKind.INTERVENTION]) if filtered else UNKNOWN,
         "Least clearance": f"{least:.3f} m" if np.isfinite(least) else UNKNOWN,
         "Fallback steps": f"{fallbacks} of {len(run.steps)}" if run.steps else UNKNOWN,
         "Late steps": str(sum(step.late for step in run.steps)) if run.steps else UNKNOWN,

@@ -16,7 +16,7 @@ from racing_common.yaml_file import read_yaml
 from racing_tools.records import Step, interventions
 from racing_tools.report.differences import conditions_of
 from racing_tools.report.json_files import read_filtered, read_plans, read_summary
-from racing_tools.report.run import Array, CarTrace, Inputs, Run
+from racing_tools.report.run import Array, CarTrace, InputHistory, Run
 from racing_tools.report.trace_file import NUMBERS, is_observed, read_trace
 from track_description import Track, migrated
 from vehicle_model import Vehicle
@@ -66,7 +66,7 @@ def read_folder(folder: Path) -> Run:
         track=track,
         ego=cars.pop("ego"),
         opponents=list(cars.values()),
-        inputs=Inputs(*(columns["ego"][key] for key in ("t", "accel", "steer"))),
+        inputs=InputHistory(*(columns["ego"][key] for key in ("t", "accel", "steer"))),
         steps=steps,
         verdict=verdict,
         settings=scenario.controller,

@@ -14,7 +14,7 @@ from racing_tools.records.bands import filled_in
 from racing_tools.records.step import Step
 from racing_tools.report import differences, facts, palette
 from racing_tools.report.corners import corners_of
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.lap_data import circuit_data, interventions_data, laps_data
 from racing_tools.report.packing import (
     ANGLE_UNIT,
@@ -201,7 +201,9 @@ def _thinned(run: Run, t: Array, stride: int) -> Rows:
     keep = np.arange(len(t)) % stride == 0
     keep |= np.diff(t, prepend=-np.inf) > LONGEST_GAP
     keep |= np.diff(t, append=np.inf) > LONGEST_GAP
-    contacts = [event.t for event in run.events if event.kind in (Kind.CONTACT, Kind.WALL)]
+    contacts = [
+        event.t for event in run.events if event.kind in (EventKind.CONTACT, EventKind.WALL)
+    ]
     for moment in contacts[:DETAILED_CONTACTS]:
         keep |= abs(t - moment) <= AROUND_CONTACT
     return np.flatnonzero(keep)

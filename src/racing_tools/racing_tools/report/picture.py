@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from racing_tools.report import differences, facts, palette
-from racing_tools.report.events import Kind
+from racing_tools.report.events import EventKind
 from racing_tools.report.run import Run
 from racing_tools.report.scene import BAND_OPACITY, Scene, close_up_width, plain
 
@@ -77,8 +77,8 @@ def picture(runs: Sequence[Run], signature: str) -> bytes:
 
 def _moments(run: Run) -> list[tuple[float, str]]:
     """Choose the faults first, then the closest approaches. A lone car shows its tightest turn."""
-    moments = [(e.t, e.text) for e in run.events if e.kind in (Kind.CONTACT, Kind.WALL)]
-    moments += [((e.t + e.end) / 2, "stuck") for e in run.events if e.kind is Kind.STUCK]
+    moments = [(e.t, e.text) for e in run.events if e.kind in (EventKind.CONTACT, EventKind.WALL)]
+    moments += [((e.t + e.end) / 2, "stuck") for e in run.events if e.kind is EventKind.STUCK]
     approaches = sorted(
         (distance.min(), float(t[distance.argmin()]), name)
         for name, (t, distance) in run.distances.items()
@@ -97,7 +97,7 @@ def _title(runs: Sequence[Run]) -> str:
     figures = facts.figures(runs[0])
     keys = "Winner", "Time", "Laps", "Overtakes", "Boxes passed", "Contacts", "Walls touched"
     words = [f"{key.lower()} {figures[key]}" for key in keys if figures[key] != facts.UNKNOWN]
-    stuck = ["stuck"] * any(event.kind is Kind.STUCK for event in runs[0].events)
+    stuck = ["stuck"] * any(event.kind is EventKind.STUCK for event in runs[0].events)
     return f"{track}: {', '.join(stuck + words)}"
 
 
@@ -151,11 +151,11 @@ def _plot_speed(axes: Axes, runs: Sequence[Run]) -> None:
         if run.end < max(each.end for each in runs):
             axes.axvline(run.end, color=colour, linestyle="--", linewidth=1.0)
     marks = {
-        "fallback": ((Kind.FALLBACK,), palette.FALLBACK),
-        "contact": ((Kind.CONTACT, Kind.WALL), palette.CONTACT),
-        "stuck": ((Kind.STUCK,), palette.MUTED),
-        "estop or watchdog": ((Kind.STOP,), palette.STOP),
-        "intervention": ((Kind.INTERVENTION,), palette.INTERVENTION),
+        "fallback": ((EventKind.FALLBACK,), palette.FALLBACK),
+        "contact": ((EventKind.CONTACT, EventKind.WALL), palette.CONTACT),
+        "stuck": ((EventKind.STUCK,), palette.MUTED),
+        "estop or watchdog": ((EventKind.STOP,), palette.STOP),
+        "intervention": ((EventKind.INTERVENTION,), palette.INTERVENTION),
     }
     for label, (kinds, colour) in marks.items():
         if spans := [(e.t, e.end - e.t) for e in runs[0].events if e.kind in kinds]:

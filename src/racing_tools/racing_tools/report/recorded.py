@@ -14,7 +14,7 @@ from racing_common import InputError
 from racing_tools.bag import read_bag
 from racing_tools.records import Step
 from racing_tools.report.folder import NO_PLANS, OBSERVED
-from racing_tools.report.run import LONGEST_GAP, CarTrace, Inputs, Run
+from racing_tools.report.run import LONGEST_GAP, CarTrace, InputHistory, Run
 from track_description import Track, reading_notes
 from vehicle_model import Car, State, Vehicle
 from vehicle_sim.obstacles import Box
@@ -53,7 +53,7 @@ def read_recorded(
         track=track,
         ego=ego,
         opponents=[car for car in others if not OBSTACLE.fullmatch(car.name)],
-        inputs=Inputs(*commands.T),
+        inputs=InputHistory(*commands.T),
         steps=steps,
         notes=[OBSERVED] + [TRUNCATED] * bag.truncated + [NO_PLANS] * (not bag.plans),
         assumed=reading_notes(track),

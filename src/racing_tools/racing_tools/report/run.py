@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from racing_tools.records import Step
 from racing_tools.records.interventions import EpisodeWatch, Filtered
-from racing_tools.records.stops import Stop
+from racing_tools.records.stops import StopRecord
 from racing_tools.report.events import (
     Event,
-    Kind,
+    EventKind,
     episodes,
     events_of,
     manoeuvre_changes,
@@ -69,7 +69,7 @@ class CarTrace:
         return (last >= 0) & (t - self.t[last] <= LONGEST_GAP)
 
 
-class Inputs(NamedTuple):
+class InputHistory(NamedTuple):
     """The ego's inputs at the times `t` (s), in m/s² and rad."""
 
     t: Array
@@ -96,7 +96,7 @@ class Run:
     track: Track
     ego: CarTrace
     opponents: list[CarTrace]
-    inputs: Inputs
+    inputs: InputHistory
     steps: list[Step]
     verdict: Verdict | None = None
     settings: dict[str, Any] = field(default_factory=dict)
@@ -108,7 +108,7 @@ class Run:
     headway: Headway = field(default_factory=Headway)
     observed: bool = False
     conditions: dict[str, Any] = field(default_factory=dict)
-    stops: Sequence[Stop] = ()
+    stops: Sequence[StopRecord] = ()
     filtered: Sequence[Filtered] = ()
 
     @property
@@ -182,7 +182,7 @@ class Run:
             return findings.timed_laps
         touching = np.zeros(len(ego.t), dtype=bool)
         for event in self._findings:
-            if event.kind in (Kind.CONTACT, Kind.WALL):
+            if event.kind in (EventKind.CONTACT, EventKind.WALL):
                 first, last = np.searchsorted(ego.t, [event.t, event.end])
                 touching[first : max(last, first + 1)] = True
         t, s, speed, touches = (each.tolist() for each in (ego.t, ego.s, ego.v_x, touching))
@@ -221,26 +221,35 @@ class Run:
         """The referee's events and the controller's, in order of time."""
         events = [*self._findings, *manoeuvre_changes(self.steps)]
         for lap in self.laps:
-            events.append(Event(lap.t, lap.t, Kind.LAP, f"Lap {lap.number} in {lap.time:.2f} s"))
-        events += [Event(each.t, each.end, Kind.STOP, each.words) for each in self.stops]
+            events.append(
+                Event(lap.t, lap.t, EventKind.LAP, f"Lap {lap.number} in {lap.time:.2f} s")
+            )
+        events += [Event(each.t, each.end, EventKind.STOP, each.words) for each in self.stops]
         events += [
-            Event(each.t, each.end, Kind.INTERVENTION, f"Intervention: {each.words}")
+            Event(each.t, each.end, EventKind.INTERVENTION, f"Intervention: {each.words}")
             for each in self.interventions.episodes
         ]
         lifted = (box for box in self.obstacles if box.until <= self.end)
         events += [
-            Event(box.until, box.until, Kind.NEWS, f"{box.name} lifted off") for box in lifted
+            Event(box.until, box.until, EventKind.NEWS, f"{box.name} lifted off") for box in lifted
         ]
-        for kind, text in ((Kind.FALLBACK, "Fallback"), (Kind.RECOVERING, "Inside a margin")):
+        for kind, text in (
+            (EventKind.FALLBACK, "Fallback"),
+            (EventKind.RECOVERING, "Inside a margin"),
+        ):
             active = np.array([step.status == kind for step in self.steps], dtype=bool)
             events += episodes(self._step_times, active, kind, text)
         return sorted(map(self._on_trace, events))
 
     def _on_trace(self, event: Event) -> Event:
         """Fit an event of the referee's, who keeps only when each began, to the trace."""
-        if event.kind in (Kind.NEWS, Kind.LAP, Kind.STOP):  # Each may come just after the last row.
+        if event.kind in (
+            EventKind.NEWS,
+            EventKind.LAP,
+            EventKind.STOP,
+        ):  # Each may come just after the last row.
             return event._replace(t=min(event.t, self.end))
-        if event.kind is Kind.STUCK:  # It lasts until the ego has gained its own length.
+        if event.kind is EventKind.STUCK:  # It lasts until the ego has gained its own length.
             ego = self.ego
             freed = (ego.t > event.end) & (ego.s > np.interp(event.end, ego.t, ego.s) + ego.size[0])
             return event._replace(end=float(ego.t[freed].min(initial=self.end)))
@@ -257,9 +266,9 @@ class Run:
         ego = self.ego
         batches = (slice(row, row + WALL_BATCH) for row in range(0, len(ego.t), WALL_BATCH))
         touching = [self._walls.touched(ego.x[i], ego.y[i], ego.yaw[i], ego.s[i]) for i in batches]
-        events = episodes(ego.t, np.concatenate(touching), Kind.WALL, "Wall touched")
+        events = episodes(ego.t, np.concatenate(touching), EventKind.WALL, "Wall touched")
         for name, (t, distance) in self.distances.items():
-            events += episodes(t, distance <= 0.0, Kind.CONTACT, f"Contact with {name}")
+            events += episodes(t, distance <= 0.0, EventKind.CONTACT, f"Contact with {name}")
         return events
 
     @cached_property

@@ -18,7 +18,7 @@ from racing_tools.viewer.camera import Camera
 from racing_tools.viewer.gamma import GammaControls
 from racing_tools.viewer.markers import MarkerScene, points_of, xyz
 from racing_tools.viewer.progress import InterventionBoard, LapBoard
-from racing_tools.viewer.result import Result
+from racing_tools.viewer.result import ResultPanel
 from racing_tools.viewer.server import Server
 
 LAYERS = (
@@ -40,7 +40,7 @@ class ViewerNode(Node):
         self._server = server
         self._scene = MarkerScene(server.scene)
         self._status: Any = server.gui.add_text("Race", "waiting", disabled=True)
-        self._result = Result(self, server.gui)
+        self._result = ResultPanel(self, server.gui)
         self._manoeuvre: Any = server.gui.add_text("Manoeuvre", "", disabled=True)
         self._reason: Any = server.gui.add_text("Why", "", multiline=True, disabled=True)
         self._rival: Any = server.gui.add_text("Rival", "", disabled=True)

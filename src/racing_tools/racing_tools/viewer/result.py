@@ -22,7 +22,7 @@ DEEP = QoSProfile(depth=1000)
 """The verdict is sent once, and a busy viewer must not lose it among the other nodes' statuses."""
 
 
-class Result:
+class ResultPanel:
     """Shows the verdict of the simulator, or beside a real car that of `mpc-cbf launch`."""
 
     def __init__(self, node: Node, gui: viser.GuiApi) -> None:

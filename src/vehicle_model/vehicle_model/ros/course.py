@@ -9,7 +9,7 @@ from vehicle_model.vehicle_file import load_vehicle
 
 
 @dataclass(frozen=True)
-class Course:
+class CourseParameters:
     """The launchers give every node the same values, from the scenario."""
 
     track: str = setting("l_shape", "A built-in track, or the path of a track file or map.")
@@ -31,7 +31,7 @@ class Course:
     )
 
     @classmethod
-    def of(cls, scenario: object) -> "Course":
+    def of(cls, scenario: object) -> "CourseParameters":
         """The course of a scenario, which has fields of the same names."""
         return cls(**{field.name: getattr(scenario, field.name) for field in fields(cls)})
 

@@ -26,7 +26,7 @@ class Check(NamedTuple):
     """Whether the car starts too close, and was only asked to keep half of the room that it has."""
 
 
-class Sweep(NamedTuple):
+class SweptStop(NamedTuple):
     """Samples of a stop, at most half a car's length apart."""
 
     times: Array
@@ -38,7 +38,7 @@ class Sweep(NamedTuple):
 
 
 def check_stop(
-    road: Road, situation: Situation, stop: Array, tick: float, gaps: Callable[[Sweep], Array]
+    road: Road, situation: Situation, stop: Array, tick: float, gaps: Callable[[SweptStop], Array]
 ) -> Check:
     """Check rows of the state, a tick apart, from the ego's to rest.
 
@@ -59,7 +59,7 @@ def check_stop(
 
     walls, middle = road.clearance(s, e_y), len(SLICES) // 2
     centred = road.clearance(s[:, middle, None], e_y[:, middle, None])
-    room = gaps(Sweep(times, x, s, e_y))
+    room = gaps(SweptStop(times, x, s, e_y))
     shortfall = WALL_WEIGHT * _shortfall(walls, centred, wanted) + _shortfall(room, room, wanted)
     least = min(walls[:, 0].min(), room[:, 0].min())
     return Check(float(shortfall @ severity), bool(least < wanted[0]))

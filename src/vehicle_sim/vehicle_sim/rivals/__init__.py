@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from vehicle_sim.rivals.blocker import Blocker
 from vehicle_sim.rivals.centre import centre
-from vehicle_sim.rivals.driver import Driver, Entry
+from vehicle_sim.rivals.driver import RivalDriver, RivalEntry
 from vehicle_sim.rivals.gap import gap
 from vehicle_sim.rivals.raceline import raceline
 
-DRIVERS: dict[str, Callable[[Entry], Driver]] = {
+DRIVERS: dict[str, Callable[[RivalEntry], RivalDriver]] = {
     "raceline": raceline,
     "centre": centre,
     "blocker": Blocker,

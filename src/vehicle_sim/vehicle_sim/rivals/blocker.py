@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from vehicle_model import Car, Command, State
-from vehicle_sim.rivals.driver import Entry
-from vehicle_sim.rivals.follower import Follower, Point, Route
+from vehicle_sim.rivals.driver import RivalEntry
+from vehicle_sim.rivals.follower import Follower, LineTable, Point
 from vehicle_sim.rivals.lines import along_wall, at_pace, at_the_limit, middle_line
 
 MIRRORS = (6.0, 1.0)
@@ -22,12 +22,12 @@ class Blocker(Follower):
     Its lane runs from -1, along the right wall, to 1, along the left.
     """
 
-    def __init__(self, entry: Entry) -> None:
+    def __init__(self, entry: RivalEntry) -> None:
         middle = at_pace(entry, middle_line(entry.track, entry.vehicle).e_y)
         super().__init__(entry, middle)
         self._track = entry.track
         self._left, self._right = (
-            Route(at_the_limit(entry, along_wall(entry, middle, side))) for side in (1, -1)
+            LineTable(at_the_limit(entry, along_wall(entry, middle, side))) for side in (1, -1)
         )
         self._lane = 0.0
         self._slope = 0.0
@@ -47,7 +47,7 @@ class Blocker(Follower):
         return Point(e_y, heading + self._slope, curvature, speed, gaining)
 
     def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
-        """See `Driver`."""
+        """See `RivalDriver`."""
         time_scale, wanted = self._handling.time_scale, self._wanted_lane(own, others)
         room = max(self._room(own.s, self._lane or wanted), 1e-3)
         most = min(SWERVE[0] * own.v_x, SWERVE[1] * self._length / time_scale)

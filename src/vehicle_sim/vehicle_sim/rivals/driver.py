@@ -12,7 +12,7 @@ PERIOD = 0.025
 """Between a driver's commands (s): one scan of a lidar."""
 
 
-class Entry(NamedTuple):
+class RivalEntry(NamedTuple):
     """The car laps in `lap_time` (s), at speeds in proportion to one's with this `top_speed`.
 
     It gains speed at no more than its `acceleration` (m/s²).
@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     acceleration: float
 
 
-class Driver(Protocol):
+class RivalDriver(Protocol):
     """Drives one car.
 
     Attributes:

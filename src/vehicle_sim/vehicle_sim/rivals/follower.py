@@ -10,7 +10,7 @@ import numpy as np
 
 from racing_line import Line
 from vehicle_model import Car, Command, State
-from vehicle_sim.rivals.driver import PERIOD, Entry
+from vehicle_sim.rivals.driver import PERIOD, RivalEntry
 from vehicle_sim.rivals.handling import Handling
 
 PREVIEW = 0.15  # `Handling.time_scale`s, by which steering comes before the bend
@@ -28,7 +28,7 @@ class Point(NamedTuple):
     gaining: float
 
 
-class Route:
+class LineTable:
     """A line that is quick to look up."""
 
     def __init__(self, line: Line) -> None:
@@ -49,10 +49,10 @@ class Follower:
 
     period = PERIOD
 
-    def __init__(self, entry: Entry, line: Line) -> None:
+    def __init__(self, entry: RivalEntry, line: Line) -> None:
         self.lap_time = line.lap_time
         self._length = entry.vehicle.length
-        self._route = Route(line)
+        self._route = LineTable(line)
         self._handling = Handling(entry)
 
     def aim(self, s: float) -> Point:
@@ -70,7 +70,7 @@ class Follower:
         return soon.curvature + 2 * turn / reach
 
     def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
-        """See `Driver`."""
+        """See `RivalDriver`."""
         handling = self._handling
         speed = self.aim(own.s).speed
         gaining = self.aim(own.s + PREVIEW * own.v_x * handling.time_scale).gaining

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from vehicle_model import Car, Command, State
 from vehicle_sim.plant import RATE, Plant
 from vehicle_sim.rectangles import rectangle_distance
-from vehicle_sim.rivals.driver import PERIOD, Entry
-from vehicle_sim.rivals.follower import Follower, Route
+from vehicle_sim.rivals.driver import PERIOD, RivalEntry
+from vehicle_sim.rivals.follower import Follower, LineTable
 from vehicle_sim.rivals.handling import REACTION, Handling
 from vehicle_sim.rivals.lines import (
     KEPT_LINES,
@@ -53,7 +53,7 @@ class Gap:
 
     period = 2 * PERIOD
 
-    def __init__(self, entry: Entry, effort: float, lap_time: float = math.nan) -> None:
+    def __init__(self, entry: RivalEntry, effort: float, lap_time: float = math.nan) -> None:
         self.lap_time = lap_time
         track, vehicle = entry.track, entry.vehicle
         self._entry, self._effort = entry, effort
@@ -70,7 +70,7 @@ class Gap:
         self._in_view = np.arange(-3, math.ceil(self._sight / vehicle.width))
 
     def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
-        """See `Driver`."""
+        """See `RivalDriver`."""
         handling, track, vehicle = self._handling, self._entry.track, self._entry.vehicle
         depths = self._depths(self._seen(own, others))
         best = int(np.argmax(depths * self._preference))
@@ -166,20 +166,20 @@ def _filling(length: float, width: float, spacing: float) -> NDArray[np.complex1
 
 
 @lru_cache(KEPT_LINES)
-def _bounds(entry: Entry) -> tuple[Route, Follower, Follower]:
+def _bounds(entry: RivalEntry) -> tuple[LineTable, Follower, Follower]:
     """Return the middle with its highest speeds, and a driver along the left and the right wall."""
     middle = at_the_limit(entry, middle_line(entry.track, entry.vehicle).e_y)
     left, right = (at_the_limit(entry, along_wall(entry, middle, side, CARE)) for side in (1, -1))
-    return Route(middle), Follower(entry, left), Follower(entry, right)
+    return LineTable(middle), Follower(entry, left), Follower(entry, right)
 
 
-def gap(entry: Entry) -> Gap:
+def gap(entry: RivalEntry) -> Gap:
     """Return a driver whose effort gives the entry's lap time."""
     return Gap(entry, *_effort(entry))
 
 
 @lru_cache(KEPT_LINES * 4)
-def _effort(entry: Entry) -> tuple[float, float]:
+def _effort(entry: RivalEntry) -> tuple[float, float]:
     """Return the effort and its lap time (s), found by driving: nothing else predicts them."""
     line = middle_line(entry.track, entry.vehicle)
     effort = float((line.lengths / np.minimum(line.speed, entry.top_speed)).sum()) / entry.lap_time
@@ -195,7 +195,7 @@ def _effort(entry: Entry) -> tuple[float, float]:
     return tried, lap_time
 
 
-def _flying_lap(entry: Entry, driver: Gap) -> float:
+def _flying_lap(entry: RivalEntry, driver: Gap) -> float:
     """Return the time (s) of a lap, or of as much as it drives in twice the entry's, scaled up."""
     track, mean_speed = entry.track, entry.track.length / entry.lap_time
     run_up = 1.0 + 2 * mean_speed / entry.acceleration

@@ -10,7 +10,7 @@ import numpy as np
 from vehicle_model import Car, Command, State
 from vehicle_model.grip import Envelope
 from vehicle_model.vehicle import GRAVITY
-from vehicle_sim.rivals.driver import Entry
+from vehicle_sim.rivals.driver import RivalEntry
 
 MOST_GRIP = 0.9  # of the tyres' peak force, in any direction
 FOLLOWING_GRIP = 0.35  # of the same, that a driver counts on to stop behind a car
@@ -28,7 +28,7 @@ class Handling:
         time_scale: √(length / g), which sets how quickly a car of this size responds (s).
     """
 
-    def __init__(self, entry: Entry) -> None:
+    def __init__(self, entry: RivalEntry) -> None:
         vehicle = entry.vehicle
         self._track, self._vehicle, self._acceleration = entry.track, vehicle, entry.acceleration
         self.time_scale = math.sqrt(vehicle.length / GRAVITY)

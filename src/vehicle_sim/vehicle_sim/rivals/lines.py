@@ -16,7 +16,7 @@ from racing_line.limits import FASTEST
 from track_description import Raceline, Track
 from vehicle_model import Vehicle
 from vehicle_model.grip import Envelope
-from vehicle_sim.rivals.driver import Entry
+from vehicle_sim.rivals.driver import RivalEntry
 
 USUAL_GRIP = 0.6  # of the tyres' peak force, at which a lap's speeds have their shape
 MOST_GRIP = 0.75  # and beyond which no pace drives them
@@ -70,7 +70,9 @@ def middle_line(track: Track, vehicle: Vehicle) -> Line:
     )
 
 
-def along_wall(entry: Entry, middle: Line, side: int, care: float = 1.0) -> NDArray[np.float64]:
+def along_wall(
+    entry: RivalEntry, middle: Line, side: int, care: float = 1.0
+) -> NDArray[np.float64]:
     """Return the offsets of a smooth line that is as near a wall as the car can drive.
 
     With less `care`, it follows the wall more closely and cuts further into a bend.
@@ -90,7 +92,7 @@ def along_wall(entry: Entry, middle: Line, side: int, care: float = 1.0) -> NDAr
     return np.asarray(middle.e_y + side * room)
 
 
-def at_the_limit(entry: Entry, e_y: NDArray[np.float64]) -> Line:
+def at_the_limit(entry: RivalEntry, e_y: NDArray[np.float64]) -> Line:
     """Return a line with the highest speeds that a rival drives on it."""
     track, vehicle = entry.track, entry.vehicle
     within = limits(vehicle, grip=MOST_GRIP)
@@ -100,7 +102,7 @@ def at_the_limit(entry: Entry, e_y: NDArray[np.float64]) -> Line:
     return line_through(track, vehicle, within, e_y, np.sqrt(share * within.lateral / bend))
 
 
-def at_pace(entry: Entry, e_y: NDArray[np.float64]) -> Line:
+def at_pace(entry: RivalEntry, e_y: NDArray[np.float64]) -> Line:
     """Return a line whose usual speeds are scaled to the entry's lap time, within the grip."""
     track, vehicle = entry.track, entry.vehicle
     usual = line_through(track, vehicle, limits(vehicle, entry.top_speed), e_y)

@@ -8,7 +8,7 @@ import numpy as np
 
 from racing_line import Line, line_through
 from vehicle_model.vehicle import GRAVITY
-from vehicle_sim.rivals.driver import Entry
+from vehicle_sim.rivals.driver import RivalEntry
 from vehicle_sim.rivals.lines import USUAL_GRIP, limits
 from vehicle_sim.scenario import Scenario
 
@@ -18,11 +18,11 @@ BELOW_CEILING = 0.9  # of `target_speed`: to hold its lap time, that driver may 
 LEAST_ACCELERATION = 0.01  # m/s², the least that a twin can be set to
 
 
-def entry_of(scenario: Scenario, pace: float) -> Entry:
+def entry_of(scenario: Scenario, pace: float) -> RivalEntry:
     """Return what a driver at this pace is told."""
     lap_time = (scenario.clear_lap or nominal_line(scenario).lap_time) / pace
     course = scenario.load_track(), scenario.load_vehicle()
-    return Entry(*course, lap_time, top_speed(scenario), acceleration(scenario, pace))
+    return RivalEntry(*course, lap_time, top_speed(scenario), acceleration(scenario, pace))
 
 
 def acceleration(scenario: Scenario, pace: float) -> float:

@@ -5,12 +5,12 @@ from functools import lru_cache
 from racing_line import Line, SolveError, fastest_line, least_curvature_line
 from track_description import Track
 from vehicle_model import Vehicle
-from vehicle_sim.rivals.driver import Entry
+from vehicle_sim.rivals.driver import RivalEntry
 from vehicle_sim.rivals.follower import Follower
 from vehicle_sim.rivals.lines import KEPT_LINES, at_pace, limits
 
 
-def raceline(entry: Entry) -> Follower:
+def raceline(entry: RivalEntry) -> Follower:
     """Return a driver who takes the minimum-time line, whatever its pace."""
     line = fast_line(entry.track, entry.vehicle, entry.top_speed)
     return Follower(entry, at_pace(entry, line.e_y))

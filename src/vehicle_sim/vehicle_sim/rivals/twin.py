@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from vehicle_model import Car, Command, State, Vehicle
 
 
-class Controller(Protocol):
+class TwinController(Protocol):
     """What the simulator needs of a racing controller, which it may not import."""
 
     settings: Any
@@ -19,7 +19,7 @@ class Controller(Protocol):
         """Return a decision, with its `command` and its `reverse_command`."""
 
 
-Lender = Callable[[Mapping[str, Any]], AbstractContextManager[Controller]]
+Lender = Callable[[Mapping[str, Any]], AbstractContextManager[TwinController]]
 """Lends a controller that is as good as new, with these parameters."""
 
 
@@ -28,12 +28,12 @@ class Twin:
 
     lap_time = math.nan
 
-    def __init__(self, controller: Controller, vehicle: Vehicle) -> None:
+    def __init__(self, controller: TwinController, vehicle: Vehicle) -> None:
         self.period: float = 1 / controller.settings.rate
         self._controller, self._size = controller, (vehicle.length, vehicle.width)
 
     def drive(self, t: float, own: State, others: Sequence[Car]) -> tuple[Command, bool]:
-        """See `Driver`."""
+        """See `RivalDriver`."""
         return command_of(self._controller.step(t, Car("twin", t, own, *self._size), others))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mpc_cbf_controller.racing.decision import Cause
 from mpc_cbf_controller.racing.safe.tactics.route import Router
 from mpc_cbf_controller.racing.safe.tactics.sight_line import sight_speed
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command
@@ -18,7 +18,7 @@ from vehicle_model.stopping.road import Road
 class Ceiling:
     """Remembers for a control period how fast the car may go for what it sees."""
 
-    def __init__(self, road: Road, line: Line) -> None:
+    def __init__(self, road: Road, line: CurrentLine) -> None:
         self._road, self._line = road, line
         self.reset()
 

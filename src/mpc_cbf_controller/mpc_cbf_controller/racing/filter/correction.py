@@ -16,7 +16,7 @@ from mpc_cbf_controller.racing.safe.programme.formulation import acceleration, r
 from mpc_cbf_controller.racing.safe.programme.planner import Planner, Proposal
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.settings import NO_CEILING, Settings
 from mpc_cbf_controller.solvers import SolverOptions
@@ -41,7 +41,7 @@ OVERRULING = 10.0
 PARAMETERS = ("nominal_acceleration", "nominal_steering", "fidelity", "steering_share")
 
 
-class PlannersLine(Line):
+class PlannersLine(CurrentLine):
     """The line of least curvature, at the speed that the other planner seems to want."""
 
     def __init__(self, track: Track, vehicle: Vehicle, settings: Settings) -> None:

@@ -19,7 +19,7 @@ from mpc_cbf_controller.racing.safe.guard.check import check
 from mpc_cbf_controller.racing.safe.guard.supervisor import Backup, Supervisor
 from mpc_cbf_controller.racing.safe.tactics.recovery import ASKEW
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.opponents import Traffic
 from mpc_cbf_controller.racing.settings import Settings
@@ -46,7 +46,9 @@ class Objection(NamedTuple):
 class Gate(PathMaker):
     """Makes the backups that begin with a given command, and has the supervisor check them."""
 
-    def __init__(self, road: Road, line: Line, supervisor: Supervisor, settings: Settings) -> None:
+    def __init__(
+        self, road: Road, line: CurrentLine, supervisor: Supervisor, settings: Settings
+    ) -> None:
         super().__init__(road, settings)
         self._line, self._supervisor = line, supervisor
 

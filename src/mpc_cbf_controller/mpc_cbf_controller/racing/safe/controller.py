@@ -9,7 +9,7 @@ from mpc_cbf_controller.racing.safe.guard.supervisor import Supervisor
 from mpc_cbf_controller.racing.safe.programme.planner import Planner
 from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre
 from mpc_cbf_controller.racing.safe.tactics.tactician import Tactician
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import Observer
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.racing.solver_choice import solver_options
@@ -34,7 +34,10 @@ class SafeController:
     ) -> None:
         self.settings, self.raceline = settings, raceline
         limits, options = Limits.of(vehicle, settings), solver_options(settings, realtime)
-        road, self._line = Road(track, vehicle), Line(track, vehicle, settings, raceline, realtime)
+        road, self._line = (
+            Road(track, vehicle),
+            CurrentLine(track, vehicle, settings, raceline, realtime),
+        )
         self._observer = Observer(road, self._line, vehicle, settings, options.compile)
         self._tactician = Tactician(road, self._line)
         self._planner = Planner(road, self._line, limits, settings, options)

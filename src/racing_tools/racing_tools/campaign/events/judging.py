@@ -15,7 +15,7 @@ UNDER_WAY = 1.0  # car lengths a second: a start goes on while the ego is slower
 
 
 @dataclass(frozen=True)
-class Rival:
+class GridRival:
     """One of the other cars on the grid."""
 
     driver: str
@@ -36,7 +36,7 @@ class EventResult(Contest):
     """The ego's slot. Pole is 1."""
     place: int = 1
     """At the end. An ego that was `unsafe` is last."""
-    rivals: tuple[Rival, ...] = ()
+    rivals: tuple[GridRival, ...] = ()
     """In the order of the grid."""
     time: float = 0.0
     """How long the event lasted (s)."""

@@ -13,7 +13,7 @@ from racing_tools.campaign import rivalry, table
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.dice import rounded
 from racing_tools.campaign.events.boxes import draw_boxes
-from racing_tools.campaign.events.judging import EventMarshal, EventResult, Rival
+from racing_tools.campaign.events.judging import EventMarshal, EventResult, GridRival
 from racing_tools.campaign.kind import Timings
 from racing_tools.campaign.rivalry import Rivalry, Timing
 from track_description import Track
@@ -104,7 +104,7 @@ class Events(Rivalry[EventResult]):
             boxes=len(scenario.obstacles),
             grid=grid,
             place=len(cars) + 1,
-            rivals=tuple(Rival(*each) for each in rivals),
+            rivals=tuple(GridRival(*each) for each in rivals),
         )
         return EventMarshal(scenario, result)
 

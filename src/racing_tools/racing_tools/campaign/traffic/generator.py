@@ -9,7 +9,7 @@ import numpy as np
 from racing_common import InputError
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.dice import SCALE, uniform, with_hidden_faults
-from racing_tools.campaign.traffic.pace import Pace, usual_acceleration
+from racing_tools.campaign.traffic.pace import ClearPace, usual_acceleration
 from vehicle_sim import Scenario
 from vehicle_sim.opponents import Opponents
 from vehicle_sim.scenario import Brake, Opponent, PlantSettings, Start, Weave
@@ -41,7 +41,7 @@ PATH_SAMPLES = 1000
 ATTEMPTS = 200
 
 
-def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> Scenario:
+def generate(seed: int, course: Course, pace: ClearPace, imperfect: bool = False) -> Scenario:
     """Return the race of a seed, on a course where the ego has this pace.
 
     An `imperfect` car has a steering offset, and a delay that is far from the declared one.
@@ -74,7 +74,7 @@ def generate(seed: int, course: Course, pace: Pace, imperfect: bool = False) -> 
 class _Grid:
     """Places opponents one after another."""
 
-    def __init__(self, scenario: Scenario, pace: Pace, dice: np.random.Generator) -> None:
+    def __init__(self, scenario: Scenario, pace: ClearPace, dice: np.random.Generator) -> None:
         self.cars: list[Opponent] = []
         self._scenario, self._pace, self._dice = scenario, pace, dice
         self._track, self._vehicle = scenario.load_track(), scenario.load_vehicle()

@@ -24,7 +24,7 @@ SPLITS = 256  # timed stretches of a lap
 
 
 @dataclass(frozen=True)
-class Pace:
+class ClearPace:
     """A flying lap of the clear track: the `times` (s) at equal steps of s over [0, length]."""
 
     length: float
@@ -53,7 +53,7 @@ def usual_acceleration(vehicle: Vehicle) -> float:
     return min(vehicle.max_acceleration, USUAL_ACCELERATION)
 
 
-def measure_pace(course: Course, controller: Mapping[str, Any]) -> Pace:
+def measure_pace(course: Course, controller: Mapping[str, Any]) -> ClearPace:
     """Time a flying lap with the nominal car and no opponent."""
     length = course.scenario().load_track().length
     run_up = RUN_UP * course.target_speed
@@ -74,4 +74,4 @@ def measure_pace(course: Course, controller: Mapping[str, Any]) -> Pace:
     if not lapped.is_set():
         raise course.without_a_lap(f" (it gets to s = {places[-1]:.1f} m)")
     splits = np.interp(np.linspace(0.0, length, SPLITS + 1), np.maximum.accumulate(places), times)
-    return Pace(length, (splits - splits[0]).tolist())
+    return ClearPace(length, (splits - splits[0]).tolist())

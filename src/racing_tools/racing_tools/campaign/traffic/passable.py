@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from racing_tools.campaign.traffic.pace import Pace, usual_acceleration
+from racing_tools.campaign.traffic.pace import ClearPace, usual_acceleration
 from vehicle_sim import Scenario
 from vehicle_sim.motion import OPPONENTS, car_names
 from vehicle_sim.opponents import Opponents
@@ -35,7 +35,7 @@ TIME_STEP = 0.05
 WAIT_STEP = 0.25
 
 
-def passable(scenario: Scenario, pace: Pace) -> set[str]:
+def passable(scenario: Scenario, pace: ClearPace) -> set[str]:
     """Return the names of the opponents that could be passed."""
     ghost = _Ghost(scenario, pace)
     names = car_names(len(scenario.opponents))[OPPONENTS]
@@ -58,7 +58,7 @@ def passable(scenario: Scenario, pace: Pace) -> set[str]:
 class _Ghost:
     """Instants are indices into the race's times, and `end` stands for never."""
 
-    def __init__(self, scenario: Scenario, pace: Pace) -> None:
+    def __init__(self, scenario: Scenario, pace: ClearPace) -> None:
         self._track, self._vehicle = scenario.load_track(), scenario.load_vehicle()
         self._pace, self._start = pace, scenario.ego.s
         self._times = np.arange(0.0, scenario.duration, TIME_STEP)

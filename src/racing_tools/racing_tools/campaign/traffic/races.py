@@ -9,7 +9,7 @@ from racing_tools.campaign import table
 from racing_tools.campaign.course import Course
 from racing_tools.campaign.kind import Kind, Marshal, Result, Timings
 from racing_tools.campaign.traffic.generator import generate
-from racing_tools.campaign.traffic.pace import Pace, measure_pace
+from racing_tools.campaign.traffic.pace import ClearPace, measure_pace
 from racing_tools.campaign.traffic.passable import passable
 from vehicle_sim.verdict import Verdict
 
@@ -41,11 +41,11 @@ class Outcome(Result):
 
 
 @dataclass(frozen=True)
-class Lap:
+class ClearLap:
     """The ego's clear lap of a course."""
 
     course: Course
-    pace: Pace
+    pace: ClearPace
 
     @property
     def twin_pace(self) -> None:
@@ -53,12 +53,12 @@ class Lap:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Traffic(Kind[Outcome, Lap]):
+class TrafficRaces(Kind[Outcome, ClearLap]):
     """Races of 20 to 30 s against up to six scripted cars."""
 
     SECTION = ""
     RESULT = Outcome
-    TIMED = Lap
+    TIMED = ClearLap
     DEFAULTS_SINCE = 3
 
     format_version: int = 3
@@ -67,26 +67,28 @@ class Traffic(Kind[Outcome, Lap]):
         """Seeds take the courses in turn, so each gets an equal share."""
         return self.courses[seed % len(self.courses)]
 
-    def time(self, course: Course, known: Timings[Lap], paces: Sequence[float]) -> list[Lap]:
+    def time(
+        self, course: Course, known: Timings[ClearLap], paces: Sequence[float]
+    ) -> list[ClearLap]:
         """See `Kind`."""
-        return [Lap(course, measure_pace(course, self.line))]
+        return [ClearLap(course, measure_pace(course, self.line))]
 
     def marshal(
-        self, seed: int, course: Course, timings: Timings[Lap], label: str
+        self, seed: int, course: Course, timings: Timings[ClearLap], label: str
     ) -> Marshal[Outcome]:
         """See `Kind`."""
         pace = timings[None].pace
         scenario = generate(seed, course, pace, self.format_version >= IMPERFECT_SINCE)
         scenario = replace(scenario, controller={**self.line, **scenario.controller})
         could = sorted(passable(scenario, pace))
-        return _Marshal(scenario, Outcome(label, seed, len(scenario.opponents), could))
+        return _TrafficMarshal(scenario, Outcome(label, seed, len(scenario.opponents), could))
 
     def table(self, results: Mapping[str, Sequence[Outcome]]) -> str:
         """Return a row for each contender."""
         return table.grouped(results, lambda races: [({}, races)], _cells)
 
 
-class _Marshal(Marshal[Outcome]):
+class _TrafficMarshal(Marshal[Outcome]):
     def judged(self, result: Outcome, verdict: Verdict) -> Outcome:
         return replace(
             result,

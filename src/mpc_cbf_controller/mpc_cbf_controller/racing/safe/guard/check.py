@@ -9,21 +9,21 @@ import numpy as np
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, Encounter, Position
 from mpc_cbf_controller.racing.safe.world.observer import World
-from vehicle_model.stopping.check import Check, Sweep, check_stop
+from vehicle_model.stopping.check import Check, SweptStop, check_stop
 from vehicle_model.stopping.road import Road
 
 
 def check(road: Road, world: World, stop: Array, tick: float) -> Check:
     """Check rows of the state, a tick apart, from the ego's to rest."""
 
-    def gaps(sweep: Sweep) -> Array:
+    def gaps(sweep: SweptStop) -> Array:
         cars = [_gaps(world, car, sweep) for car in world.traffic.cars]
         return np.array([*cars, world.traffic.unseen - sweep.s.max(axis=(0, 1))])
 
     return check_stop(road, world, stop, tick, gaps)
 
 
-def _gaps(world: World, car: Encounter, sweep: Sweep) -> Array:
+def _gaps(world: World, car: Encounter, sweep: SweptStop) -> Array:
     """From the ego's footprint to where the car could be, at each time [m]."""
     times, x, s, e_y = sweep
     backing = x.v_x.min() < 0.0

@@ -12,7 +12,7 @@ from mpc_cbf_controller.racing.safe.programme.formulation import RELAXATION, rac
 from mpc_cbf_controller.racing.safe.programme.nominal import Trajectory, nominal
 from mpc_cbf_controller.racing.safe.programme.parameters import Values, pack
 from mpc_cbf_controller.racing.safe.tactics.tactic import Tactic
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.settings import Settings
 from mpc_cbf_controller.solvers import SolverOptions
@@ -43,7 +43,7 @@ class Planner:
     def __init__(
         self,
         road: Road,
-        line: Line,
+        line: CurrentLine,
         limits: Limits,
         settings: Settings,
         options: SolverOptions,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpbsv
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model.stopping.road import SIDES, Road
@@ -61,7 +61,7 @@ class Route(NamedTuple):
 class Router:
     """Makes the routes of one step, which reach ``distance`` ahead [m]."""
 
-    def __init__(self, road: Road, line: Line, world: World, distance: float) -> None:
+    def __init__(self, road: Road, line: CurrentLine, world: World, distance: float) -> None:
         self._road, self._ego, self._limits = road, world.ego.state, world.limits
         self.spacing = world.limits.vehicle.length / 2.0
         arc = np.asarray(self.spacing * np.arange(-EGO, int(distance / self.spacing) + EGO + 2))

@@ -15,7 +15,7 @@ from mpc_cbf_controller.racing.safe.tactics.tactic import Manoeuvre, Tactic
 from mpc_cbf_controller.racing.safe.tactics.timing import nose_room
 from mpc_cbf_controller.racing.safe.tactics.way import Way
 from mpc_cbf_controller.racing.safe.world.encounter import HERE, MOST_SAMPLES, Position
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.observer import World
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
@@ -30,7 +30,7 @@ _SIDES = {1: "left", -1: "right"}
 class Tactician:
     """Remembers the lane that it chose beside each car, and whether the ego gets anywhere."""
 
-    def __init__(self, road: Road, line: Line) -> None:
+    def __init__(self, road: Road, line: CurrentLine) -> None:
         self._road, self._line = road, line
         self.reset()
 

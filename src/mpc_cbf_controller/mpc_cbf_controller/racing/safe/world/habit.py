@@ -15,7 +15,7 @@ from vehicle_model.estimation.floor import between
 MOST_SHARE = 1.3
 
 
-class Fit:
+class TemplateFit:
     """value ≈ share·template + constant, by least squares with a prior, which forget."""
 
     def __init__(self, share: float, template: float, value: float, prior: float, memory: float):

@@ -20,7 +20,7 @@ IN_HAND = 0.0125
 """The share of `target_speed` left for the error in the tyres' drag, where corners are hard."""
 
 
-class Line:
+class CurrentLine:
     """The best of the `Candidates`, as tables. It changes over to a new one gradually."""
 
     def __init__(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.opponents import Tracker, Traffic
 from mpc_cbf_controller.racing.safe.world.pace import Pace
 from mpc_cbf_controller.racing.safe.world.practice import Practice
@@ -37,7 +37,7 @@ class Observer:
     """Remembers what was measured and sent."""
 
     def __init__(
-        self, road: Road, line: Line, vehicle: Vehicle, settings: Settings, compile: Compile
+        self, road: Road, line: CurrentLine, vehicle: Vehicle, settings: Settings, compile: Compile
     ) -> None:
         self._vehicle = vehicle
         survey = FloorSurvey(road.track.length, vehicle.length)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mpc_cbf_controller.racing.safe.world.encounter import Encounter
 from mpc_cbf_controller.racing.safe.world.forecast import forecast
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.rival import Rival
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Car, Sight, Sighting
@@ -29,7 +29,7 @@ class Traffic(NamedTuple):
 class Tracker:
     """Follows any number of opponents."""
 
-    def __init__(self, road: Road, line: Line) -> None:
+    def __init__(self, road: Road, line: CurrentLine) -> None:
         self._road, self._line = road, line
         self.reset()
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_cbf_controller.problem import Array
-from mpc_cbf_controller.racing.safe.world.habit import Fit, Laps
-from mpc_cbf_controller.racing.safe.world.line import Line
+from mpc_cbf_controller.racing.safe.world.habit import Laps, TemplateFit
+from mpc_cbf_controller.racing.safe.world.line import CurrentLine
 from mpc_cbf_controller.racing.safe.world.trust import Trust
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from vehicle_model import Car, Sighting
@@ -58,7 +58,7 @@ class Rival:
     speed: float
     """[m/s]"""
 
-    def __init__(self, car: Car, road: Road, line: Line, limits: Limits) -> None:
+    def __init__(self, car: Car, road: Road, line: CurrentLine, limits: Limits) -> None:
         self._road, self._line, self._limits = road, line, limits
         self.position, self.sighting = PositionFilter(car.width), Sighting()
         self.s, self.appeared = float(car.state.s), car.stamp
@@ -74,8 +74,10 @@ class Rival:
         e_y, _, pace = line.template(np.array([self.s]))[:, 0].tolist()
         time, memory = limits.time_scale, 2.0 * limits.foresight
         share = TUNING.prior_share * self.speed / pace
-        self.speeds = Fit(share, pace, self.speed, time * limits.walking_speed**2, memory)
-        self.offsets = Fit(self._prior_share(pace), e_y, self.e_y, time * car.width**2, memory)
+        self.speeds = TemplateFit(share, pace, self.speed, time * limits.walking_speed**2, memory)
+        self.offsets = TemplateFit(
+            self._prior_share(pace), e_y, self.e_y, time * car.width**2, memory
+        )
         self.trust = Trust(limits, car.width, abs(self.speed))
         self.wander = 0.0
         """How far from its habit it has lately been heading [m]."""
