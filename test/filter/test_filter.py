@@ -12,7 +12,7 @@ import yaml
 from filter.loop import SETTINGS, TRACK, VEHICLE, causes, drive, pursuit
 
 import vehicle_model
-from mpc_cbf_controller.racing import Cause, Settings
+from mpc_cbf_controller.racing import Cause, Settings, make_controller
 from racing_common import InputError
 from racing_common.fields import updated
 from vehicle_model import Car, Command, Sight, State
@@ -63,6 +63,16 @@ def test_a_smaller_gamma_steps_in_earlier_and_is_live(guard):
         places.append(next(tick.state.s for tick in ticks if tick.cause))
         assert ticks[-1].state.v_x < 0.5
     assert np.diff(places).min() > 0.3
+
+
+def test_mpc_dc_ignores_gamma():
+    guard, runs = make_controller(TRACK, VEHICLE, replace(SETTINGS, method="mpc_dc")), []
+    for gamma in 0.1, 1.0:
+        guard.settings = replace(guard.settings, gamma=gamma)
+        ticks = drive(guard, pursuit(4.0), 1.5, s=1.5, speed=4.0, obstacles=BOX)
+        runs.append([tick.decision.command for tick in ticks])
+        assert causes(ticks)
+    assert runs[0] == runs[1]
 
 
 def test_where_braking_is_enough_the_steering_stays_the_planners(guard):

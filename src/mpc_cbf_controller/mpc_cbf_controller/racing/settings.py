@@ -161,6 +161,11 @@ class Settings:
         return parse_sectors(self.sectors)
 
     @property
+    def barrier_gamma(self) -> float:
+        """The share of a barrier that a step may use up: `gamma`, or all of it for MPC-DC."""
+        return self.gamma if self.method == "mpc_cbf" else 1.0
+
+    @property
     def times(self) -> Array:
         """Of a plan's steps, from its start [s]."""
         return np.asarray(self.time_step * np.arange(self.steps + 1))

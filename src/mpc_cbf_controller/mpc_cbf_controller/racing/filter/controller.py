@@ -185,7 +185,7 @@ class FilterController:
             status=Mode.FALLBACK if backup.check.risk else passed,
             prediction=backup.prediction(settings),
             barriers=np.empty(0),
-            gamma=settings.gamma,
+            gamma=settings.barrier_gamma,
             solve_time=0.0,
             reason="no way to stop passed the check" if backup.check.risk else "",
             manoeuvre=manoeuvre,

@@ -79,7 +79,7 @@ class Gate(PathMaker):
             world = replace(world, margins=world.margins._replace(drift=world.margins.per_speed))
         start = world
         lead_in: list[Array] = []
-        wait = 1.0 if last_moment else min(1.0 / settings.gamma, settings.steps)
+        wait = 1.0 if last_moment else min(1.0 / settings.barrier_gamma, settings.steps)
         wait *= settings.time_step
         for _ in range(held - 1):
             path = next(self._backups(start, command, gear, wait))

@@ -63,7 +63,8 @@ def pack(
     stop_line = corridor.stop_line + overrun + np.minimum(overrun, arc / 3.0)
     following = bool(stop_line.min() < NEVER)
     reach = arc[-1] + limits.stopping_distance(x.v_x.max(), limits.reaction)
-    far = 2.0 * (reach + limits.standoff) + x.v_x.max() * settings.time_step / settings.gamma
+    decay_time = settings.time_step / settings.barrier_gamma
+    far = 2.0 * (reach + limits.standoff) + x.v_x.max() * decay_time
     held = (
         stop_line - arc < limits.stopping_distance(x.v_x, limits.reaction) + limits.vehicle.length
     )
@@ -135,7 +136,7 @@ def _edges(
     values: Values = {"right_lane": float(1 in sides_used), "left_lane": float(-1 in sides_used)}
     # A barrier that is scaled down before its lane may decay faster there.
     steps = (corridor.hurry - 1.0) * corridor.steps_to_lanes(x.s, settings.time_step)
-    scales = np.maximum((1.0 - settings.gamma) ** steps, LEAST_SCALE)
+    scales = np.maximum((1.0 - settings.barrier_gamma) ** steps, LEAST_SCALE)
     values["right_scale"], values["left_scale"] = scales
     # The cost asks for no room that a narrow place does not have, or plans would shy from it.
     free = np.minimum(rooms[:2], rooms[2:]).sum(axis=0) - vehicle.width

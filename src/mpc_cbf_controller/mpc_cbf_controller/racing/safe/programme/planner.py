@@ -73,7 +73,7 @@ class Planner:
         """Plan from the ego's state, unless the tactic walks. ``own``: the caller's parameters."""
         if tactic.walk:
             self.reset()
-            return Proposal(tactic, settings.gamma)
+            return Proposal(tactic, settings.barrier_gamma)
         if isinstance(self.mpc, MpcCbf):
             self.mpc.gamma = settings.gamma
         road, corridor, last = self._road, tactic.corridor, self._last
