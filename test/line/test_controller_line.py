@@ -49,20 +49,43 @@ def test_a_live_change_of_speed_moves_smoothly_to_the_minimum_time_line(oval, ca
     assert not steps(line, 2.0, oval.s, 1)[-1].any()
 
 
-def test_in_real_time_it_drives_the_cheap_line_until_the_search_ends(oval, car, monkeypatch):
-    searches = []
+@pytest.fixture
+def searches(monkeypatch):
+    """Those that were ordered. None ends until a test gives it a line."""
+    ordered = []
 
     class Pending:
         line, cancelled = None, False
 
         def __init__(self, *request):
             self.request = request
-            searches.append(self)
+            ordered.append(self)
 
         def cancel(self):
             self.cancelled = True
 
     monkeypatch.setattr(candidates, "Search", Pending)
+    return ordered
+
+
+def test_in_real_time_new_limits_wait_for_their_line_but_weaker_brakes_count_at_once(
+    oval, car, searches
+):
+    weak = replace(CHEAP, max_acceleration=2.0)
+    with closing(CurrentLine(oval, car, CHEAP, realtime=True)) as line:
+        line.aim_for(weak)
+        drivable, _ = searches
+        assert line.top_speed == CurrentLine(oval, car, CHEAP).top_speed
+        meanwhile = line.at(oval.s, Limits.of(car, weak), 6.0)[3]
+        track, vehicle, limits, make, _ = drivable.request
+        drivable.line = make(track, vehicle, limits)
+        for _ in range(25):
+            line.aim_for(weak)
+        assert line.top_speed < CurrentLine(oval, car, CHEAP).top_speed
+        assert (meanwhile <= line.at(oval.s, Limits.of(car, weak), 6.0)[3]).all()
+
+
+def test_in_real_time_it_drives_the_cheap_line_until_the_search_ends(oval, car, searches):
     with closing(CurrentLine(oval, car, FAST, realtime=True)) as line:
         assert steps(line, 6.0, oval.s, 3)[-1] == pytest.approx(
             e_y(CurrentLine(oval, car, CHEAP), oval.s)

@@ -25,8 +25,7 @@ from track_description import Track
 from vehicle_model import Vehicle
 
 PROGRAM = """
-import os, signal
-os.nice(19)
+import signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 from racing_line.background import serve
 serve()
@@ -107,6 +106,7 @@ class _Work(threading.Thread):
             cwd="/",
             env={**os.environ, **threads, "PYTHONPATH": path},
         ) as self.process:
+            os.setpriority(os.PRIO_PROCESS, self.process.pid, 19)  # Python's start is work too.
             assert self.process.stdin and self.process.stdout
             if self._cancelled:
                 self.process.kill()

@@ -53,7 +53,9 @@ class Candidates:
         self._searches: dict[str, Search] = {}
         self._wanted = self._raceline = raceline
         self._tuning = _tuning(settings)
-        self.limits, self.target = line_limits(vehicle, settings), math.nan
+        self.limits = self._wanted_limits = line_limits(vehicle, settings)
+        """Those of the lines in use. New ones take over with their drivable line."""
+        self.target = math.nan
         self.haste = 0.0
         """From 0, while the drivable line's corners allow the target, to 1 at `FULL_BLEND`."""
         self.cap: Array | float = FASTEST
@@ -65,7 +67,7 @@ class Candidates:
         """Order the lines that these call for, take those that are ready, and say if any is new."""
         target = min(settings.target_speed, self._vehicle.speed_limit)
         retuned = _tuning(settings) != self._tuning or raceline is not self._wanted
-        changed, self.target = retuned or target != self.target, target
+        changed, self.target = (retuned and not self._realtime) or target != self.target, target
         if retuned:
             self._retune(settings, raceline)
         ready = {name: each.line for name, each in self._searches.items() if each.line}
@@ -105,19 +107,20 @@ class Candidates:
     def _retune(self, settings: Settings, raceline: Raceline | None) -> None:
         self.close()
         self._tuning, self._wanted = _tuning(settings), raceline
-        self.limits = line_limits(self._vehicle, settings)
+        self._wanted_limits = line_limits(self._vehicle, settings)
         fitting = partial(racing_line.drivable_line, near=raceline)
         self._order(_DRIVABLE, fitting, _with_least_room(self._vehicle, settings))
         if self._realtime:
-            self._order(_LEAST_CURVED, self._least_curving, self.limits)
+            self._order(_LEAST_CURVED, self._least_curving, self._wanted_limits)
         else:
             self._lines.pop(_LEAST_CURVED, None)
 
     def _judge(self) -> None:
         """Find out whether corners hold the car back, or a raceline's speeds do."""
         track, given = self._track, self._raceline
-        offsets, self.cap = self._lines[_DRIVABLE].e_y, FASTEST
-        own = racing_line.line_through(track, self._vehicle, self.limits, offsets)
+        own, self.cap = self._lines[_DRIVABLE], FASTEST
+        if given:  # Its drivable line has the raceline's speeds, and not the car's.
+            own = racing_line.line_through(track, self._vehicle, self.limits, own.e_y)
         excess = self.target / float(own.speed.min()) - 1.0
         self.haste = min(max(excess / (FULL_BLEND - 1.0), 0.0), 1.0)
         if given:
@@ -152,7 +155,7 @@ class Candidates:
     def _take(self, name: str, line: Line) -> None:
         self._lines[name] = line
         if name == _DRIVABLE:
-            self._raceline = self._wanted
+            self._raceline, self.limits = self._wanted, self._wanted_limits
 
 
 def line_limits(vehicle: Vehicle, settings: Settings) -> LineLimits:
