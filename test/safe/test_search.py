@@ -222,3 +222,12 @@ def test_wedged_twice_on_one_side_of_a_car_it_backs_out_for_the_other(rig):
         sides.get(tactic.manoeuvre, []).append(tactic.corridor.lanes[0].side)
     assert set(sides[Manoeuvre.PASS]) == set(sides[Manoeuvre.BACK_OUT][:8]) == {-1}
     assert sides[Manoeuvre.BACK_OUT][-1] == 1
+
+
+@pytest.mark.parametrize("before", [1.0, 2.0, 3.0])
+def test_it_does_not_turn_in_on_a_car_that_is_drawing_level_whatever_that_costs(before):
+    rig = rig_with("switchback", target_speed=8.0)
+    s, inwards = rig.bend - before, np.sign(rig.track.curvature(rig.bend))
+    world = rig.world(steady(s - 0.9, 0.0, 3.5), s=s, e_y=-0.7 * inwards, v_x=3.0)
+    assert world.traffic.cars[0].position is Position.BEHIND
+    assert [lane.side for lane in rig.tactic(world).corridor.lanes] == [-inwards]

@@ -160,9 +160,12 @@ class Options:
         if end <= ego.s:
             return way
         beside = way.beside(self._router, self._world, opening, route.s[0], end)
-        # A lane that it would have to slow for lets the car draw level, which is worse than none.
+        # A lane that it would have to slow for lets the car draw level. That is worse than none,
+        # unless the car draws level anyway.
         lost = np.interp(end, route.s, beside.route.times - route.times) * ego.v_x
-        return beside.passing(end) if lost < TUNING.lead[1] * limits.vehicle.length else way
+        level = (noses >= arcs - (0.5 + TUNING.lead[0]) * limits.vehicle.length).any()
+        cheap = lost < TUNING.lead[1] * limits.vehicle.length
+        return beside.passing(end) if level or cheap else way
 
     def fits_behind(self, way: Way, car: Encounter) -> bool:
         """Whether the ego, held up by this car, still finishes the passes that come before it."""
