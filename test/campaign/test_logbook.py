@@ -33,8 +33,8 @@ import sys
 from pathlib import Path
 from racing_tools.campaign.halls import hall_name
 from racing_tools.campaign.logbook import open_logbook
-from racing_tools.campaign.traffic.races import Traffic
-with open_logbook(Path(sys.argv[1]), Traffic(courses=())):
+from racing_tools.campaign.traffic.races import TrafficRaces
+with open_logbook(Path(sys.argv[1]), TrafficRaces(courses=())):
     print(flush=True)
     input()
 """

@@ -78,3 +78,17 @@ def test_braking_ends_at_rest(rig, estimator):
     estimator.note(0.0, Sent(0.0, Command(-4.0, 0.0)))
     state = estimator.estimate(Settings(), 2.0).state
     assert (state.v_x, state.s) == pytest.approx((0.0, 1.5), abs=0.01)
+
+
+def test_an_untried_car_is_taken_to_err_by_its_speed_until_it_has_been_driven(estimator, rig):
+    def first_error(speed):
+        estimator.reset(Settings())
+        estimator.observe(rig.car("ego", v_x=speed))
+        return estimator.estimate(Settings(), 0.0).course_error
+
+    assert first_error(0.0) == 0.0
+    assert first_error(3.0) == pytest.approx(4.0 * first_error(1.5))
+    assert first_error(20.0) == pytest.approx(0.05)
+    untried = first_error(3.0)
+    estimator.reset(Settings())
+    assert 0.0 < weave(estimator)[0].course_error < untried / 2.0

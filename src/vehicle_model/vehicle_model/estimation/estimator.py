@@ -19,11 +19,14 @@ from vehicle_model.estimation.floor import KNOWN, TOLERANCE, Floor, FloorSurvey
 from vehicle_model.estimation.position import PositionFilter
 from vehicle_model.estimation.prior import FOR_PLANS, Prior
 from vehicle_model.prediction import SUBSTEPS, Response, Slew, predict
+from vehicle_model.stopping.tuning import CAR_TUNING
 
 LONGEST_GAP = 4.0
 """Nothing is predicted over more than this [s]."""
 ERROR_LENGTHS = 30.0
 """The model's error is averaged over this many car lengths of driving."""
+UNTRIED_LENGTHS = 10.0
+"""Until it has been measured, an error is assumed. It falls to 1/e in so many car lengths."""
 LATENCY_STEPS = 5
 """The duration of a step is expected to be the mean of about so many."""
 TELLING = 0.2
@@ -68,6 +71,8 @@ class Estimator:
         self._survey, self._model_error = survey, prior.model_error
         self._track, self._vehicle, self._time_step = track, vehicle, settings.time_step
         self._calibrator = Calibrator(vehicle, compile, prior)
+        self._slip_doubt = prior.doubt.stiffness * CAR_TUNING.largest_slip
+        self._tightest = min(abs(track.curvature(track.s)).max(), 1.0 / vehicle.turning_radius)
         self._predict = Buffered(_prediction(vehicle))
         self.reset(settings)
 
@@ -82,7 +87,7 @@ class Estimator:
         self._commands = CommandLog(self._vehicle)
         self._position = PositionFilter(self._vehicle.width)
         self._stamp, self._state, self._latency = -math.inf, State(), 0.0
-        self._squared_error, self._floor = 0.0, Floor()
+        self._squared_error, self._untried, self._floor = 0.0, 1.0, Floor()
         self._reckoned = self._state, self._stamp
         """Where dead reckoning goes on from, and the time of that state [s]."""
 
@@ -132,7 +137,7 @@ class Estimator:
             calibrator.reset(settings.delay, calibrator.calibration.response.steering_offset)
         time = now + self._latency + calibrator.calibration.delay
         state = self.state_at(time)
-        doubts = self._position.doubt, math.sqrt(self._squared_error)
+        doubts = self._position.doubt, max(math.sqrt(self._squared_error), self._assumed(state))
         last = self._commands.last.command
         return EgoEstimate(now, time, state, last, calibrator.calibration, *doubts, self._floor)
 
@@ -144,11 +149,17 @@ class Estimator:
             self._reckoned = self._play(*self._reckoned, over), over
         return self._play(*self._reckoned, until)
 
+    def _assumed(self, state: State) -> float:
+        """The error in course that untried tyres may have at this speed, in the tightest bend."""
+        load = state.v_x**2 * self._tightest / self._vehicle.peak_acceleration
+        return float(self._untried * min(load, 1.0) * self._slip_doubt)
+
     def _note_error(self, expected: State, measured: State, travel: float) -> None:
         sliding = (measured.v_y - expected.v_y) / max(abs(measured.v_x), 1e-3)
         error = math.remainder(measured.e_psi - expected.e_psi, math.tau) + math.atan(sliding)
         share = min(travel / (ERROR_LENGTHS * self._vehicle.length), 1.0)
         self._squared_error += share * (error**2 - self._squared_error)
+        self._untried *= math.exp(-travel / (UNTRIED_LENGTHS * self._vehicle.length))
 
     def _measure_floor(self, survey: FloorSurvey, expected: State, ego: Car) -> float:
         """Find the grip that would have given the measured slide and yaw rate, by Gauss-Newton.
