@@ -12,7 +12,7 @@ from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
 from racing_common.ros import topics
-from racing_common.ros.process import every
+from racing_common.ros.process import every, spin_until
 from racing_tools.records.step import rival_in
 from racing_tools.viewer.camera import Camera
 from racing_tools.viewer.gamma import GammaControls
@@ -30,6 +30,7 @@ LAYERS = (
 )
 EGO_MARKERS = "ego"
 SILENCE = 1.0  # s without the ego's marker after which the race is no longer called live
+CATCHING_UP = 2.0  # s at the end, in which a busy viewer may still come to the result
 
 
 class ViewerNode(Node):
@@ -56,11 +57,21 @@ class ViewerNode(Node):
         topics.MANOEUVRE.subscribe(self, self._on_manoeuvre)
         every(self, SILENCE / 4, self._show_status)
 
+    def destroy_node(self) -> None:
+        """The page outlasts the viewer, so a result that is waiting must still reach it."""
+        if self._ego_seen > -math.inf:
+            spin_until(self, lambda: self._result.is_over, CATCHING_UP)
+            self._show_status()
+            self._server.flush()
+        super().destroy_node()
+
     def _on_track(self, message: MarkerArray) -> None:
         # The track is repeated. Only another track, or another marker node, begins a new race.
         senders = self.get_publishers_info_by_topic(
             self.resolve_topic_name(topics.TRACK_MARKERS.name)
         )
+        if self._track and not senders:
+            return  # A repeat from a race that has ended.
         before, self._track = self._track, (message, {bytes(each.endpoint_gid) for each in senders})
         if before == self._track:
             return
