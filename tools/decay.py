@@ -24,6 +24,7 @@ from racing_tools.campaign.logbook import open_logbook
 from racing_tools.campaign.pool import open_pool
 from racing_tools.campaign.rivalry import Timing
 from racing_tools.campaign.runner import run_campaign
+from racing_tools.commands.rival_options import HALL_SPEED, HALLS
 
 ROWS = [
     f"preset={preset},horizon={horizon},{barrier}"
@@ -31,8 +32,6 @@ ROWS = [
     for horizon in (20, 6)
     for barrier in ("gamma=0.1", "gamma=0.3", "mpc-dc")
 ]
-HALLS = range(4)
-SPEED = 5.0  # m/s
 PLANNERS_PACE = 0.9
 
 
@@ -70,7 +69,7 @@ def main() -> None:
     args = parser.parse_args()
     if args.events < 1 or args.seed < 0:
         parser.error("--events must be at least 1, and --seed at least 0")
-    (course,) = list_courses(["speedway"], "f1tenth", [SPEED], None)
+    (course,) = list_courses(["speedway"], "f1tenth", [HALL_SPEED], None)
     courses = tuple(replace(course, track=hall_name(number)) for number in HALLS)
     kind = EventsWithAPlanner(courses=courses, events=("boxes",), imperfect=True)
     contenders = parse_contenders(ROWS, common=["solver=sqp"])
