@@ -208,7 +208,7 @@ def test_dead_reckoning_from_5_m_s_knows_that_braking_makes_the_car_oversteer(st
         bench.speed = 5.0
         bench.run(2.0)
         bench.sense()
-        driver.reckoning.observe(bench.driver.tick(bench.now).ego)
+        driver.reckoning.observe(bench.now, bench.driver.tick(bench.now).ego)
         for k in range(40):
             driver.reckoning.estimate(bench.now + k * PERIOD)
             driver.actuation.accelerate(-5.0, bench.car.speed, PERIOD)
@@ -237,3 +237,25 @@ def test_a_blind_stop_on_a_brake_that_has_shown_itself_weak_steers_to_its_true_e
     bench.run(1.0)
     assert bench.driver.is_at_rest and bench.car.speed < 0.01
     assert abs(bench.frenet()[1]) < 0.3
+
+
+def test_until_the_timeout_the_controller_is_told_where_overdue_odometry_has_led():
+    bench = Bench(s=2.0)
+    measured = bench.run(2.0)[-1].ego
+    bench.sense = None
+    ticks = bench.run(0.18)
+    assert ticks[0].ego == measured and not ticks[-1].stop
+    assert ticks[-1].ego.stamp == pytest.approx(bench.now - PERIOD)
+    assert ticks[-1].ego.state.s == pytest.approx(bench.frenet()[0] - 3.0 * PERIOD, abs=0.03)
+
+
+def test_odometry_that_is_only_slow_reaches_the_controller_as_it_was_measured():
+    bench, stamps = Bench(s=2.0), set()
+
+    def at_10_hz():
+        if len(bench.ticks) % 5 == 0:
+            stamps.add(bench.now)
+            bench.driver.add_odometry(bench.now, bench.odometry())
+
+    bench.sense = at_10_hz
+    assert {tick.ego.stamp for tick in bench.run(2.0)} == stamps

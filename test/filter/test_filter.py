@@ -35,7 +35,7 @@ def test_a_safe_command_passes_bit_for_bit_with_no_solve(guard):
         assert tick.decision.intervention.size == 0.0
 
 
-@pytest.mark.parametrize(("speed", "rate"), [(0.8, 10), (3.0, 50), (6.0, 25)])
+@pytest.mark.parametrize(("speed", "rate"), [(0.8, 10), (0.8, 25), (3.0, 50), (6.0, 25)])
 def test_it_steers_round_a_box_and_hands_back_without_chatter(guard, speed, rate):
     start = 7.0 - max(2.5, 1.5 * speed)
     seconds = (10.0 - start) / speed + 0.5

@@ -167,7 +167,7 @@ def test_two_namespaces_do_not_cross_and_a_death_ends_only_its_own_run(graph, tm
     first_states, second_states = (graph.listen(FrenetState, f"/{name}/ego/state") for name in "ab")
     first, second = (
         graph.fork(*LAUNCH, alone, "--out", tmp_path / name, "--namespace", f"/{name}", *more)
-        for name, *more in (["a", "--set", "target_speed=0.3", *unhurried], ["b", *unhurried])
+        for name, *more in (["a", "--set", "target_speed=0.2", *unhurried], ["b", *unhurried])
     )
     first_children = under_way(graph, first, first_states)
     second_children = under_way(graph, second, second_states)

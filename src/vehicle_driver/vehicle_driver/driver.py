@@ -173,8 +173,7 @@ class Driver:
         self._localisation.update(now)
         ego = self._ego.car()
         nonsense = self._implausible(now, ego)
-        if ego is not None and not nonsense:
-            self.reckoning.observe(ego)
+        reckoned = self.reckoning.observe(now, ego) if ego and not nonsense else None
         lost = self._localisation.fault(now, moving) or nonsense
         if ego is None:
             lost = lost or f"waiting for {watchdog.pose.topic}"
@@ -187,7 +186,7 @@ class Driver:
             stop += f"; also {lost}"
         self._following = not stop
         self._act(now, opponents, blind=bool(lost))
-        return Tick(self.actuation.drive, None if lost else ego, opponents, stop)
+        return Tick(self.actuation.drive, None if lost else reckoned, opponents, stop)
 
     def _act(self, now: float, opponents: list[Car], blind: bool) -> None:
         """Make the next `Drive`."""

@@ -14,7 +14,9 @@ from vehicle_model.estimation.estimator import EgoEstimate, Estimator
 from vehicle_model.estimation.prior import FOR_DEAD_RECKONING
 from vehicle_model.prediction import tyre_drag
 
-UNSEEN = 2.5 * PERIOD
+OVERDUE = 2.5
+"""Odometry is missed after this many of its periods."""
+UNSEEN = OVERDUE * PERIOD
 """After this long with no odometry, the car's speed loop is simulated too [s]."""
 
 
@@ -31,11 +33,21 @@ class Reckoning:
         self.estimator.reset(StopControl())
         self.seen, self.speed = -math.inf, 0.0
         """The stamp of the last measurement [s], and v_x at the last `estimate` [m/s]."""
+        self._missed = math.inf
+        """When the next one will be overdue [s]."""
 
-    def observe(self, ego: Car) -> None:
-        """Take a state that has passed its checks."""
+    def observe(self, now: float, ego: Car) -> Car:
+        """Take a state that has passed its checks. Return it, or if overdue where it has led.
+
+        The controller would reckon on from the old one too, but with less of a model.
+        """
         self.estimator.observe(ego)
+        if ego.stamp > self.seen:
+            self._missed = now + OVERDUE * max(ego.stamp - self.seen, PERIOD)
         self.seen = ego.stamp
+        if now < self._missed:
+            return ego
+        return ego._replace(state=self.estimator.state_at(now), stamp=now)
 
     def estimate(self, now: float) -> EgoEstimate:
         """The car as a command that is sent ``now`` will find it. The actuation is told too."""

@@ -13,7 +13,7 @@ class CarTuning:
     largest_slip: float = 0.25
     """Soft tyres reach their peak only when the car is sideways. Corners ask for no more [rad]."""
     steering_rate_share: float = 0.6
-    """Of the car's limit. The model steers at once, so the wheels must arrive early in a step."""
+    """Of the car's limit. The model makes a step of the wheels' ramp, so that must end early."""
     standing: float = 0.02
     walking: float = 0.25
     """The Froude numbers v / √(g·length) below which a car stands, and at which it manoeuvres."""

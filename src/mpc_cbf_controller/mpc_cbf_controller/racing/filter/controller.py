@@ -29,7 +29,7 @@ from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.road import Road
 
 RELEASE_TICKS = 3
-"""A correction ends once the nominal command could be held for so many ticks."""
+"""A correction ends once the nominal command could be held for so many ticks, and a car's length."""
 AGREEMENT = 0.02
 """Or once the plan would change it by less than this share of the car's range."""
 JITTER = 0.1
@@ -117,7 +117,10 @@ class FilterController:
         command, bound = self._ceiling.bounded(settings, world, asked, gear)
         verdict = self._gate.vet(settings, world, command, gear)
         if isinstance(verdict, Backup) and self._correcting:
-            released = self._gate.vet(settings, world, command, gear, RELEASE_TICKS)
+            limits = world.limits
+            passing = limits.vehicle.length / max(world.ego.state.v_x, limits.walking_speed)
+            held = max(RELEASE_TICKS, round(passing / self._gate.tick))
+            released = self._gate.vet(settings, world, command, gear, held)
             verdict = verdict if isinstance(released, Backup) else released
         if isinstance(verdict, Objection):
             if gear == REVERSE:

@@ -19,7 +19,7 @@ from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
 from vehicle_model import Command, State
 from vehicle_model.grip import Envelope
-from vehicle_model.prediction import PLANNED, SUBSTEPS, Response, predict
+from vehicle_model.prediction import PLANNED, SUBSTEPS, Response, Slew, predict
 from vehicle_model.state import Scalar
 from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.tuning import CAR_TUNING
@@ -42,7 +42,10 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         """On a straight reference line, Frenet coordinates are the map's."""
         response = Response(*(getattr(p, name) for name in PLANNED))
         command = Command(acceleration(u, p), x.steering_angle + u.steering_change)
-        return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt)
+        # A plan whose wheels turned at once would count on reversals that the car cannot make.
+        turn = ca.sqrt(u.steering_change**2 + barriers.ROUNDING**2)
+        slew = Slew(x.steering_angle, turn / vehicle.max_steering_rate / 2.0)
+        return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt, slew)
 
     def contouring(x: Any, p: Any, settling: float) -> Scalar:
         ego = Local.of(x, p)

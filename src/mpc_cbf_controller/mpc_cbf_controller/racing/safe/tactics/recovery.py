@@ -71,7 +71,7 @@ class Recovery:
             left = self._backing.left + racing.too_close * self._backing.spare
             if left > 0.0 or not standing:
                 backing = replace(racing, manoeuvre=Manoeuvre.BACK_OUT, reason=self._backing.reason)
-                return _walk(settings, world, backing, walking * (left > 0.0))
+                return _walk(self._road, world, backing, walking * (left > 0.0))
             self._backing, self._moved_at = None, self._now
             return _stand(racing, "changing gear")
 
@@ -85,7 +85,7 @@ class Recovery:
             return _stand(racing, reason)
         if abs(ego.e_psi) > ASKEW and ego.v_x < 2.0 * limits.walking_speed:
             turning = replace(racing, manoeuvre=Manoeuvre.TURN, reason="askew")
-            return _walk(settings, world, turning, walking)
+            return _walk(self._road, world, turning, walking)
 
         self._holding = standing and wanted <= min(limits.standing_speed, walking / 2.0)
         if self._holding:
@@ -150,14 +150,15 @@ def _stand(tactic: Tactic, reason: str) -> Tactic:
     return replace(tactic, manoeuvre=Manoeuvre.STOP, reason=reason, corridor=corridor)
 
 
-def _walk(settings: Settings, world: World, tactic: Tactic, speed: float) -> Tactic:
-    """Steer to point along the track within a car's length, or else less, at ``speed`` [m/s]."""
+def _walk(road: Road, world: World, tactic: Tactic, speed: float) -> Tactic:
+    """Steer to move along the track within a car's length, or else less, at ``speed`` [m/s]."""
     ego, limits, gear = world.ego.state, world.limits, tactic.gear
     vehicle, offset = limits.vehicle, world.ego.calibration.response.steering_offset
     push = (speed - gear * ego.v_x) / (2.0 * limits.reaction) if speed else -limits.acceleration
     push = min(max(push, -limits.acceleration), limits.acceleration / 2.0)
-    bend = np.interp(ego.s, tactic.corridor.route.s, tactic.corridor.route.curvature)
-    angle = math.atan(vehicle.wheelbase * (bend - gear * 2.0 * ego.e_psi / vehicle.length))
+    bend = road.curvature(ego.s) / road.stretch(ego.s, ego.e_y)
+    course = ego.e_psi + vehicle.l_r * bend
+    angle = math.atan(vehicle.wheelbase * (bend - gear * 2.0 * course / vehicle.length))
     angles = np.clip(angle, -vehicle.max_steering, vehicle.max_steering) * np.array(
         [1, 0.5, 0, -0.5]
     )
