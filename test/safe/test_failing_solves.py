@@ -7,6 +7,7 @@ import pytest
 from safe.races import FAST, PASS, fresh, race, row
 
 from mpc_cbf_controller import Status
+from mpc_cbf_controller.racing.solver_choice import MOST_ITERATIONS
 from vehicle_model import Car, State, load_vehicle
 from vehicle_sim import Scenario, Simulation
 from vehicle_sim.scenario import Brake, Start
@@ -38,6 +39,20 @@ def test_with_every_solve_failing_it_stops_and_later_resumes(monkeypatch, scenar
     assert len(failed) >= 29
     assert ego.v_x[failed].min() < 1e-3
     assert ego.v_x[-1] > 0.2
+
+
+@pytest.mark.parametrize(("iterations", "drives"), [(3, True), (MOST_ITERATIONS, False)])
+def test_it_races_on_solves_that_only_the_clock_cut_short(monkeypatch, iterations, drives):
+    mpc = fresh(FAST).mpc
+    solve = mpc.solve
+
+    def unfinished(*arguments, **options):
+        plan = solve(*arguments, **options)
+        return replace(plan, status=Status.OUT_OF_TIME, iterations=iterations)
+
+    monkeypatch.setattr(mpc, "solve", unfinished)
+    summary, ego, _ = race(FAST)
+    assert (summary["overtakes"] == 1, ego.v_x[-1] > 3.0) == (drives, drives)
 
 
 def test_a_solved_plan_that_would_crash_is_not_used(monkeypatch):

@@ -32,7 +32,7 @@ def test_a_plan_that_passes_is_sent(rig):
 
 
 @pytest.mark.parametrize("status", [Status.FAILED, Status.INFEASIBLE, Status.OUT_OF_TIME])
-def test_an_unsolved_plan_is_never_sent(rig, status):
+def test_a_proposal_with_no_plan_is_a_fallback(rig, status):
     _, decide = supervising(rig)
     decision = decide(rig.world(s=2.0, v_x=2.0), 1.0, status)
     assert (decision.status, decision.reason) == (Mode.FALLBACK, f"the solve was {status.value}")

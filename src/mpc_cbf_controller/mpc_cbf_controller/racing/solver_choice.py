@@ -5,8 +5,8 @@ from mpc_cbf_controller.solvers import SolverOptions
 
 TOLERANCE = 1e-6
 MOST_ITERATIONS = 80
-TIME_SHARE = 0.7
-"""The share of a control period that a solve may take in real time."""
+TIME_SHARE = 0.5
+"""The share of a period that a solve may take in real time. Other stages need the rest."""
 
 
 def solver_options(settings: Settings, realtime: bool) -> SolverOptions:

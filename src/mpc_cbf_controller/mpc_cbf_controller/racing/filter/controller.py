@@ -29,7 +29,7 @@ from vehicle_model.stopping.limits import Limits
 from vehicle_model.stopping.road import Road
 
 RELEASE_TICKS = 3
-"""A correction ends once the nominal command could be held for so many ticks, and a car's length."""
+"""A correction ends once the nominal command could be held for so many ticks, and a length."""
 AGREEMENT = 0.02
 """Or once the plan would change it by less than this share of the car's range."""
 JITTER = 0.1

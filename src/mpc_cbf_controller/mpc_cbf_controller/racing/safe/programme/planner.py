@@ -29,7 +29,7 @@ class Proposal:
     """In use at the first step."""
     status: Status = Status.SOLVED
     trajectory: Trajectory | None = None
-    """None unless the solver converged."""
+    """None unless the solver converged, or only the clock kept it from that."""
     barriers: Array = field(default_factory=lambda: np.empty(0))
     """At each of k = 0…N, the least of those that a wall or a car stands behind [m]."""
     solve_time: float = 0.0
@@ -89,6 +89,8 @@ class Planner:
         usable = plan.status in (Status.SOLVED, Status.OUT_OF_TIME)
         usable = usable and bool(np.isfinite(plan.states).all())
         self._last = start.solved_as(road, plan.states) if usable else None
+        # An unfinished plan is newer than the last one, and the guard checks it like any other.
+        hopeful = plan.solved or plan.iterations < self.mpc.solver.options.max_iterations
         barriers = plan.barriers.copy()
         barriers[:, 4:6] /= np.transpose([values["right_scale"], values["left_scale"]])
         barriers[:, :6] -= lent[[0, 0, 1, 1, 2, 3]].T
@@ -100,7 +102,7 @@ class Planner:
             tactic=tactic,
             gamma=float(plan.gamma[0]),
             status=plan.status,
-            trajectory=self._last if plan.solved else None,
+            trajectory=self._last if hopeful else None,
             barriers=barriers[:, in_use].min(axis=1),
             solve_time=plan.solve_time,
             iterations=plan.iterations,
