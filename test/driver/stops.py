@@ -107,7 +107,7 @@ class Race:
             if cause == "NaN command":
                 driver.add_command(now, now, Command(math.nan, math.nan))
             elif tick.ego is not None and cause not in ("commands cease", "estop"):
-                decision = self.controller.step(now, tick.ego, [])
+                decision = self.controller.step(now, tick.reckoned or tick.ego, [])
                 driver.add_command(now, now, decision.command)
                 driver.add_plan(*State(*decision.prediction.T)[-2:])
         car.drive = tick.drive

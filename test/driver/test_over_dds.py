@@ -23,7 +23,7 @@ from std_msgs.msg import Bool
 
 from mpc_cbf_controller.stack import DRIVER
 from racing_common.ros.stamps import to_seconds
-from racing_msgs.msg import DriveCommand
+from racing_msgs.msg import DriveCommand, FrenetState
 from racing_tools.bag import read_bag
 from racing_tools.cli import INTERRUPTED, main
 from vehicle_sim.headway import STANDING_TIME
@@ -311,8 +311,11 @@ def test_the_controller_is_killed_in_mid_overtake(overtaking):
 )
 def test_the_odometry_fails_in_mid_overtake(overtaking, fault, cause):
     world = overtaking
+    reckoned = world.graph.listen(FrenetState, "ego/reckoned")
+    world.run(0.1)
     world.fault(fault)
     assert_stops(world, cause)
+    assert reckoned or fault == "nan"
     world.fault("none")
     assert_finishes_the_overtake(world)
     assert world.graph.output(world.driver).count(f"stopped: {cause}") == 1

@@ -244,18 +244,17 @@ def test_until_the_timeout_the_controller_is_told_where_overdue_odometry_has_led
     measured = bench.run(2.0)[-1].ego
     bench.sense = None
     ticks = bench.run(0.18)
-    assert ticks[0].ego == measured and not ticks[-1].stop
-    assert ticks[-1].ego.stamp == pytest.approx(bench.now - PERIOD)
-    assert ticks[-1].ego.state.s == pytest.approx(bench.frenet()[0] - 3.0 * PERIOD, abs=0.03)
+    assert ticks[-1].ego == measured and not (ticks[0].reckoned or ticks[-1].stop)
+    assert ticks[-1].reckoned.stamp == pytest.approx(bench.now - PERIOD)
+    assert ticks[-1].reckoned.state.s == pytest.approx(bench.frenet()[0] - 3.0 * PERIOD, abs=0.03)
 
 
-def test_odometry_that_is_only_slow_reaches_the_controller_as_it_was_measured():
-    bench, stamps = Bench(s=2.0), set()
+def test_odometry_that_is_only_slow_is_never_overdue():
+    bench = Bench(s=2.0)
 
     def at_10_hz():
         if len(bench.ticks) % 5 == 0:
-            stamps.add(bench.now)
             bench.driver.add_odometry(bench.now, bench.odometry())
 
     bench.sense = at_10_hz
-    assert {tick.ego.stamp for tick in bench.run(2.0)} == stamps
+    assert all(tick.ego and not tick.reckoned for tick in bench.run(2.0))

@@ -51,6 +51,8 @@ class Tick(NamedTuple):
     opponents: list[Car]
     stop: str
     """Why the car is being stopped. Empty while it follows the controller."""
+    reckoned: Car | None
+    """The ego now, while odometry is overdue. The controller has less of a model to reckon with."""
 
 
 class Driver:
@@ -173,7 +175,8 @@ class Driver:
         self._localisation.update(now)
         ego = self._ego.car()
         nonsense = self._implausible(now, ego)
-        reckoned = self.reckoning.observe(now, ego) if ego and not nonsense else None
+        if ego is not None and not nonsense:
+            self.reckoning.observe(now, ego)
         lost = self._localisation.fault(now, moving) or nonsense
         if ego is None:
             lost = lost or f"waiting for {watchdog.pose.topic}"
@@ -185,8 +188,9 @@ class Driver:
         if lost and watchdog.switches():
             stop += f"; also {lost}"
         self._following = not stop
+        reckoned = self.reckoning.stand_in(now, ego) if ego and not lost else None
         self._act(now, opponents, blind=bool(lost))
-        return Tick(self.actuation.drive, None if lost else reckoned, opponents, stop)
+        return Tick(self.actuation.drive, None if lost else ego, opponents, stop, reckoned)
 
     def _act(self, now: float, opponents: list[Car], blind: bool) -> None:
         """Make the next `Drive`."""

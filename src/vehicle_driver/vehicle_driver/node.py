@@ -71,6 +71,7 @@ class DriverNode(Node):
         if settings.opponent_drive_topic:
             self._opponent_drive = self._drive_publisher(settings.opponent_drive_topic)
         self._ego = topics.EGO_STATE.publisher(self)
+        self._reckoned = topics.EGO_RECKONED.publisher(self)
         self._opponents = topics.OPPONENTS.publisher(self)
         self._health = Health(self)
 
@@ -212,6 +213,8 @@ class DriverNode(Node):
         self._opponents.publish(messages.cars_message(now, tick.opponents))
         if tick.ego is not None:
             self._ego.publish(messages.car_message(tick.ego))
+        if tick.reckoned is not None:
+            self._reckoned.publish(messages.car_message(tick.reckoned))
         if question := self._driver.nominal.repeat(now):
             self._nominal.publish(messages.nominal_message(*question))
         self._health.set(*_condition(tick, self._driver))

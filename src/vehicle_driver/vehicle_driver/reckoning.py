@@ -36,18 +36,17 @@ class Reckoning:
         self._missed = math.inf
         """When the next one will be overdue [s]."""
 
-    def observe(self, now: float, ego: Car) -> Car:
-        """Take a state that has passed its checks. Return it, or if overdue where it has led.
-
-        The controller would reckon on from the old one too, but with less of a model.
-        """
+    def observe(self, now: float, ego: Car) -> None:
+        """Take a state that has passed its checks."""
         self.estimator.observe(ego)
         if ego.stamp > self.seen:
             self._missed = now + OVERDUE * max(ego.stamp - self.seen, PERIOD)
         self.seen = ego.stamp
-        if now < self._missed:
-            return ego
-        return ego._replace(state=self.estimator.state_at(now), stamp=now)
+
+    def stand_in(self, now: float, ego: Car) -> Car | None:
+        """Where the last state has led, if the next one is overdue."""
+        overdue = now >= self._missed
+        return ego._replace(state=self.estimator.state_at(now), stamp=now) if overdue else None
 
     def estimate(self, now: float) -> EgoEstimate:
         """The car as a command that is sent ``now`` will find it. The actuation is told too."""

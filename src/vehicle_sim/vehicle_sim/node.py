@@ -35,6 +35,8 @@ from vehicle_sim.twin_link import TwinLink
 
 TF_PERIOD = 0.04  # s
 HEALTH_PERIOD = 0.2  # s
+REPEAT_PERIOD = 0.1
+"""While /clock stands, the same states go out only this often [s]."""
 LONGEST_CLOCK_STEP = 0.05
 """Real time [s] that one step of /clock may cover: a stalled simulator stalls its clock too."""
 
@@ -74,6 +76,7 @@ class SimulatorNode(Node):
         self._real_time = time.monotonic()
         self._now = 0.0 if self._sim_time else stamps.now(self)
 
+        self._published = math.nan, 0.0
         self._ego = topics.EGO_STATE.publisher(self)
         self._opponents = topics.OPPONENTS.publisher(self)
         self._sight = topics.SIGHT.publisher(self) if scenario.plant.lidar else None
@@ -168,8 +171,10 @@ class SimulatorNode(Node):
     def _publish_states(self) -> None:
         """No controller is shown a car that would not answer it: each would learn from that."""
         self._catch_up()
-        if self._awaited():
+        last, repeat_at = self._published
+        if self._awaited() or (self._now == last and self._real_time < repeat_at):
             return
+        self._published = self._now, self._real_time + REPEAT_PERIOD
         ego, opponents = self._simulation.observe()
         ego, *opponents = (
             car._replace(stamp=self._now - (ego.stamp - car.stamp)) for car in (ego, *opponents)

@@ -76,6 +76,7 @@ class ControllerNode(Node):
         self._sketches = topics.SKETCH.publisher(self)
         self._health = Health(self)
         topics.EGO_STATE.subscribe(self, self._on_ego)
+        topics.EGO_RECKONED.subscribe(self, self._on_ego)
         self._opponents = topics.OPPONENTS.subscribe(self, self._on_opponents)
         topics.SIGHT.subscribe(self, self._on_sight)
         topics.ESTOP.subscribe(self, self._on_estop)

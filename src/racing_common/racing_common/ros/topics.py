@@ -75,6 +75,7 @@ def deliver(publisher: Publisher) -> None:
 
 
 EGO_STATE = Topic("ego/state", FrenetState, RELIABLE, LATEST)
+EGO_RECKONED = Topic("ego/reckoned", FrenetState, RELIABLE, LATEST)
 OPPONENTS = Topic("opponents", FrenetStateArray, RELIABLE, LATEST)
 SIGHT = Topic("sight", Sight, RELIABLE, LATEST)
 COMMAND = Topic("command", DriveCommand, RELIABLE, LATEST)
