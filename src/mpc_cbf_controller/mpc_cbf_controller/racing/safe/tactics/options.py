@@ -53,7 +53,7 @@ class Memory(NamedTuple):
     thorough: bool
     """Whether it is time to look over the whole lap again."""
     shunned: tuple[str, int] | None = None
-    """The car, and the side of it, at which the ego has been wedged twice."""
+    """The car, and the side of it, at which the ego has been wedged twice, until it is past."""
 
 
 class Options:

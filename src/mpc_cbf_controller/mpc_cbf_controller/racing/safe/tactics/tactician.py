@@ -74,11 +74,13 @@ class Tactician:
         manoeuvre, reason, rival = _explained(world, way, lines, times)
         too_close = any(car.standing and car.name in options.too_close for car in way.followed)
         racing = Tactic(manoeuvre, reason, corridor, rival, too_close)
+        backed_again = self._recovery.backs_again
         tactic = self._recovery.tactic(settings, world, racing, planning=planned is not None)
-        if not self._recovery.backs_again:
+        ahead = {car.name for car in world.traffic.cars if car.position is not Position.BEHIND}
+        if self._recovery.backs_again and not backed_again:
+            self._shunned = next(((lane.car.name, lane.side) for lane in way.lanes), None)
+        elif self._shunned and self._shunned[0] not in ahead:
             self._shunned = None
-        elif not self._shunned:
-            self._shunned = next(((lane.car.name, lane.side) for lane in way.lanes), ("", 0))
         return tactic
 
     def _recall(self, world: World, planned: Planned) -> Memory:
