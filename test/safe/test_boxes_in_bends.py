@@ -59,6 +59,52 @@ def test_it_counts_on_no_quicker_change_of_direction_than_the_wheels_can_make(
     assert room > 0.04
 
 
+@pytest.mark.parametrize(
+    ("hall", "seed", "start", "boxes", "plant", "delay"),
+    [
+        (
+            103,
+            6005154,
+            34.182,
+            [
+                (41.229, -0.426, 0.346, 0.382),
+                (49.332, 0.504, 0.465, 0.382),
+                (56.824, 0.097, 0.482, 0.274),
+            ],
+            (0.145, 0.008, 0.822, 0.977, 0.026),
+            0.045,
+        ),
+        (
+            105,
+            6004665,
+            25.019,
+            [
+                (32.898, -0.155, 0.425, 0.297),
+                (43.026, 0.214, 0.229, 0.394),
+                (53.22, -0.344, 0.484, 0.47),
+            ],
+            (0.105, 0.009, 0.849, 0.821, 0.054),
+            0.03,
+        ),
+    ],
+)
+def test_a_car_that_is_still_being_learnt_is_not_mistaken_for_a_slippery_floor(
+    tmp_path, hall, seed, start, boxes, plant, delay
+):
+    assert event(tmp_path, hall, seed, 5.5, start, boxes, plant, delay)[1] > 0.08
+
+
+def test_it_keeps_to_the_other_side_of_a_box_that_has_wedged_it_twice(tmp_path):
+    boxes = (
+        (22.005, 0.483, 0.495, 0.313),
+        (30.401, -0.13, 0.487, 0.346),
+        (36.409, -0.157, 0.457, 0.48),
+    )
+    plant = 0.112, 0.009, 0.806, 0.942, 0.004
+    summary, _ = event(tmp_path, 100, 6005100, 19.0, 12.822, boxes, plant, 0.007)
+    assert len(summary["obstacle_passes"]) >= 3 and not summary["stuck"]
+
+
 def test_it_backs_along_the_outer_wall_far_enough_to_take_the_other_side(tmp_path):
     boxes = (
         (15.894, -0.337, 0.218, 0.327),

@@ -27,6 +27,8 @@ ERROR_LENGTHS = 30.0
 """The model's error is averaged over this many car lengths of driving."""
 UNTRIED_LENGTHS = 10.0
 """Until it has been measured, an error is assumed. It falls to 1/e in so many car lengths."""
+TRIED = math.exp(-2.0)
+"""While more of that error is left, a slide may be the car's own, and says nothing of the floor."""
 LATENCY_STEPS = 5
 """The duration of a step is expected to be the mean of about so many."""
 TELLING = 0.2
@@ -169,7 +171,7 @@ class Estimator:
         known, before, peak = self.calibration, self._state, self._vehicle.peak_acceleration
         cornering = abs(before.v_x * before.yaw_rate) / (known.response.grip * peak)
         settled = known.doubt.stiffness < KNOWN / 2.0 * known.response.stiffness
-        if not (settled and cornering > TELLING and before.v_x > 0.0):
+        if not (settled and self._untried < TRIED and cornering > TELLING and before.v_x > 0.0):
             return 0.0
         nudged = self._play(before, self._stamp, ego.stamp, math.exp(NUDGE))
         start, modelled, other, seen = (
