@@ -43,14 +43,13 @@ def test_with_every_solve_failing_it_stops_and_later_resumes(monkeypatch, scenar
 
 @pytest.mark.parametrize(("iterations", "drives"), [(3, True), (MOST_ITERATIONS, False)])
 def test_it_races_on_solves_that_only_the_clock_cut_short(monkeypatch, iterations, drives):
-    mpc = fresh(FAST).mpc
-    solve = mpc.solve
+    solver = fresh(FAST).mpc.solver
+    solve = solver.solve
 
-    def unfinished(*arguments, **options):
-        plan = solve(*arguments, **options)
-        return replace(plan, status=Status.OUT_OF_TIME, iterations=iterations)
+    def unfinished(*arguments):
+        return replace(solve(*arguments), status=Status.OUT_OF_TIME, iterations=iterations)
 
-    monkeypatch.setattr(mpc, "solve", unfinished)
+    monkeypatch.setattr(solver, "solve", unfinished)
     summary, ego, _ = race(FAST)
     assert (summary["overtakes"] == 1, ego.v_x[-1] > 3.0) == (drives, drives)
 

@@ -72,7 +72,8 @@ class Mpc(ABC):
         given = np.concatenate([with_preview(table, self.programme.preview).ravel(), [self._gamma]])
         result = (self._tie_breaker if guess is None else self.solver).solve(measured, given, start)
         # A solve that the clock cut short goes on next time, or a slow computer never starts.
-        usable = result.status is Status.SOLVED or result.cut_short(self.solver.options)
+        cut_short = result.cut_short(self.solver.options)
+        usable = result.status is Status.SOLVED or cut_short
         self._last = result.iterate if usable else None
 
         stages, last = self.programme.split(result.iterate.variables)
@@ -91,6 +92,7 @@ class Mpc(ABC):
             iterations=result.iterations,
             solve_time=time.perf_counter() - began,
             handed_over=result.handed_over,
+            cut_short=cut_short,
             diagnose=diagnose,
         )
 

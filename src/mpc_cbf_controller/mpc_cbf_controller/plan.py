@@ -90,6 +90,8 @@ class Plan:
     """[s]"""
     handed_over: bool = False
     """Whether the chosen solver gave up, and this is IPOPT's answer."""
+    cut_short: bool = False
+    """Whether only the clock ended the solve. The next one goes on from here."""
     diagnose: Callable[[], Cause] | None = field(default=None, repr=False, compare=False)
     """Finds the `cause`."""
 

@@ -56,9 +56,11 @@ class Slew(NamedTuple):
     """The time until the step [s]."""
 
     @classmethod
-    def between(cls, vehicle: Vehicle, before: Scalar, after: Scalar) -> "Slew":
-        """From the moment that the command changes."""
-        return cls(before, ca.fabs(after - before) / vehicle.max_steering_rate / 2.0)
+    def between(
+        cls, vehicle: Vehicle, before: Scalar, after: Scalar, rounding: float = 0.0
+    ) -> "Slew":
+        """From the moment that the command changes. A ``rounding`` makes it smooth [rad]."""
+        return cls(before, ca.hypot(after - before, rounding) / vehicle.max_steering_rate / 2.0)
 
 
 def predict(

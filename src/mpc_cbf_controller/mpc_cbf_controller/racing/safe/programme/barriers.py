@@ -13,7 +13,7 @@ from vehicle_model.state import Scalar
 from vehicle_model.stopping.limits import Limits
 
 ROUNDING = 0.03
-"""The corner of |sin| is rounded off over this angle, upwards [rad]."""
+"""The corner of |angle| or |sin| is rounded off over this angle, upwards [rad]."""
 
 
 class Local(NamedTuple):

@@ -13,7 +13,7 @@ import casadi as ca
 
 from mpc_cbf_controller.problem import Barrier, Problem, Relaxation
 from mpc_cbf_controller.racing.safe.programme import barriers
-from mpc_cbf_controller.racing.safe.programme.barriers import Local
+from mpc_cbf_controller.racing.safe.programme.barriers import ROUNDING, Local
 from mpc_cbf_controller.racing.safe.programme.parameters import PARAMETERS
 from mpc_cbf_controller.racing.safe.world.tuning import TUNING
 from mpc_cbf_controller.racing.settings import Settings
@@ -43,8 +43,7 @@ def racing_problem(limits: Limits, settings: Settings) -> Problem:
         response = Response(*(getattr(p, name) for name in PLANNED))
         command = Command(acceleration(u, p), x.steering_angle + u.steering_change)
         # A plan whose wheels turned at once would count on reversals that the car cannot make.
-        turn = ca.sqrt(u.steering_change**2 + barriers.ROUNDING**2)
-        slew = Slew(x.steering_angle, turn / vehicle.max_steering_rate / 2.0)
+        slew = Slew.between(vehicle, x.steering_angle, command.steering_angle, ROUNDING)
         return predict(vehicle, response, State(*x[:6]), command, [0.0] * SUBSTEPS, dt, slew)
 
     def contouring(x: Any, p: Any, settling: float) -> Scalar:

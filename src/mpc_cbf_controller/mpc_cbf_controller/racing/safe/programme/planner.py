@@ -89,8 +89,6 @@ class Planner:
         usable = plan.status in (Status.SOLVED, Status.OUT_OF_TIME)
         usable = usable and bool(np.isfinite(plan.states).all())
         self._last = start.solved_as(road, plan.states) if usable else None
-        # An unfinished plan is newer than the last one, and the guard checks it like any other.
-        hopeful = plan.solved or plan.iterations < self.mpc.solver.options.max_iterations
         barriers = plan.barriers.copy()
         barriers[:, 4:6] /= np.transpose([values["right_scale"], values["left_scale"]])
         barriers[:, :6] -= lent[[0, 0, 1, 1, 2, 3]].T
@@ -102,7 +100,8 @@ class Planner:
             tactic=tactic,
             gamma=float(plan.gamma[0]),
             status=plan.status,
-            trajectory=self._last if hopeful else None,
+            # An unfinished plan is newer than the last one, and the guard checks it like any other.
+            trajectory=self._last if plan.solved or plan.cut_short else None,
             barriers=barriers[:, in_use].min(axis=1),
             solve_time=plan.solve_time,
             iterations=plan.iterations,

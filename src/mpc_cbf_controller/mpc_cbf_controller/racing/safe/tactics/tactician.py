@@ -76,7 +76,7 @@ class Tactician:
         racing = Tactic(manoeuvre, reason, corridor, rival, too_close)
         backed_again = self._recovery.backs_again
         tactic = self._recovery.tactic(settings, world, racing, planning=planned is not None)
-        ahead = {car.name for car in world.traffic.cars if car.position is not Position.BEHIND}
+        ahead = (car.name for car in world.traffic.cars if car.position is not Position.BEHIND)
         if self._recovery.backs_again and not backed_again:
             self._shunned = next(((lane.car.name, lane.side) for lane in way.lanes), None)
         elif self._shunned and self._shunned[0] not in ahead:
