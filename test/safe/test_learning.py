@@ -12,7 +12,7 @@ from safe.races import f1tenth, fresh, race, row
 from mpc_cbf_controller.racing import Settings
 from mpc_cbf_controller.racing.estimates import Estimates
 from mpc_cbf_controller.racing.safe import controller as safe_controller
-from vehicle_model import Command, State
+from vehicle_model import Command, State, load_vehicle
 from vehicle_model.estimation.commands import Sent
 from vehicle_model.estimation.estimator import Estimator
 from vehicle_sim import Simulation
@@ -54,6 +54,12 @@ def test_poor_grip_is_found_and_named():
     summary, _, decisions = ten_seconds(grip_scale=0.65)
     assert decisions[-1].estimates.grip == pytest.approx(0.65, abs=0.08)
     assert ["grip" in each for each in summary["advice"]] == [True]
+
+
+def test_on_a_slippery_floor_even_the_first_corner_keeps_to_its_share_of_the_grip():
+    _, ego, _ = ten_seconds(grip_scale=0.55)
+    used = abs(ego.v_x * ego.yaw_rate) / (0.55 * load_vehicle("f1tenth").peak_acceleration)
+    assert used.max() < 1.17 * Settings().grip
 
 
 def test_advice_waits_until_it_is_sure_and_ends_when_it_is_taken():

@@ -134,6 +134,10 @@ def most_share(vehicle: Vehicle, known: Calibration, beyond_file: bool) -> float
 
 
 def _grip(known: Calibration, beyond_file: bool) -> float:
-    """Beyond the file's, it counts only on what it is sure of."""
-    grip = known.response.grip
-    return float(min(grip, max(grip - known.doubt.grip, 1.0) if beyond_file else 1.0))
+    """Beyond the file's, it counts only on what it is sure of.
+
+    A slippery floor shows first as soft tyres. Only a hard corner proves that they grip better.
+    """
+    grip, doubt = known.response.grip, known.doubt.grip
+    proven = max(known.response.stiffness, grip - 2.0 * doubt)
+    return float(min(grip, proven, max(grip - doubt, 1.0) if beyond_file else 1.0))
