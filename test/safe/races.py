@@ -7,8 +7,9 @@ import numpy as np
 
 from mpc_cbf_controller.racing import Settings
 from racing_common.fields import describe
+from racing_tools.campaign.halls import hall_file
 from racing_tools.race import controller_for, run_race, settings_of
-from vehicle_model import State
+from vehicle_model import State, load_vehicle
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Opponent, PlantSettings, Start
 
@@ -36,6 +37,19 @@ def f1tenth(track, duration, ego, *opponents, plant=None, **controller):
         plant=PlantSettings(**plant or {}),
         controller=controller,
     )
+
+
+def imperfect(*values):
+    """A `plant`, from its values in the order of a campaign's files."""
+    names = "delay", "position_noise", "mass_scale", "grip_scale", "steering_offset"
+    return dict(zip(names, values, strict=True))
+
+
+def hall(folder, number):
+    """The track of one of the campaigns' halls."""
+    path = folder / "hall.csv"
+    path.write_text(hall_file(number, load_vehicle("f1tenth").length))
+    return str(path)
 
 
 def row(s, offsets, speed=0.0, **script):

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from safe.races import f1tenth, race
+from safe.races import f1tenth, hall, imperfect, race
 
-from racing_tools.campaign.halls import hall_file
 from vehicle_model import load_vehicle
 from vehicle_model.stopping.road import Road
 from vehicle_sim.scenario import Obstacle, Start
@@ -14,16 +13,14 @@ from vehicle_sim.scenario import Obstacle, Start
 pytestmark = pytest.mark.slow
 
 CAR = load_vehicle("f1tenth")
-PLANT = ("delay", "position_noise", "mass_scale", "grip_scale", "steering_offset")
 
 
-def event(folder, hall, seed, duration, start, boxes, plant, delay):
+def event(folder, number, seed, duration, start, boxes, plant, delay):
     """The summary, and the least room to a wall [m]."""
-    path = folder / "hall.csv"
-    path.write_text(hall_file(hall, CAR.length))
-    faults = dict(zip(PLANT, plant, strict=True))
+    track = hall(folder, number)
+    faults = imperfect(*plant)
     start = Start(start, speed=0.0)
-    scenario = f1tenth(str(path), duration, start, plant=faults, target_speed=5.0, delay=delay)
+    scenario = f1tenth(track, duration, start, plant=faults, target_speed=5.0, delay=delay)
     obstacles = tuple(Obstacle(s=s, e_y=e_y, size=size) for s, e_y, *size in boxes)
     summary, x, _ = race(replace(scenario, seed=seed, obstacles=obstacles))
     road = Road(scenario.load_track(), CAR)
@@ -31,7 +28,7 @@ def event(folder, hall, seed, duration, start, boxes, plant, delay):
 
 
 @pytest.mark.parametrize(
-    ("hall", "seed", "start", "box", "plant", "delay"),
+    ("number", "seed", "start", "box", "plant", "delay"),
     [
         (
             101,
@@ -52,15 +49,15 @@ def event(folder, hall, seed, duration, start, boxes, plant, delay):
     ],
 )
 def test_it_counts_on_no_quicker_change_of_direction_than_the_wheels_can_make(
-    tmp_path, hall, seed, start, box, plant, delay
+    tmp_path, number, seed, start, box, plant, delay
 ):
-    summary, room = event(tmp_path, hall, seed, 4.0, start, [box], plant, delay)
+    summary, room = event(tmp_path, number, seed, 4.0, start, [box], plant, delay)
     assert len(summary["obstacle_passes"]) == 1
     assert room > 0.04
 
 
 @pytest.mark.parametrize(
-    ("hall", "seed", "start", "boxes", "plant", "delay"),
+    ("number", "seed", "start", "boxes", "plant", "delay"),
     [
         (
             103,
@@ -89,9 +86,9 @@ def test_it_counts_on_no_quicker_change_of_direction_than_the_wheels_can_make(
     ],
 )
 def test_a_car_that_is_still_being_learnt_is_not_mistaken_for_a_slippery_floor(
-    tmp_path, hall, seed, start, boxes, plant, delay
+    tmp_path, number, seed, start, boxes, plant, delay
 ):
-    assert event(tmp_path, hall, seed, 5.5, start, boxes, plant, delay)[1] > 0.08
+    assert event(tmp_path, number, seed, 5.5, start, boxes, plant, delay)[1] > 0.08
 
 
 def test_it_keeps_to_the_other_side_of_a_box_that_has_wedged_it_twice(tmp_path):
@@ -115,3 +112,11 @@ def test_it_backs_along_the_outer_wall_far_enough_to_take_the_other_side(tmp_pat
     summary, room = event(tmp_path, 100, 3001296, 19.0, 9.763, boxes, plant, 0.013)
     assert (len(summary["obstacle_passes"]), summary["stuck"]) == (3, 0)
     assert room > 0.025
+
+
+def test_it_does_not_stop_at_the_mouth_of_a_narrow_gap_in_a_chicane(tmp_path):
+    boxes = (36.589, 0.232, 0.497, 0.314), (47.347, 0.007, 0.479, 0.474)
+    plant = 0.028, 0.006, 1.122, 0.839, 0.058
+    summary, room = event(tmp_path, 105, 7503321, 7.0, 28.825, boxes, plant, 0.003)
+    assert len(summary["obstacle_passes"]) == 2
+    assert room > 0.06

@@ -4,16 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from safe.races import f1tenth, fresh, race
+from safe.races import f1tenth, fresh, hall, imperfect, race
 
-from racing_tools.campaign.halls import hall_file
 from racing_tools.race import run_race
-from vehicle_model import load_vehicle
 from vehicle_sim.scenario import Opponent, Start, Weave
 
 pytestmark = pytest.mark.slow
-
-PLANT = ("delay", "position_noise", "mass_scale", "grip_scale", "steering_offset")
 
 
 @pytest.mark.parametrize(
@@ -44,7 +40,7 @@ PLANT = ("delay", "position_noise", "mass_scale", "grip_scale", "steering_offset
     ids=["crawling cars", "parked cars", "moving cars"],
 )
 def test_it_moves_over_in_good_time_and_not_in_a_late_swerve(seed, ego, cars, plant, controller):
-    opponents, faults = (Opponent(*car) for car in cars), dict(zip(PLANT, plant, strict=True))
+    opponents, faults = (Opponent(*car) for car in cars), imperfect(*plant)
     scenario = f1tenth("speedway", 7.0, ego, *opponents, plant=faults, **controller)
     summary, x, _ = race(replace(scenario, seed=seed))
     assert (summary["overtakes"], summary["fallback_steps"]) == (2, 0)
@@ -60,7 +56,7 @@ def test_it_moves_over_in_good_time_and_not_in_a_late_swerve(seed, ego, cars, pl
     ],
 )
 def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
-    faults = dict(zip(PLANT, (delay, 0.008, 1.153, 0.977, 0.0), strict=True))
+    faults = imperfect(delay, 0.008, 1.153, 0.977, 0.0)
     start = Start(87.362, speed=0.679)
     scenario = f1tenth("speedway", 11.0, start, car, plant=faults, target_speed=5.0, delay=0.135)
     summary, x, _ = race(replace(scenario, seed=seed))
@@ -71,7 +67,7 @@ def test_where_a_gap_closes_too_late_it_keeps_off_the_wall(seed, car, delay):
 
 def test_a_car_that_crosses_the_track_into_it_does_not_push_it_into_the_wall():
     """The car leaves no room, against the rules, so the two may touch."""
-    faults = dict(zip(PLANT, (0.041, 0.005, 1.143, 1.084, 0.052), strict=True))
+    faults = imperfect(0.041, 0.005, 1.143, 1.084, 0.052)
     start, car = Start(116.077, speed=4.0), Opponent(6.0, 0.0, 2.0, weave=Weave(-0.8, 5.0))
     scenario = f1tenth("speedway", 5.0, start, car, plant=faults, target_speed=8.0, delay=0.048)
     summary = run_race(scenario, controller=fresh(scenario)).summary
@@ -113,34 +109,32 @@ def test_shut_in_by_a_slow_car_that_weaves_it_stops_clear_of_the_wall(
     seed, track, duration, start, cars, plant, delay
 ):
     """The car sways out to the wall while the ego is alongside, so the two may touch."""
-    faults = dict(zip(PLANT, plant, strict=True))
+    faults = imperfect(*plant)
     scenario = f1tenth(track, duration, start, *cars, plant=faults, target_speed=2.0, delay=delay)
     summary = run_race(replace(scenario, seed=seed), controller=fresh(scenario)).summary
     assert (summary["contacts_caused"], summary["off_track"]) == (0, 0)
 
 
 def test_it_passes_a_car_that_will_close_the_gap_later_without_a_touch(tmp_path):
-    hall = tmp_path / "hall.csv"
-    hall.write_text(hall_file(53, load_vehicle("f1tenth").length))
-    faults = dict(zip(PLANT, (0.095, 0.003, 1.082, 0.945, 0.019), strict=True))
+    track = hall(tmp_path, 53)
+    faults = imperfect(0.095, 0.003, 1.082, 0.945, 0.019)
     start, rival = (
         Start(20.899, speed=0.0),
         Opponent(32.179, speed=0.0, driver="raceline", pace=0.5),
     )
-    scenario = f1tenth(str(hall), 15.0, start, rival, plant=faults, target_speed=5.0, delay=0.031)
+    scenario = f1tenth(track, 15.0, start, rival, plant=faults, target_speed=5.0, delay=0.031)
     summary, _, _ = race(replace(scenario, seed=320450, clear_lap=14.679))
     assert summary["overtakes"] == 1
 
 
 def test_a_rival_that_brakes_and_slews_towards_it_does_not_push_it_into_the_wall(tmp_path):
     """The rival's nose swings into the gap while the ego is alongside, so the two may touch."""
-    hall = tmp_path / "hall.csv"
-    hall.write_text(hall_file(66, load_vehicle("f1tenth").length))
-    faults = dict(zip(PLANT, (0.138, 0.003, 1.118, 1.058, -0.005), strict=True))
+    track = hall(tmp_path, 66)
+    faults = imperfect(0.138, 0.003, 1.118, 1.058, -0.005)
     own = {"line": "least_curvature", "solver": "sqp", "target_speed": 2.829}
     start = Start(43.223, speed=0.0)
     rival = Opponent(52.097, speed=0.0, driver="twin", pace=0.6, controller=own)
-    scenario = f1tenth(str(hall), 33.0, start, rival, plant=faults, target_speed=5.0, delay=0.038)
+    scenario = f1tenth(track, 33.0, start, rival, plant=faults, target_speed=5.0, delay=0.038)
     scenario = replace(scenario, seed=330484, clear_lap=13.186)
     summary = run_race(scenario, controller=fresh(scenario)).summary
     assert (summary["contacts_caused"], summary["off_track"], summary["overtakes"]) == (0, 0, 1)
@@ -148,7 +142,7 @@ def test_a_rival_that_brakes_and_slews_towards_it_does_not_push_it_into_the_wall
 
 def test_it_gets_between_two_cars_that_are_not_much_slower():
     cars = Opponent(34.665, -0.601, 2.447), Opponent(34.961, 0.427, 2.447)
-    faults = dict(zip(PLANT, (0.09, 0.009, 0.862, 0.829, 0.03), strict=True))
+    faults = imperfect(0.09, 0.009, 0.862, 0.829, 0.03)
     start = Start(24.532, speed=0.08)
     scenario = f1tenth("clover", 20.0, start, *cars, plant=faults, target_speed=3.5, delay=0.006)
     assert race(replace(scenario, seed=1255))[0]["overtakes"] == len(cars)
@@ -158,3 +152,11 @@ def test_behind_a_gap_that_it_does_not_yet_trust_it_drives_straight():
     cars = Opponent(2.5, -0.5, 2.4), Opponent(2.8, 0.5, 2.4)
     _, x, _ = race(f1tenth("speedway", 3.5, Start(speed=2.4), *cars, target_speed=3.5))
     assert abs(x.yaw_rate).max() < 0.3
+
+
+def test_from_pole_it_does_not_turn_in_across_a_car_on_its_tail(tmp_path):
+    rival = Opponent(8.17, -0.305, 0.0, driver="gap", pace=0.9, acceleration=3.973)
+    faults, start = imperfect(0.07, 0.005, 1.089, 0.988, -0.052), Start(8.97, 0.305, speed=0.0)
+    scenario = f1tenth(hall(tmp_path, 105), 2.0, start, rival, plant=faults, target_speed=5.0)
+    summary, _, _ = race(replace(scenario, seed=7505095, clear_lap=15.631))
+    assert summary["min_clearance"] > 0.08

@@ -115,8 +115,12 @@ def _edges(
     arc, (_, course, curvature) = route.distance(x.s), route.at(x.s)
     along = route.distance(s) - arc
     gaps = SIDES[..., None] * corridor.gaps(world, s, settings.time_step) * np.cos(course)
+    # A lane's edge has a corner where it begins. The tangent along the ego cuts off the least room.
+    ends = np.arctan2(np.diff(gaps, axis=1), np.diff(along, axis=0))[:, [0, -1]]
+    tangents = np.clip(x.e_psi - course, ends.min(axis=1), ends.max(axis=1))
+    angles = np.concatenate([np.angle(walls[:, -1] - walls[:, 0]), tangents])
+    angles = np.clip(angles, -STEEPEST, STEEPEST)
     points = np.concatenate([walls, along + 1j * (gaps + curvature * along**2 / 2.0)])
-    angles = np.clip(np.angle(points[:, -1] - points[:, 0]), -STEEPEST, STEEPEST)
     normals = sides * np.exp(-1j * angles)
     rooms = (points * normals[:, None]).imag.min(axis=1)
 

@@ -160,9 +160,10 @@ class Options:
         if end <= ego.s:
             return way
         beside = way.beside(self._router, self._world, opening, route.s[0], end)
-        # A lane that it would have to slow for lets the car draw level. That is worse than none,
-        # unless the car draws level anyway.
-        lost = np.interp(end, route.s, beside.route.times - route.times) * ego.v_x
+        # A lane that it would soon have to slow for lets the car draw level. That is worse than
+        # none, unless the car draws level anyway.
+        delays = (beside.route.times - route.times)[: soon + 1]
+        lost = np.interp(end, route.s[: soon + 1], delays) * ego.v_x
         level = (noses >= arcs - (0.5 + TUNING.lead[0]) * limits.vehicle.length).any()
         cheap = lost < TUNING.lead[1] * limits.vehicle.length
         return beside.passing(end) if level or cheap else way
