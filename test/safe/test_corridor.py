@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from safe.rig import rig_with, steady
 
+from mpc_cbf_controller.racing.safe.programme.parameters import pack
 from mpc_cbf_controller.racing.safe.tactics import sketch
 from vehicle_model.stopping.limits import NEVER
 
@@ -19,7 +20,7 @@ def test_the_edge_is_the_cars_flank_beside_it_and_closes_no_faster_than_gamma_al
     world = rig.world(steady(9.0, -0.2), s=2.0, v_x=3.0)
     corridor = rig.tactic(world).corridor
     s = np.arange(3.0, 9.01, 0.3)
-    right, left = corridor.gaps(world, s, 0.1)
+    (right, left), _ = corridor.gaps(world, s, 0.1)
     assert corridor.route.at(s)[0, -1] - right[-1] == pytest.approx(-0.045, abs=0.01)
     h = right - rig.vehicle.width / 2 - rig.margins.least(3.0)
     assert (h[1:] >= (1.0 - rig.settings.gamma) * h[:-1]).all()
@@ -53,3 +54,17 @@ def test_the_sketch_shows_the_forecast_the_zone_and_the_barrier(rig):
     assert zone[:, 0].max() > corridor.lanes[0].end > 12.0
     edge, *_ = sketch.outlines(rig.road, world, corridor, 0.1)
     assert edge[:, 1].max() > -0.2 + rig.vehicle.width
+
+
+@pytest.mark.parametrize(("speed", "tangent"), [(0.0, True), (1.0, False)])
+def test_only_beside_a_car_that_stands_may_the_ego_use_the_corner_of_its_lane(rig, speed, tangent):
+    world = rig.world(steady(6.0, speed=speed), s=2.0, v_x=3.0)
+    corridor = rig.tactic(world).corridor
+    (lane,) = corridor.lanes
+    plan = rig.straight_on(world).trajectory
+    s = np.full_like(plan.motion.s, lane.end)
+    e_y, course, _ = corridor.route.at(s)
+    plan = plan._replace(motion=plan.motion._replace(s=s, e_y=e_y, e_psi=course))
+    values, _ = pack(rig.road, rig.settings, world, corridor, plan, plan.in_the_map(rig.road)[0], 0)
+    angle = values["right_edge_angle" if lane.side > 0 else "left_edge_angle"][0]
+    assert (abs(angle) < 0.01) == tangent

@@ -114,13 +114,16 @@ def _edges(
     walls = (road.frame(s, SIDES[..., None] * road.walls(s))[0] - origin) * turn
     arc, (_, course, curvature) = route.distance(x.s), route.at(x.s)
     along = route.distance(s) - arc
-    gaps = SIDES[..., None] * corridor.gaps(world, s, settings.time_step) * np.cos(course)
-    # A lane's edge has a corner where it begins. The tangent along the ego cuts off the least room.
+    gaps, standing = corridor.gaps(world, s, settings.time_step)
+    gaps = SIDES[..., None] * gaps * np.cos(course)
+    points = np.concatenate([walls, along + 1j * (gaps + curvature * along**2 / 2.0)])
+    angles = np.angle(points[:, -1] - points[:, 0])
+    # A chord across a lane's end cuts off room, which a tangent along the ego does not. Beside a
+    # car that moves, that room is needed: where its lane ends is only a forecast.
     ends = np.arctan2(np.diff(gaps, axis=1), np.diff(along, axis=0))[:, [0, -1]]
     tangents = np.clip(x.e_psi - course, ends.min(axis=1), ends.max(axis=1))
-    angles = np.concatenate([np.angle(walls[:, -1] - walls[:, 0]), tangents])
+    angles[2:] = np.where(standing.all(axis=1), tangents, angles[2:])
     angles = np.clip(angles, -STEEPEST, STEEPEST)
-    points = np.concatenate([walls, along + 1j * (gaps + curvature * along**2 / 2.0)])
     normals = sides * np.exp(-1j * angles)
     rooms = (points * normals[:, None]).imag.min(axis=1)
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpc_cbf_controller.problem import Array
 from mpc_cbf_controller.racing.safe.tactics.lane import Lane
@@ -30,14 +31,16 @@ class Corridor(NamedTuple):
     hurry: float = 1.0
     """Before a lane, the room closes and its barrier may decay this many times as fast."""
 
-    def gaps(self, world: World, s: Array, dt: float) -> Array:
+    def gaps(self, world: World, s: Array, dt: float) -> tuple[Array, NDArray[np.bool_]]:
         """The e_y between the route and the cars to its right and left, at rows of s [m].
 
         Before a lane the room beside the route closes as a barrier may, exponentially in time.
+        The second array says where the nearest of those cars stands.
         """
         route, limits, margins = self.route, world.limits, world.margins
         arc, width = route.distance(s), limits.vehicle.width
         gaps = np.full((2, *s.shape), OPEN * width)
+        standing = np.ones(gaps.shape, dtype=bool)
         for lane in self.lanes:
             nearest = s.clip(lane.start - width / 4.0, lane.end + width / 4.0)
             gap = np.interp(nearest, route.s, lane.side * route.e_y - lane.edge)
@@ -53,8 +56,9 @@ class Corridor(NamedTuple):
             gap += np.where(before > 0.0, funnel, -TUNING.funnel_slant * before)
             gap += np.minimum(abs(before), np.maximum(-spare, 0.0))
             row = int(lane.side < 0)
+            standing[row, gap < gaps[row]] = lane.car.standing
             gaps[row] = np.minimum(gaps[row], gap)
-        return gaps
+        return gaps, standing
 
     def steps_to_lanes(self, s: Array, dt: float) -> Array:
         """From each s to the first lane beside a car to the right, and to the left."""

@@ -45,7 +45,8 @@ def outlines(road: Road, world: World, corridor: Corridor, dt: float) -> list[Ar
             int(lane.side < 0),
         )
         s = first + (last - first) * SHARES
-        edge = corridor._replace(lanes=(lane,)).gaps(world, s, dt)[row] - lane.side * route.at(s)[0]
+        gaps, _ = corridor._replace(lanes=(lane,)).gaps(world, s, dt)
+        edge = gaps[row] - lane.side * route.at(s)[0]
         lines.append(np.column_stack([s, -lane.side * np.minimum(edge - body, road.walls(s)[row])]))
     room = corridor.stop_line[0] - limits.stopping_distance(abs(ego.v_x), limits.reaction)
     if room < route.arc[-1]:
