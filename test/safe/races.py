@@ -9,7 +9,7 @@ from mpc_cbf_controller.racing import Settings
 from racing_common.fields import describe
 from racing_tools.campaign.halls import hall_file
 from racing_tools.race import controller_for, run_race, settings_of
-from vehicle_model import State, load_vehicle
+from vehicle_model import State
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Opponent, PlantSettings, Start
 
@@ -48,7 +48,7 @@ def imperfect(*values):
 def hall(folder, number):
     """The track of one of the campaigns' halls."""
     path = folder / "hall.csv"
-    path.write_text(hall_file(number, load_vehicle("f1tenth").length))
+    path.write_text(hall_file(number))
     return str(path)
 
 

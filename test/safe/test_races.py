@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from safe.races import FAST, PASS, f1tenth, race, row
+from safe.races import FAST, PASS, f1tenth, hall, race, row
 
 from mpc_cbf_controller.racing import Mode
-from racing_tools.campaign.halls import hall_file
 from vehicle_model import load_vehicle
 from vehicle_sim import Scenario
 from vehicle_sim.scenario import Brake, Opponent, Start, Weave
@@ -52,9 +51,8 @@ def test_it_frees_itself_from_the_inner_wall_of_a_bend():
 
 
 def test_it_pulls_away_from_the_inner_wall_of_a_tight_bend(tmp_path):
-    (track := tmp_path / "hall.csv").write_text(hall_file(2))
     start = Start(21.75, 0.71, 0.0, e_psi=-0.04)  # 3 cm from the wall
-    _, ego, _ = race(f1tenth(str(track), 3.0, start, target_speed=5.0))
+    _, ego, _ = race(f1tenth(hall(tmp_path, 2), 3.0, start, target_speed=5.0))
     assert ego.s[-1] - ego.s[0] > 2.0
 
 
